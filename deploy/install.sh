@@ -109,10 +109,9 @@ try_release() {
     # -I, so that a checkout in the working folder is not tried in its place.
     "$release/bin/python" -I - "$file" "$roles" <<'END' || fail "the new version cannot run, so nothing was changed"
 import argparse, sys
-import edge.cli.log, edge.cli.serving
-from edge.cli.config import load_config
-from edge.cli.deliver import required_broker
-from edge.cli.setup import load_setup
+import edge.cli.commands.log, edge.cli.rig_service
+from edge.app.config import load_config, required_broker
+from edge.app.setup import load_setup
 from edge.core.errors import InputError
 try:
     config = load_config(argparse.Namespace(config=sys.argv[1], data=None))

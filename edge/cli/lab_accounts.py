@@ -7,12 +7,12 @@ from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
-from edge.cli.tables import aligned
+from edge.cli.text_tables import aligned
 from edge.core.errors import InputError
-from sync.lab import accounts
-from sync.lab.acting import COMMAND_LINE, acting
-from sync.lab.schema import tokens, users
-from sync.lab.typed import Refused
+from sync.lab.db.schema import tokens, users
+from sync.lab.fields import Refused
+from sync.lab.workflow import accounts
+from sync.lab.workflow.audit import COMMAND_LINE, acting
 
 
 def manage(engine: sa.Engine, args: argparse.Namespace) -> None:

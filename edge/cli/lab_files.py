@@ -8,10 +8,10 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from edge.cli.errors import Failure, complain
-from edge.cli.media import replacing
+from edge.app.errors import Failure, complain
+from edge.cli.output_files import replacing
 from edge.core.errors import InputError
-from sync.lab.importing import NotAnExport, import_file
+from sync.lab.ingest.jsonl_import import NotAnExport, import_file
 from sync.record import timestamp
 
 _SHOWN_REFUSALS = 1000

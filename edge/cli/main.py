@@ -7,10 +7,10 @@ import os
 import sys
 
 from edge import __version__
-from edge.cli.errors import Failure, complain
+from edge.app.errors import Failure, complain
 from edge.core.errors import InputError
 
-# command: (module in edge.cli with add_arguments(parser) and run(args), summary)
+# command: (module in edge.cli.commands with add_arguments(parser) and run(args), summary)
 COMMANDS = {
     "demo": ("demo", "calibrate on a simulated rig, through a broker, into a lab"),
     "evaluate": ("evaluate", "results and uncertainty budgets of a worksheet"),
@@ -20,10 +20,10 @@ COMMANDS = {
     "adjust": ("adjust", "calibrate the rig's own sensors"),
     "log": ("log", "log force and temperature to CSV and MQTT, with no panel"),
     "doctor": ("doctor", "check wiring, sensors, standards, clock, disk and broker"),
-    "import": ("importing", "evaluate worksheets and store them as records"),
+    "import": ("import_", "evaluate worksheets and store them as records"),
     "records": ("records", "list, show, verify, export, back up and restore the stored records"),
     "certificate": ("certificate", "draft a certificate, report or raw record from a stored record"),
-    "sync": ("deliver", "deliver the backlog to the lab"),
+    "sync": ("sync", "deliver the backlog to the lab"),
     "discovery": ("discovery", "announce a rig to Home Assistant"),
     "lab": ("lab", "the lab's collector and dashboard, its accounts, exports and backups"),
 }
@@ -82,7 +82,7 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
     for name, (module_name, summary) in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary)
         if name == chosen:
-            module = importlib.import_module(f"edge.cli.{module_name}")
+            module = importlib.import_module(f"edge.cli.commands.{module_name}")
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser

@@ -25,8 +25,8 @@ def load_worksheet(path: Path, procedure: str | None = None) -> Table:
             given = _TOP(given, "")
             return resolve(given, _definition(given, procedure, path))
 
-    from edge.procedures.grids import read_grid
-    from edge.procedures.sheets import Sheet
+    from edge.procedures.spreadsheet.grids import read_grid
+    from edge.procedures.spreadsheet.sheets import Sheet
 
     grid = read_grid(path)
     with naming(path):

@@ -5,11 +5,11 @@ from datetime import datetime
 from typing import Protocol
 
 from edge import __version__
-from edge.rig import live, standards
-from edge.rig.controller import Controller
-from edge.rig.screen import Screen
+from edge.rig.equipment import live, standards
+from edge.rig.panel.controller import Controller
+from edge.rig.panel.screen import Screen
+from edge.rig.session.work import Work
 from edge.rig.words import Table
-from edge.rig.work import Work
 from sensors.buttons import Buttons, Press
 from sensors.clock import Clock
 from sensors.signals import Signals

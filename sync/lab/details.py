@@ -4,8 +4,8 @@ import calendar
 from collections.abc import Mapping
 from datetime import date, datetime
 
-from sync.lab import typed
-from sync.lab.typed import Both, Refused, Table, both, printable
+from sync.lab import fields
+from sync.lab.fields import Both, Refused, Table, both, printable
 from sync.record import Record
 from sync.summary import dig
 
@@ -79,12 +79,12 @@ def of_record(record: Record) -> Table:
 def from_form(form: Mapping[str, str], record: Record) -> Table:
     """What the record has of the room, the method and, by a trusted clock, the date stands."""
     found: Table = {
-        key: typed.text(form.get(key, ""), LABELS[key], longest=500) for key in CUSTOMER | INSTRUMENT | WORK
+        key: fields.text(form.get(key, ""), LABELS[key], longest=500) for key in CUSTOMER | INSTRUMENT | WORK
     }
-    found |= {key: typed.day(form.get(key, ""), LABELS[key]) for key in DATES}
-    found |= {key: typed.text(form.get(key, ""), LABELS[key], longest=1000) for key in ("remarks", "reason")}
+    found |= {key: fields.day(form.get(key, ""), LABELS[key]) for key in DATES}
+    found |= {key: fields.text(form.get(key, ""), LABELS[key], longest=1000) for key in ("remarks", "reason")}
     for key, low, high in (("temperature", -40, 80), ("humidity", 0, 100), ("interval", 1, 240)):
-        found[key] = typed.number(form.get(key, ""), LABELS[key], low, high)
+        found[key] = fields.number(form.get(key, ""), LABELS[key], low, high)
     if found["interval"] and found["interval"] % 1:
         raise Refused("must be a whole number", "须为整数", LABELS["interval"])
     found["interval"] = found["interval"] and int(found["interval"])
@@ -171,7 +171,7 @@ def _standard(form: Mapping[str, str], prefix: str) -> Table | None:
         return None
     row = {}
     for key, (english, chinese) in STANDARD.items():
-        read = typed.day if key == "expires" else typed.text
+        read = fields.day if key == "expires" else fields.text
         label = f"Standard's {english.lower()}", f"标准器{chinese}"
         row[key] = read(form.get(prefix + key, ""), label, key not in ("serial", "range"))
     return row

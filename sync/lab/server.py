@@ -16,10 +16,10 @@ from waitress.server import create_server  # type: ignore[import-untyped]
 
 from sync.broker import BrokerSettings
 from sync.connection import BrokerError
-from sync.lab import catalogue
-from sync.lab.collector import Collector
-from sync.lab.database import open_database
-from sync.lab.dispatcher import Dispatcher
+from sync.lab.catalogue import index
+from sync.lab.db.connection import open_database
+from sync.lab.ingest.collector import Collector
+from sync.lab.ingest.dispatcher import Dispatcher
 from sync.lab.settings import LabSettings
 from sync.lab.web import create_app
 from sync.lab.web.context import Site, Supplies
@@ -68,13 +68,11 @@ def _cataloguing(site: Site) -> Iterator[None]:
         seen = 0
         while not stopping.wait(_CATALOGUE_EVERY):
             try:
-                before, seen = seen, catalogue.newest_waiting(site.engine)
+                before, seen = seen, index.newest_waiting(site.engine)
                 # While a backlog pours in, confirming it comes first.
-                quiet = seen - before < catalogue.BATCH // 10
-                while (
-                    quiet and not stopping.is_set() and catalogue.catch_up(site.engine, site.supplies.now())
-                ):
-                    quiet = catalogue.newest_waiting(site.engine) <= seen
+                quiet = seen - before < index.BATCH // 10
+                while quiet and not stopping.is_set() and index.catch_up(site.engine, site.supplies.now()):
+                    quiet = index.newest_waiting(site.engine) <= seen
             except sa.exc.DBAPIError as error:  # the collector reports a failing database
                 log.info("cannot catalogue: %s", error.orig)
 

@@ -10,7 +10,7 @@ import time
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from sync.lab import cards, catalogue
+from sync.lab.catalogue import cards, index
 from tests.bench.timing import best_seconds, report
 from tests.lab.desk import CALIPER, Desk, make_record
 
@@ -38,7 +38,7 @@ SCANS = ("/records?q=ZK-2&procedure=bleeding-apparatus",)
 
 def fill(desk, count):
     rng, first = random.Random(1), datetime(2020, 1, 1)
-    for start in range(0, count, catalogue.BATCH):
+    for start in range(0, count, index.BATCH):
         desk.receive(
             *(
                 make_record(
@@ -51,11 +51,11 @@ def fill(desk, count):
                         "customer": {"name": f"{rng.choice(CITIES)}第{rng.randrange(300)}检测公司"},
                     },
                 )
-                for number in range(start, start + catalogue.BATCH)
+                for number in range(start, start + index.BATCH)
             )
         )
     started = time.perf_counter()
-    while catalogue.catch_up(desk.engine, desk.now):
+    while index.catch_up(desk.engine, desk.now):
         pass
     print(f"{count:,} records catalogued at {count / (time.perf_counter() - started):,.0f} a second")
 

@@ -13,11 +13,11 @@ from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from edge.cli.hardware import simulated_hardware
-from edge.rig.equipment import Equipment
-from edge.rig.history import History
-from edge.rig.logfiles import LogFiles, LogSettings
-from edge.rig.logger import COLUMNS, Logger
+from edge.app.hardware import simulated_hardware
+from edge.rig.equipment.history import History
+from edge.rig.equipment.inventory import Equipment
+from edge.rig.logger.files import LogFiles, LogSettings
+from edge.rig.logger.loop import COLUMNS, Logger
 from edge.store import Store
 from sensors.sim.bench import Bench
 from sensors.sim.clock import VirtualClock

@@ -42,11 +42,11 @@ def idle_load(tick):
 def service_figures(folder, url):
     from luma.oled.device import ssd1306
 
-    from edge.cli.assembly import assembled
-    from edge.cli.config import Config
-    from edge.cli.hands import Hands
-    from edge.cli.hardware import simulated_hardware
-    from edge.rig.oled import Oled
+    from edge.app.assembly import assembled
+    from edge.app.config import Config
+    from edge.app.hardware import simulated_hardware
+    from edge.rig.panel.oled import Oled
+    from edge.simulation.bench_actions import Hands
     from sensors.clock import SystemClock
     from sensors.sim.bench import Bench
 

@@ -16,7 +16,7 @@ from tinydb import TinyDB
 
 from edge.procedures.labels import labels_for
 from edge.procedures.worksheets import evaluate_file
-from edge.rig.history import History
+from edge.rig.equipment.history import History
 from edge.store import Store, segments
 from edge.store.bodies import measurement
 from edge.store.merging import merge
@@ -29,7 +29,7 @@ from tests.support import EXAMPLES
 START = """
 import sys, time
 from pathlib import Path
-from edge.rig.history import History
+from edge.rig.equipment.history import History
 from edge.store import Store
 from sync.progress import Progress
 from tests.bench.timing import peak_megabytes

@@ -18,7 +18,7 @@ import sqlalchemy as sa
 from edge.store import Store, segments
 from sync import topics
 from sync.broker import BrokerSettings
-from sync.lab.schema import records
+from sync.lab.db.schema import records
 from sync.link import to_json
 from sync.record import encode, seal
 from sync.summary import summaries

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from edge.cli.main import main
-from edge.rig.history import History
+from edge.rig.equipment.history import History
 from edge.store import Store
 from edge.store.audit import audit
 from edge.store.bodies import adjustment

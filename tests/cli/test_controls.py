@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from edge.cli.controls import Controls
-from edge.cli.hands import Hands
+from edge.simulation.bench_actions import Hands
+from edge.simulation.manual_controls import Controls
 from sensors.buttons import Buttons
 from sensors.gpio import BUTTON_PINS
 from sensors.sim.bench import Bench

@@ -6,12 +6,12 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 from luma.core.device import dummy
 
-from edge.cli import host_checks, rig_checks
-from edge.cli.hardware import simulated_hardware
+from edge.app.hardware import simulated_hardware
+from edge.cli.doctor import host_checks, rig_checks
 from edge.cli.main import main
-from edge.rig.equipment import Equipment
-from edge.rig.history import History
-from edge.rig.settings import Panel, Standard
+from edge.rig.equipment.history import History
+from edge.rig.equipment.inventory import Equipment
+from edge.rig.equipment.settings import Panel, Standard
 from sensors.sim.bench import Bench, Cell
 from sensors.sim.clock import VirtualClock
 from sync.broker import BrokerSettings
@@ -21,7 +21,7 @@ from tests.store.samples import filled
 
 @pytest.fixture
 def doctor(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("edge.cli.attaching.SystemClock", VirtualClock)
+    monkeypatch.setattr("edge.app.attaching.SystemClock", VirtualClock)
 
     def run(*words):
         status = main(["doctor", "--simulate", "--json", "--data", str(tmp_path), *words])

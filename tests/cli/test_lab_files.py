@@ -5,8 +5,8 @@ import tracemalloc
 import pytest
 
 from edge.cli.main import main
-from sync.lab.database import open_database
-from sync.lab.intake import take_in
+from sync.lab.db.connection import open_database
+from sync.lab.ingest.intake import take_in
 from sync.record import MAX_BYTES, encode, seal
 from tests.store.samples import chain, filled
 
@@ -78,7 +78,7 @@ def test_other_files_are_named_and_the_rest_is_taken_in(tmp_path, lab):
 
 
 def test_a_large_file_is_never_held_whole(tmp_path, lab, monkeypatch):
-    monkeypatch.setattr("sync.lab.importing._BATCH_BYTES", 200_000)
+    monkeypatch.setattr("sync.lab.ingest.jsonl_import._BATCH_BYTES", 200_000)
     (tmp_path / "a").write_bytes(b"\n".join(map(encode, chain(200, evidence=[{"filler": "x" * 50_000}]))))
     lab("import", tmp_path / "absent")  # so that loading the libraries is not counted
     tracemalloc.start()

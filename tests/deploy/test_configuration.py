@@ -5,11 +5,11 @@ import tomllib
 
 import pytest
 
-from edge.cli.config import SECTIONS, General, load_config
+from edge.app.config import SECTIONS, General, load_config
+from edge.app.setup import load_setup
 from edge.cli.main import main
-from edge.cli.setup import load_setup
-from edge.rig import settings
-from edge.rig.logfiles import LogSettings
+from edge.rig.equipment import settings
+from edge.rig.logger.files import LogSettings
 from sync.broker import BrokerSettings
 from sync.lab.settings import LabSettings
 from tests.support import EXAMPLES, ROOT

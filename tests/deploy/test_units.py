@@ -61,7 +61,7 @@ def test_each_unit_starts_offline_feeds_the_watchdog_and_stops(name, systemd, tm
 def test_a_lab_whose_collector_died_is_not_kept_alive(systemd, tmp_path):
     listener, env = systemd
     script = (
-        "import sys; from edge.cli.main import main; from sync.lab.collector import Collector;"
+        "import sys; from edge.cli.main import main; from sync.lab.ingest.collector import Collector;"
         "Collector.start = lambda self: None; sys.exit(main())"
     )
     with Mosquitto(tmp_path) as broker:

@@ -1,7 +1,8 @@
 import pytest
 from werkzeug.security import generate_password_hash
 
-from sync.lab import accounts, documents
+from sync.lab import documents
+from sync.lab.workflow import accounts
 from tests.lab.desk import Desk
 from tests.postgres import Postgres
 

@@ -11,21 +11,22 @@ from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
-from edge.cli.config import Config
-from edge.cli.lab import supplies_for
+from edge.app.config import Config
+from edge.cli.commands.lab import supplies_for
 from edge.procedures.labels import labels_for
 from edge.procedures.worksheets import evaluate_file
 from edge.store.bodies import measurement
 from sync.broker import BrokerSettings
-from sync.lab import accounts, schema
-from sync.lab.acting import COMMAND_LINE, acting
-from sync.lab.collector import Collector
-from sync.lab.database import open_database
-from sync.lab.dispatcher import Dispatcher
-from sync.lab.intake import take_in
+from sync.lab.db import schema
+from sync.lab.db.connection import open_database
+from sync.lab.ingest.collector import Collector
+from sync.lab.ingest.dispatcher import Dispatcher
+from sync.lab.ingest.intake import take_in
 from sync.lab.settings import LabSettings
 from sync.lab.web import create_app
 from sync.lab.web.context import Site
+from sync.lab.workflow import accounts
+from sync.lab.workflow.audit import COMMAND_LINE, acting
 from sync.record import encode, seal, timestamp
 from tests.support import EXAMPLES, program
 

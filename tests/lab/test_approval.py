@@ -5,8 +5,10 @@ from datetime import timedelta
 import pytest
 import sqlalchemy as sa
 
-from sync.lab import certificates, documents, schema
+from sync.lab import documents
+from sync.lab.db import schema
 from sync.lab.settings import LabSettings
+from sync.lab.workflow import certificates
 from sync.record import encode
 from tests.lab.desk import CALIPER, DETAILS, Desk, make_record, pdf_text, words
 

@@ -5,8 +5,9 @@ from datetime import UTC, datetime
 
 import pytest
 
-from sync.lab import accounts, cards
+from sync.lab.catalogue import cards
 from sync.lab.documents import checking
+from sync.lab.workflow import accounts
 from tests.lab.desk import CALIPER, DETAILS, make_record, words
 
 GAUGE = {

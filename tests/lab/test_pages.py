@@ -5,8 +5,8 @@ from datetime import timedelta
 
 import pytest
 
-from sync.lab import cards, catalogue, search
-from sync.lab.intake import take_in
+from sync.lab.catalogue import cards, index, search
+from sync.lab.ingest.intake import take_in
 from sync.record import encode, seal
 from tests.lab.desk import CALIPER, DETAILS, make_record, words
 from tests.rig.bench_rig import BenchRig
@@ -125,10 +125,10 @@ def test_search_agrees_with_a_plain_scan(either_desk):
             time=f"2026-{rng.randint(1, 5):02}-{rng.randint(10, 28)}T12:00:00Z",
             job={"id": "j", "customer": {"name": rng.choice(customers)}},
         )
-        for _ in range(catalogue.BATCH + 50)
+        for _ in range(index.BATCH + 50)
     ]
     desk.receive(*records)
-    while catalogue.catch_up(desk.engine, desk.now):
+    while index.catch_up(desk.engine, desk.now):
         pass
 
     def matches(record, asked):

@@ -91,7 +91,7 @@ def test_merged_cells_beside_a_sheet_of_other_data(tmp_path):
 
 def test_a_workbook_is_counted_before_it_is_read(tmp_path, monkeypatch):
     monkeypatch.setattr("edge.procedures.files.MAX_READINGS", 50)
-    monkeypatch.setattr("edge.procedures.workbooks.tidy", None)
+    monkeypatch.setattr("edge.procedures.spreadsheet.workbooks.tidy", None)
     with pytest.raises(InputError, match="limit of 50 readings"):
         load_worksheet(workbook(tmp_path, CLEAN), "clamp-tester")
 

@@ -4,11 +4,11 @@ import contextlib
 import dataclasses
 from datetime import UTC, datetime
 
-from edge.cli.assembly import assembled
-from edge.cli.config import Config
-from edge.cli.hands import Hands
-from edge.cli.hardware import simulated_hardware
-from edge.cli.performing import Operator
+from edge.app.assembly import assembled
+from edge.app.config import Config
+from edge.app.hardware import simulated_hardware
+from edge.simulation.bench_actions import Hands
+from edge.simulation.scripted_operator import Operator
 from edge.store import Store
 from sensors.sim.bench import Bench
 from sensors.sim.clock import VirtualClock

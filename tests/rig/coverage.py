@@ -3,7 +3,7 @@
 import dataclasses
 
 from edge.procedures.definitions import BUILT_IN
-from edge.rig.prompts import Capture
+from edge.rig.session.prompts import Capture
 from sensors.sim.bench import Cell
 from tests.rig.bench_rig import BenchRig
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PIL import Image, ImageOps
 
-from edge.rig.oled import picture
+from edge.rig.panel.oled import picture
 from tests.rig.bench_rig import BenchRig, with_standards
 from tests.support import ROOT
 

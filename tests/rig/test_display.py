@@ -5,9 +5,9 @@ from types import SimpleNamespace
 import pytest
 from luma.oled.device import sh1106, ssd1306
 
-from edge.rig import layout
-from edge.rig.oled import Oled, picture
-from edge.rig.screen import Screen
+from edge.rig.panel import layout
+from edge.rig.panel.oled import Oled, picture
+from edge.rig.panel.screen import Screen
 from tests.rig.bench_rig import BenchRig
 
 

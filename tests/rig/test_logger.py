@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from edge.rig.logfiles import LogFiles, LogSettings
-from edge.rig.logger import COLUMNS
+from edge.rig.logger.files import LogFiles, LogSettings
+from edge.rig.logger.loop import COLUMNS
 from sensors.sim.bench import Cell
 from tests.bench.logger import START, LoggingRig, days_of_logging
 from tests.store.samples import filled

@@ -5,12 +5,12 @@ import json
 
 import pytest
 
-from edge.cli.config import Config
-from edge.cli.performing import perform
+from edge.app.config import Config
 from edge.core import adjustment
 from edge.core.errors import InputError
 from edge.procedures.worksheets import evaluate_file
-from edge.rig import settings
+from edge.rig.equipment import settings
+from edge.simulation.scripted_operator import perform
 from sensors.sim.bench import Cell
 from tests.rig.bench_rig import BenchRig
 
@@ -73,7 +73,7 @@ def test_a_jammed_button_leaves_the_others_working(rig):
 def test_a_fault_in_a_script_keeps_the_session(rig, monkeypatch):
     rig.begin(MORTAR, "force/1/3/reference")
     with monkeypatch.context() as broken:
-        broken.setattr("edge.rig.worksheet.evaluate", fail)
+        broken.setattr("edge.rig.scripts.worksheet.evaluate", fail)
         rig.hands.capture(20)
         assert rig.screen.title == "Software fault"
     rig.hands.choose("continue")
@@ -83,14 +83,16 @@ def test_a_fault_in_a_script_keeps_the_session(rig, monkeypatch):
 
 def test_a_session_that_cannot_be_replayed_is_put_aside_whole(rig, tmp_path, monkeypatch):
     rig.begin(MORTAR, "force/2/3/reference")
-    monkeypatch.setattr("edge.rig.worksheet.evaluate", fail)
+    monkeypatch.setattr("edge.rig.scripts.worksheet.evaluate", fail)
     rig.hands.capture(40)
     rig.hands.choose("ok")
     (kept,) = (tmp_path / "simulated").glob("unreadable-*.json")
     assert (rig.step, kept.read_text().count('"series": "reference"')) == ("home", 6)
 
 
-@pytest.mark.parametrize("part", ["edge.store.bodies.measurement", "edge.rig.widgets.NumberWidget.screen"])
+@pytest.mark.parametrize(
+    "part", ["edge.store.bodies.measurement", "edge.rig.panel.widgets.NumberWidget.screen"]
+)
 def test_a_lasting_fault_is_no_restart_loop(rig, tmp_path, monkeypatch, part):
     rig.begin("procedure/cement-strength", "save" if "store" in part else "strength/1/2/loads")
     monkeypatch.setattr(part, fail)

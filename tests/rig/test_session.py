@@ -8,8 +8,8 @@ import pytest
 
 from edge.core.evaluation import evaluate
 from edge.procedures.definitions import built_in_names
-from edge.rig import settings
-from edge.rig.prompts import Capture
+from edge.rig.equipment import settings
+from edge.rig.session.prompts import Capture
 from sensors.gpio import BUZZER_PIN, LED_PIN
 from tests.rig.bench_rig import BenchRig
 from tests.support import EXAMPLES

@@ -10,7 +10,7 @@ import pytest
 
 from edge.core import adjustment
 from edge.core.errors import InputError
-from edge.rig.settings import Standard
+from edge.rig.equipment.settings import Standard
 from sensors.sim.bench import Cell, Probe
 from tests.rig.bench_rig import BenchRig, with_standards
 from tests.rig.coverage import covered

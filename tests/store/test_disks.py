@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from edge.cli import media
+from edge.cli import output_files
 from edge.cli.main import main
 from edge.store import Store
 from sync import export
@@ -100,7 +100,7 @@ def stick_pulled(disk, elsewhere):
 
     filled(elsewhere, 2)
     command = ("records", "export", "--output", disk / "rig.jsonl", "--data", elsewhere)
-    export.WRITERS["jsonl"], media.MOUNT_FOLDERS = write_and_pull, (disk.parent,)
+    export.WRITERS["jsonl"], output_files.MOUNT_FOLDERS = write_and_pull, (disk.parent,)
     refused("plugged in", *command)
     refused("no disk is mounted", *command)
     refused("no disk is mounted", "records", "backup", disk, "--data", elsewhere)

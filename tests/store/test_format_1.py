@@ -14,8 +14,8 @@ from alembic.migration import MigrationContext
 
 from edge.cli.main import main
 from edge.store import Store
-from sync.lab.database import open_database
-from sync.lab.schema import metadata, refusals
+from sync.lab.db.connection import open_database
+from sync.lab.db.schema import metadata, refusals
 from sync.progress import Progress
 from tests.rig.bench_rig import BenchRig
 from tests.support import ROOT

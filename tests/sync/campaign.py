@@ -11,7 +11,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from sync.lab.schema import refusals
+from sync.lab.db.schema import refusals
 from tests.mosquitto import Mosquitto
 from tests.sync.site import Lab, Rig, assert_delivered
 

@@ -1,6 +1,6 @@
 import pytest
 
-from sync.lab.database import open_database
+from sync.lab.db.connection import open_database
 from tests.mosquitto import Mosquitto
 
 

@@ -12,8 +12,8 @@ import threading
 import sqlalchemy as sa
 
 from edge.store import Store
-from sync.lab.database import open_database
-from sync.lab.schema import records
+from sync.lab.db.connection import open_database
+from sync.lab.db.schema import records
 from tests.support import CALRIG, ROOT, wait_until
 
 

@@ -8,11 +8,11 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from sync.broker import BrokerSettings
-from sync.lab.chains import breaks, lacking
-from sync.lab.collector import Collector
-from sync.lab.database import DatabaseError, open_database
-from sync.lab.intake import take_in
-from sync.lab.schema import metadata, records, refusals
+from sync.lab.db.connection import DatabaseError, open_database
+from sync.lab.db.schema import metadata, records, refusals
+from sync.lab.ingest.chains import breaks, lacking
+from sync.lab.ingest.collector import Collector
+from sync.lab.ingest.intake import take_in
 from sync.record import MAX_BYTES, encode, seal
 from sync.uplink import Uplink
 from tests.store.samples import chain, filled

@@ -9,7 +9,7 @@ import tomllib
 import pytest
 from jinja2.sandbox import SandboxedEnvironment
 
-from edge.rig.logger import COLUMNS as LOGGED
+from edge.rig.logger.loop import COLUMNS as LOGGED
 from sync import discovery, topics
 from tests.mosquitto import Mosquitto
 from tests.rig.bench_rig import BenchRig

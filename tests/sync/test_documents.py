@@ -14,8 +14,8 @@ import edge.procedures
 from edge.core.evaluation import evaluate
 from edge.procedures.labels import labels_for
 from edge.procedures.worksheets import load_worksheet
-from edge.rig import standards
-from edge.rig.settings import Standard
+from edge.rig.equipment import standards
+from edge.rig.equipment.settings import Standard
 from edge.store.bodies import measurement
 from sync.lab import details, documents
 from sync.lab.documents import certificate

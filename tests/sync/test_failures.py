@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from sync.broker import BrokerSettings
 from sync.connection import BrokerError, Connection, Receipt, connect
-from sync.lab.schema import records
+from sync.lab.db.schema import records
 from sync.topics import RECORD
 from tests.mosquitto import Mosquitto
 from tests.rig.bench_rig import BenchRig

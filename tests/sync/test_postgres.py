@@ -7,10 +7,10 @@ import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from sync.lab import intake
-from sync.lab.chains import breaks, lacking
-from sync.lab.database import open_database
-from sync.lab.schema import metadata, records, refusals
+from sync.lab.db.connection import open_database
+from sync.lab.db.schema import metadata, records, refusals
+from sync.lab.ingest import intake
+from sync.lab.ingest.chains import breaks, lacking
 from sync.record import encode, seal
 from tests.postgres import Postgres
 from tests.store.samples import chain

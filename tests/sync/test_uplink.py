@@ -8,12 +8,12 @@ import time
 import pytest
 import sqlalchemy as sa
 
-from edge.cli.embedded_broker import embedded_broker
+from edge.simulation.demo.broker import embedded_broker
 from edge.store import Store
 from sync.broker import BrokerSettings
-from sync.lab.collector import Collector
-from sync.lab.database import open_database
-from sync.lab.schema import records, uncatalogued
+from sync.lab.db.connection import open_database
+from sync.lab.db.schema import records, uncatalogued
+from sync.lab.ingest.collector import Collector
 from sync.link import TelemetryLink
 from sync.uplink import Uplink
 from tests.mosquitto import Mosquitto

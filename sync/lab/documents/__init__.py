@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from sync.lab.documents import certificate, dcc, pdf, raw, sheets
 from sync.lab.documents.checking import CannotRender
 from sync.lab.documents.facts import Facts
-from sync.lab.typed import Table
+from sync.lab.fields import Table
 
 __all__ = ["KINDS", "LANGUAGES", "CannotRender", "check", "draft", "render"]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from sync.lab.typed import Table
+from sync.lab.fields import Table
 
 Pair = tuple[str, str]
 BLANK = "—"

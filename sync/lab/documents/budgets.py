@@ -4,7 +4,7 @@ from sync.lab.documents import blocks, results
 from sync.lab.documents.checking import fixed, number, significant, text
 from sync.lab.documents.facts import Facts
 from sync.lab.documents.results import Group, with_unit
-from sync.lab.typed import Table
+from sync.lab.fields import Table
 
 _SHAPES = {"t": ("t", "t 分布"), "normal": ("normal", "正态"), "rectangular": ("rectangular", "均匀")}
 _WIDTHS = (2.5, 1.7, 1.5, 0.9, 1.3, 1.5, 0.8, 1.3)

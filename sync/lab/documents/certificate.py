@@ -2,7 +2,7 @@
 
 from sync.lab.documents import blocks, parts, results, specimens, statements
 from sync.lab.documents.facts import Facts
-from sync.lab.typed import Table
+from sync.lab.fields import Table
 
 _WIDTHS = {"point": 0.6, "k": 0.65, "p": 0.5, "U": 1.5, "U_percent": 1.3, "limit": 1.4, "verdict": 1.05}
 

@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 from typing import Any
 
-from sync.lab.typed import printable
+from sync.lab.fields import printable
 
 MOST = {
     "results": (200, "个结果"),

@@ -10,7 +10,7 @@ from sync.lab.documents.checking import CannotRender, text, within
 from sync.lab.documents.facts import ROLES, Facts
 from sync.lab.documents.results import Group
 from sync.lab.documents.units import dsi
-from sync.lab.typed import Table
+from sync.lab.fields import Table
 
 _ROOT = {
     "xmlns:dcc": "https://ptb.de/dcc",

@@ -7,7 +7,7 @@ from typing import Any
 from sync.lab import details
 from sync.lab.documents.blocks import Pair
 from sync.lab.documents.checking import CannotRender, plain, short, text, within
-from sync.lab.typed import Table
+from sync.lab.fields import Table
 
 ROLES = {
     "calibrator": ("Calibrated by", "校准员"),

@@ -5,7 +5,7 @@ from sync.lab.documents import blocks
 from sync.lab.documents.blocks import Pair
 from sync.lab.documents.checking import text
 from sync.lab.documents.facts import Facts
-from sync.lab.typed import Table
+from sync.lab.fields import Table
 
 _OF_TEST = {
     "name": ("Sample", "样品名称"),

@@ -11,7 +11,7 @@ from typing import Any
 
 from sync.lab.documents import blocks
 from sync.lab.documents.checking import CannotRender, within
-from sync.lab.typed import Table
+from sync.lab.fields import Table
 
 _PROBE = b'#set text(font: "Noto Serif SC")\n#sys.inputs.data'
 _INKLESS = re.compile("[\u00ad\u200b\u2060\ufeff]")

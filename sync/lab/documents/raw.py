@@ -9,7 +9,7 @@ from sync.lab.documents import blocks, budgets, parts, results, specimens, state
 from sync.lab.documents.checking import fixed, plain, text
 from sync.lab.documents.facts import Facts
 from sync.lab.documents.results import Group, with_unit
-from sync.lab.typed import Table
+from sync.lab.fields import Table
 
 _POINTS_ACROSS = 5
 _SERIES = ("indicated", "reference", "readings", "mass", "water_temperature")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sync.lab.documents.checking import figure, number, plain, short
 from sync.lab.documents.facts import Facts
-from sync.lab.typed import Table
+from sync.lab.fields import Table
 
 _NAMES = {
     "point": ("Set", "组号"),

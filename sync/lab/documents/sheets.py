@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from sync.export import keep_as_text, write_csv_lines
 from sync.lab.documents.checking import FIGURE, within
-from sync.lab.typed import Table
+from sync.lab.fields import Table
 
 _FIRST_WIDTH, _WIDTH = 30, 17
 _EXACT_DIGITS = 15  # of a spreadsheet's numbers

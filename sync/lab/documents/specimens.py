@@ -6,7 +6,7 @@ from sync.lab.documents import blocks
 from sync.lab.documents.checking import fixed, number, plain
 from sync.lab.documents.facts import Facts
 from sync.lab.documents.results import Group
-from sync.lab.typed import Table
+from sync.lab.fields import Table
 
 _SET_MPA = 0.5
 

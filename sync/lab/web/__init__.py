@@ -1,14 +1,13 @@
 """The lab's pages and its API."""
 
-from pathlib import Path
-
 import sqlalchemy as sa
 from flask import Flask, Response, g, jsonify, render_template, request
 from werkzeug.exceptions import HTTPException
 
-from sync.lab.typed import Refused
-from sync.lab.web import access, admin, api, home, issued, ordering, records, registers, simulator, wording
+from sync.lab.fields import Refused
+from sync.lab.web import access, jinja
 from sync.lab.web.context import Site, say, site
+from sync.lab.web.views import admin, api, certificates, home, orders, records, registers, simulator
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; form-action 'self'; frame-ancestors 'none'",
@@ -25,11 +24,11 @@ _STATUSES = {
 
 
 def create_app(given: Site) -> Flask:
-    app = Flask(__name__, root_path=str(Path(__file__).parent.parent))
+    app = Flask(__name__)
     app.extensions["site"] = given
     app.config["MAX_CONTENT_LENGTH"] = 200_000
-    wording.install(app.jinja_env)
-    for module in (access, admin, api, home, issued, ordering, records, registers):
+    jinja.install(app.jinja_env)
+    for module in (access, admin, api, home, certificates, orders, records, registers):
         app.register_blueprint(module.pages)
     if given.supplies.panel:
         app.register_blueprint(simulator.pages)

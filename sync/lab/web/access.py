@@ -9,10 +9,10 @@ import sqlalchemy as sa
 from flask import Blueprint, Response, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from sync.lab import accounts
-from sync.lab.schema import users
-from sync.lab.typed import Refused
+from sync.lab.db.schema import users
+from sync.lab.fields import Refused
 from sync.lab.web.context import LANGUAGES, act, database, say, site
+from sync.lab.workflow import accounts
 
 pages = Blueprint("access", __name__)
 

@@ -10,14 +10,14 @@ import sqlalchemy as sa
 from flask import abort, current_app, g, request
 from werkzeug.local import LocalProxy
 
-from sync.lab import catalogue
-from sync.lab.acting import Act, acting
-from sync.lab.collector import Collector
-from sync.lab.dispatcher import Dispatcher
-from sync.lab.reviews import Recompute
-from sync.lab.search import PAGE
+from sync.lab.catalogue import index
+from sync.lab.catalogue.search import PAGE
+from sync.lab.fields import Both, Table
+from sync.lab.ingest.collector import Collector
+from sync.lab.ingest.dispatcher import Dispatcher
 from sync.lab.settings import LabSettings
-from sync.lab.typed import Both, Table
+from sync.lab.workflow.audit import Act, acting
+from sync.lab.workflow.reviews import Recompute
 from sync.record import MAX_SEQ
 
 LANGUAGES = ("en", "zh")
@@ -70,7 +70,7 @@ def database() -> sa.Connection:
 
 def catalogued() -> sa.Connection:
     """The same, with what arrived in the last moment already listed."""
-    catalogue.catch_up(site.engine, site.supplies.now())
+    index.catch_up(site.engine, site.supplies.now())
     return database()
 
 

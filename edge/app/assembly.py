@@ -1,0 +1,76 @@
+"""The rig service, put together from a configuration and hardware."""
+
+import contextlib
+import dataclasses
+from collections.abc import Callable, Iterator, Sequence
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from edge.app.config import PROGRESS_FOLDER, Config
+from edge.app.hardware import Hardware, open_oled
+from edge.app.setup import read_history
+from edge.rig.equipment.inventory import Equipment
+from edge.rig.panel.controller import Controller
+from edge.rig.panel.menu import Menu
+from edge.rig.service import Display, Service
+from edge.rig.session.memory import Memory
+from edge.rig.words import Table
+from edge.store import Store
+from edge.store.wallclock import clock_synced
+from sensors.buttons import Buttons
+from sensors.signals import Signals
+from sync.broker import BrokerSettings
+from sync.uplink import Uplink
+
+
+class Rig(NamedTuple):
+    service: Service
+    uplink: Uplink
+
+
+def wall() -> tuple[datetime, bool]:
+    return datetime.now(UTC), clock_synced()
+
+
+def equipment_of(config: Config, hardware: Hardware, store: Store | None) -> Equipment:
+    history = read_history(config.data, store, hardware.source)
+    return dataclasses.replace(hardware.setup.equipment(history), factory=hardware.factory)
+
+
+@contextlib.contextmanager
+def assembled(
+    config: Config,
+    hardware: Hardware,
+    displays: Sequence[Display] = (),
+    plan: Table | None = None,
+    resumable: bool = True,
+    calendar: Callable[[], tuple[datetime, bool]] = wall,
+) -> Iterator[Rig]:
+    """Given a `plan`, the rig offers it first and leaves its own adjustments out of it."""
+    clock, panel = hardware.clock, hardware.setup.panel
+    store = Store(config.data, config.rig, lambda: calendar()[0])
+    equipment = equipment_of(config, hardware, None if plan else store)
+    menu = Menu(equipment, config.procedures(), list(config.operators), plan=plan)
+    memory = Memory(config.data / hardware.source if resumable else None)
+    if panel.display != "none":
+        from edge.rig.panel.oled import Oled
+
+        displays = [Oled(lambda: open_oled(panel)), *displays]
+    buttons = Buttons(hardware.gpio, hardware.setup.button_pins, clock)
+    broker = config.section("broker", BrokerSettings)
+    with (
+        Uplink(broker, config.rig, store, config.data / PROGRESS_FOLDER) as uplink,
+        contextlib.closing(Signals(hardware.gpio, panel.led, panel.buzzer, clock)) as signals,
+    ):
+        controller = Controller(
+            menu,
+            store,
+            memory,
+            hardware.channels,
+            hardware.source,
+            calendar,
+            config.language,
+            clock.monotonic(),
+        )
+        service = Service(controller, buttons, signals, displays, uplink, clock, calendar, hardware.source)
+        yield Rig(service, uplink)

@@ -1,0 +1,43 @@
+"""The sensors for a command that runs in real time: the Pi's own, or the simulated bench's."""
+
+import argparse
+import contextlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from edge.app.config import Config, add_options, load_config
+from edge.app.hardware import Hardware, exclusive, real_hardware, simulated_hardware
+from edge.app.setup import Setup
+from edge.core.errors import InputError
+from sensors.clock import SystemClock
+from sensors.sim.bench import FAULTS, Bench
+
+
+def add_rig_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--simulate", action="store_true", help="use simulated chips")
+    parser.add_argument(
+        "--fault", action="append", default=[], choices=FAULTS, metavar="NAME", help=", ".join(FAULTS)
+    )
+    add_options(parser, rig=True, broker=True)
+
+
+def rig_config(args: argparse.Namespace) -> Config:
+    if args.fault and not args.simulate:
+        raise InputError("--fault goes with --simulate")
+    return load_config(args)
+
+
+@contextlib.contextmanager
+def attached(
+    setup: Setup, data: Path, simulate: bool, faults: Sequence[str], tools: tuple[str, ...] = ()
+) -> Iterator[Hardware]:
+    if not simulate:
+        with real_hardware(setup, data) as hardware:
+            yield hardware
+        return
+    clock = SystemClock()
+    bench = Bench(clock)
+    for fault in faults:
+        bench.inject(fault)
+    with exclusive(data / "simulated"), simulated_hardware(bench, clock, tools) as hardware:
+        yield hardware

@@ -1,0 +1,178 @@
+"""The drivers, attached to a Pi's pins or to the simulated bench's."""
+
+import contextlib
+import dataclasses
+import fcntl
+import os
+from collections.abc import Callable, Iterator
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Any
+
+from edge.app.errors import Failure
+from edge.app.setup import Setup
+from edge.core.errors import InputError
+from edge.rig.equipment import settings
+from edge.rig.equipment.channels import Channel, Driver
+from edge.rig.equipment.standards import NAMES
+from edge.rig.words import Table
+from edge.store.durable import make_folder
+from sensors.clock import Clock, SystemClock
+from sensors.faults import SensorFault
+from sensors.gpio import BUZZER_PIN, GPIO, LED_PIN, open_gpio
+from sensors.hx711 import HX711, SpiHX711
+from sensors.instruments import open_instrument
+from sensors.pt100 import PT100
+from sensors.sim.bench import Bench
+from sensors.spi import SpiDev, open_spi
+
+_SAFE_OVERLOAD = 1.2  # of capacity
+
+
+@dataclasses.dataclass
+class Hardware:
+    setup: Setup
+    clock: Clock
+    gpio: GPIO
+    channels: dict[str, Channel]
+    source: str  # as records name it
+    factory: dict[str, Table] = dataclasses.field(default_factory=dict)
+    bench: Bench | None = None
+
+
+class _Unavailable:
+    """A sensor whose bus would not open. Work that does not need it goes on."""
+
+    def __init__(self, fault: SensorFault) -> None:
+        self._fault = fault
+
+    def poll(self) -> None:
+        raise self._fault.with_traceback(None)
+
+
+@contextlib.contextmanager
+def real_hardware(setup: Setup, data: Path) -> Iterator[Hardware]:
+    clock = SystemClock()
+    try:
+        gpio = open_gpio()
+        with exclusive(data / "rig"), contextlib.ExitStack() as stack:
+            stack.callback(gpio.cleanup)
+            channels = _channels(setup, gpio, lambda _, bus, device: open_spi(bus, device), clock, stack)
+            yield Hardware(setup, clock, gpio, channels, "rig")
+    except SensorFault as fault:
+        raise Failure(f"{fault}; without a Pi, use --simulate") from None
+
+
+@contextlib.contextmanager
+def simulated_hardware(
+    bench: Bench,
+    clock: Clock,
+    tools: tuple[str, ...] = (),
+    change: Callable[[Setup], Setup] = lambda setup: setup,
+) -> Iterator[Hardware]:
+    """A rig in good order: wired as by default, adjusted, and with a valid standard in every role.
+
+    `change` makes it some other rig.
+    """
+    cell = bench.cell
+    valid = settings.Standard("SIMULATED", date.today() + timedelta(365))
+    loads = tuple(float(f"{cell.capacity / 10 * part:.3g}") for part in (0.04, 0.1, 0.2, 0.5, 1))
+    setup = Setup(
+        settings.LoadCell(capacity=cell.capacity, rated_output=cell.rated_output),
+        settings.Thermometer(),
+        settings.Balance(port=bench.balance_port),
+        settings.Gauge(),
+        settings.Panel(display="none", led=LED_PIN, buzzer=BUZZER_PIN),
+        settings.Site(latitude=43.9, altitude=220),
+        dict.fromkeys((*NAMES, *tools), valid)
+        | {
+            "weights": dataclasses.replace(valid, mpe_percent=0.005, loads=loads),
+            "thermometer": dataclasses.replace(valid, mpe=0.05),
+        },
+    )
+    setup = change(setup)
+    buses: dict[str, SpiDev] = {"force": bench.hx711_spi, "temperature": bench.pt100_spi}
+    factory = {
+        "force": {"origin": cell.zero_offset, "coefficients": [0.0, cell.capacity / cell.rated_output]}
+    }
+    with contextlib.ExitStack() as stack:
+        stack.callback(bench.close)
+        channels = _channels(setup, bench.gpio, lambda name, *_: buses[name], clock, stack)
+        yield Hardware(setup, clock, bench.gpio, channels, "simulated", factory, bench)
+
+
+def open_oled(panel: settings.Panel) -> Any:
+    from luma.core.interface.serial import i2c
+    from luma.oled import device
+
+    bus = i2c(port=panel.i2c_bus, address=panel.i2c_address)
+    try:
+        return getattr(device, panel.display)(bus, rotate=2 * panel.upside_down)
+    except Exception:
+        bus.cleanup()
+        raise
+
+
+@contextlib.contextmanager
+def exclusive(folder: Path) -> Iterator[None]:
+    """Two processes clocking one HX711 would both read nonsense."""
+    with contextlib.ExitStack() as stack:
+        try:
+            make_folder(folder)
+            descriptor = os.open(folder, os.O_RDONLY)
+            stack.callback(os.close, descriptor)
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise Failure(
+                f"another calrig process is using this rig ({folder} is locked); "
+                "stop it first, e.g. systemctl stop calrig-rig calrig-log"
+            ) from None
+        except OSError:
+            pass  # a full or read-only card is reported when something is to be saved
+        yield
+
+
+def _channels(
+    setup: Setup,
+    gpio: GPIO,
+    spi: Callable[[str, int, int], SpiDev],
+    clock: Clock,
+    stack: contextlib.ExitStack,
+) -> dict[str, Channel]:
+    cell, probe, balance, gauge = setup.cell, setup.thermometer, setup.balance, setup.gauge
+
+    def force() -> Driver:
+        if gauge.port:
+            return open_instrument("mark-10", gauge.port, clock, gauge.baud, gauge.framing)
+        limit = _SAFE_OVERLOAD * cell.rated_output
+        if cell.interface == "spi":
+            bus = spi("force", cell.spi_bus, cell.spi_device)
+            return SpiHX711(bus, clock, gain=cell.gain, rate=cell.rate, limit=limit)
+        return HX711(gpio, cell.data_pin, cell.clock_pin, clock, gain=cell.gain, rate=cell.rate, limit=limit)
+
+    def temperature() -> Driver:
+        return PT100(
+            spi("temperature", probe.spi_bus, probe.spi_device),
+            clock,
+            wires=probe.wires,
+            mains=probe.mains,
+            reference_ohms=probe.reference_ohms,
+            nominal_ohms=probe.nominal_ohms,
+            lead_ohms=probe.lead_ohms,
+        )
+
+    def mass() -> Driver:
+        return open_instrument(balance.protocol, balance.port or "", clock, balance.baud, balance.framing)
+
+    channels = {}
+    fitted = ((force, gauge.port or cell.enabled), (temperature, probe.enabled), (mass, balance.port))
+    for attach in (attach for attach, present in fitted if present):
+        try:
+            driver = attach()
+        except SensorFault as fault:
+            driver = _Unavailable(fault)
+        except ValueError as error:
+            raise InputError(f"the configuration of the {attach.__name__} sensor: {error}") from None
+        stack.callback(getattr(driver, "close", lambda: None))
+        channels[attach.__name__] = Channel(attach.__name__, driver)
+    return channels

@@ -1,0 +1,89 @@
+"""The configuration's description of a rig, checked as a whole."""
+
+import dataclasses
+from pathlib import Path
+
+from edge.app.config import Config
+from edge.core.errors import InputError
+from edge.rig.equipment import settings
+from edge.rig.equipment.history import History
+from edge.rig.equipment.inventory import Equipment
+from edge.rig.equipment.standards import SENSORS
+from edge.rig.logger.files import LogSettings
+from edge.store import Store
+from sync.broker import BrokerSettings
+from sync.lab.settings import LabSettings
+
+_SPI_PINS = {0: (9, 10, 11), 1: (19, 20, 21)}
+_CHIP_SELECTS = {(0, 0): 8, (0, 1): 7, (1, 0): 18, (1, 1): 17, (1, 2): 16}
+
+
+@dataclasses.dataclass(frozen=True)
+class Setup:
+    cell: settings.LoadCell
+    thermometer: settings.Thermometer
+    balance: settings.Balance
+    gauge: settings.Gauge
+    panel: settings.Panel
+    site: settings.Site
+    standards: dict[str, settings.Standard]
+
+    @property
+    def button_pins(self) -> dict[str, int]:
+        return {name: getattr(self.panel, name) for name in ("ok", "back", "up", "down")}
+
+    def equipment(self, history: History) -> Equipment:
+        has_balance = bool(self.balance.port)
+        return Equipment(
+            history, self.cell, self.thermometer, self.gauge, has_balance, self.site, self.standards
+        )
+
+
+def read_history(data: Path, store: Store | None, source: str) -> History:
+    history = History(store, data / source / "history.json", source)
+    history.refresh()
+    return history
+
+
+def load_setup(config: Config) -> Setup:
+    """Also checks the tables that the command will not use, so that a slip shows on the day it is made."""
+    for name, kind in (("broker", BrokerSettings), ("lab", LabSettings), ("log", LogSettings)):
+        config.section(name, kind)
+    if config.procedure_files:
+        config.procedures()
+    roles = config.tables.get("standards", {})
+    for role in set(roles) & set(SENSORS):
+        raise InputError(f"{config.file}: standards.{role}: calrig adjust calibrates this; remove the table")
+    setup = Setup(
+        config.section("load_cell", settings.LoadCell),
+        config.section("thermometer", settings.Thermometer),
+        config.section("balance", settings.Balance),
+        config.section("gauge", settings.Gauge),
+        config.section("panel", settings.Panel),
+        config.section("site", settings.Site),
+        {role: config.section(f"standards.{role}", settings.Standard) for role in roles},
+    )
+    owners: dict[int, str] = {}
+    for key, pin in _pins(setup):
+        if pin not in range(28):
+            raise InputError(f"{config.file}: {key}: use a BCM pin number from 0 to 27, not {pin}")
+        if owners.setdefault(pin, key) != key:
+            raise InputError(f"{config.file}: {key}: pin {pin} is already used by {owners[pin]}")
+    return setup
+
+
+def _pins(setup: Setup) -> list[tuple[str, int]]:
+    cell, probe, panel = setup.cell, setup.thermometer, setup.panel
+    pins = [("panel.i2c_bus", pin) for pin in (2, 3) if panel.display != "none" and panel.i2c_bus == 1]
+    buses = [("thermometer", probe.spi_bus, probe.spi_device)] if probe.enabled else []
+    if cell.enabled and cell.interface == "spi":
+        buses.append(("load_cell", cell.spi_bus, cell.spi_device))
+    elif cell.enabled:
+        pins += [("load_cell.data_pin", cell.data_pin), ("load_cell.clock_pin", cell.clock_pin)]
+    for name, bus, device in buses:
+        select = [_CHIP_SELECTS[bus, device]] if (bus, device) in _CHIP_SELECTS else []
+        pins += [(f"{name}.spi_bus", pin) for pin in (*_SPI_PINS.get(bus, ()), *select)]
+    outputs = {"led": panel.led, "buzzer": panel.buzzer}
+    return pins + [
+        (f"panel.{key}", pin) for key, pin in (setup.button_pins | outputs).items() if pin is not None
+    ]

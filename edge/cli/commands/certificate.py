@@ -1,0 +1,48 @@
+"""`calrig certificate`: draft documents for a record in a rig's store."""
+
+import argparse
+from pathlib import Path
+
+from edge.app.config import add_options, load_config
+from edge.app.errors import Failure, missing_extra
+from edge.cli.commands.records import find
+from edge.cli.output_files import output_file
+from edge.core.errors import InputError
+from edge.store import Store
+from sync.lab import details, documents
+from sync.lab.settings import LabSettings
+
+_BY_SUFFIX = {".xml": "dcc", ".xlsx": "xlsx", ".csv": "csv"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("id", metavar="ID", help="the record's id, or its beginning")
+    parser.add_argument(
+        "--format",
+        choices=documents.KINDS,
+        help="raw is the raw record as PDF; default: from the output's name",
+    )
+    parser.add_argument("--output", metavar="FILE", type=Path, required=True)
+    parser.add_argument("--language", choices=documents.LANGUAGES, help="default: the configuration's, or en")
+    add_options(parser, rig=True)
+
+
+def run(args: argparse.Namespace) -> int:
+    config = load_config(args)
+    lab = config.section("lab", LabSettings).identity
+    store = Store(config.data, config.rig)
+    if args.output.resolve().is_relative_to(store.folder.resolve()):
+        raise InputError(f"--output: {args.output} is inside the store; choose another place")
+    record = find(store, args.id)
+    content = documents.draft(details.of_record(record), lab) | {"record": record}
+    kind = args.format or _BY_SUFFIX.get(args.output.suffix.lower(), "pdf")
+    try:
+        made = documents.render(content, kind, args.language or config.language)
+    except documents.CannotRender as error:
+        if isinstance(error.__cause__, ImportError):
+            raise missing_extra("documents", error.__cause__) from None
+        blame = Failure if isinstance(error.__cause__, OSError) else InputError
+        raise blame(f"record {record['id']}: {error}") from None
+    with output_file(args.output) as file:
+        file.write(made)
+    return 0

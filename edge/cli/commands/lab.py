@@ -1,0 +1,134 @@
+"""`calrig lab`: serve the collector and its pages, manage its accounts, or move its records in and out."""
+
+import argparse
+import dataclasses
+import json
+import threading
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from edge.app.config import Config, add_options, load_config, required_broker
+from edge.app.errors import Failure, complain, missing_extra
+from edge.app.systemd import Daemon
+from edge.cli.exports import add_export_options, export
+from edge.core.errors import InputError
+from sync.lab.settings import BadSetting, LabSettings
+
+if TYPE_CHECKING:
+    from sync.lab.web.context import Supplies
+
+_THREADS = {"web", "Collector", "Dispatcher", "catalogue"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(required=True, metavar="ACTION")
+    serve = actions.add_parser("serve", help="collect records and show them")
+    serve.set_defaults(action=_serve)
+    serve.add_argument("--port", metavar="N", type=int, help="default: 8080; 0 for any free port")
+    add_options(serve, broker=True)
+    exporter = actions.add_parser("export", help="all records as jsonl, csv or xlsx")
+    exporter.set_defaults(action=_export, port=None)
+    add_export_options(exporter)
+    add_options(exporter)
+    importer = actions.add_parser("import", help="take in rigs' jsonl exports")
+    importer.set_defaults(action=_import, port=None)
+    importer.add_argument("files", metavar="FILE", nargs="+", type=Path, help="from 'calrig records export'")
+    add_options(importer)
+    backup = actions.add_parser("backup", help="copy the SQLite database, even while it is served")
+    backup.set_defaults(action=_back_up, port=None)
+    backup.add_argument("--output", metavar="FILE", type=Path, required=True)
+    add_options(backup)
+    user = actions.add_parser("user", help="accounts; the password is asked for, or read from standard input")
+    user.add_argument("verb", choices=("add", "password", "list"))
+    user.add_argument("--full-name", metavar="TEXT", help="as on certificates and in the rigs' operators")
+    roles = ("calibrator", "checker", "approver", "admin")
+    user.add_argument("--role", action="append", default=[], choices=roles, help="may be given several times")
+    token = actions.add_parser("token", help="tokens for the read-only API")
+    token.add_argument("verb", choices=("add", "revoke", "list"))
+    for noun, action in (("user", user), ("token", token)):
+        action.set_defaults(action=_manage, noun=noun, port=None)
+        action.add_argument("name", nargs="?", metavar="NAME")
+        add_options(action)
+    for action in (serve, exporter, importer, backup, user, token):
+        action.add_argument("--database", metavar="URL", help="default: SQLite in the data folder")
+
+
+def run(args: argparse.Namespace) -> int:
+    config = load_config(args)
+    flags = {key: getattr(args, key) for key in ("port", "database") if getattr(args, key) is not None}
+    try:
+        args.action(args, config, dataclasses.replace(config.section("lab", LabSettings), **flags))
+    except BadSetting as error:
+        raise InputError(str(error)) from None
+    except ImportError as error:
+        raise missing_extra("postgres" if "psycopg" in str(error) else "lab", error) from None
+    return 0
+
+
+def supplies_for(config: Config) -> "Supplies":
+    from edge.core.evaluation import evaluate
+    from edge.store.audit import disagreement
+    from sensors.faults import CATALOGUE
+    from sync.lab.web.context import Supplies
+
+    faults = {code: (texts[0], texts[1]) for code, texts in CATALOGUE.items()}
+    return Supplies(config.procedures(), lambda record: disagreement(record, evaluate), faults)
+
+
+def _serve(args: argparse.Namespace, config: Config, settings: LabSettings) -> None:
+    from sync.lab.server import running_lab
+
+    broker = required_broker(config)
+    with running_lab(broker, config.data, settings, None, supplies_for(config)) as lab:
+        daemon = Daemon()
+        print(f"The lab is at {lab.address}", flush=True)
+        told = None
+        while daemon.alive():
+            if dead := _THREADS - {thread.name for thread in threading.enumerate()}:
+                raise Failure(f"the lab's {min(dead).lower()} thread has ended; start the lab again")
+            news = f"collecting from {broker.url}" if lab.collector.subscribed else lab.collector.problem
+            if news and news != told:
+                complain(told := news)
+            time.sleep(0.2)
+
+
+def _export(args: argparse.Namespace, config: Config, settings: LabSettings) -> None:
+    from sync.lab.db.connection import open_database
+    from sync.lab.db.schema import records
+
+    query = records.select().with_only_columns(records.c.body).order_by(records.c.store, records.c.seq)
+    with open_database(config.data, settings.database, create=False) as engine, engine.connect() as database:
+        _spare(engine.url.database, args.output)
+        bodies = database.execution_options(yield_per=100).scalars(query)
+        export(map(json.loads, bodies), args)
+
+
+def _import(args: argparse.Namespace, config: Config, settings: LabSettings) -> None:
+    from edge.cli.lab_files import import_files
+    from sync.lab.db.connection import open_database
+
+    with open_database(config.data, settings.database) as engine:
+        import_files(engine, args)
+
+
+def _back_up(args: argparse.Namespace, config: Config, settings: LabSettings) -> None:
+    from edge.cli.lab_files import back_up
+    from sync.lab.db.connection import open_database
+
+    with open_database(config.data, settings.database, create=False) as engine:
+        _spare(engine.url.database, args.output)
+        back_up(engine, args)
+
+
+def _manage(args: argparse.Namespace, config: Config, settings: LabSettings) -> None:
+    from edge.cli.lab_accounts import manage
+    from sync.lab.db.connection import open_database
+
+    with open_database(config.data, settings.database, create=args.verb == "add") as engine:
+        manage(engine, args)
+
+
+def _spare(database: str | None, output: Path | None) -> None:
+    if output and output.resolve() in [Path(f"{database}{end}").resolve() for end in ("", "-wal", "-shm")]:
+        raise InputError(f"--output: {output} is the database itself; choose another name")

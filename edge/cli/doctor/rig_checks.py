@@ -1,0 +1,117 @@
+"""The doctor's checks of the rig's own parts: sensors, buttons, display and standards."""
+
+from collections.abc import Callable, Iterator
+from datetime import date
+from typing import Any
+
+from edge.app.hardware import Hardware
+from edge.cli.doctor.findings import Finding
+from edge.core import adjustment
+from edge.core.statistics import mean, standard_deviation
+from edge.rig.equipment import live, standards
+from edge.rig.equipment.channels import Channel, Sample
+from edge.rig.equipment.inventory import Equipment
+from edge.rig.equipment.settings import Panel
+from edge.rig.panel.screen import Screen
+from edge.rig.service import TICK
+from edge.rig.words import Table
+from sensors.faults import SensorFault
+from sensors.gpio import claim
+
+_USUAL_WATCH = 2.0  # seconds
+_LONGEST_WATCH = 6.0  # the slowest fault takes 5 s to be named
+_ENOUGH = 5  # readings
+_NOTICE_DAYS = 30
+
+
+def sensors(hardware: Hardware, equipment: Equipment) -> Iterator[Finding]:
+    clock, channels = hardware.clock, hardware.channels
+    faults: dict[str, SensorFault] = {}
+    began = clock.monotonic()
+    while (now := clock.monotonic()) < began + _LONGEST_WATCH:
+        for name, channel in channels.items():
+            channel.poll(now)
+            if channel.fault:
+                faults[name] = channel.fault
+        known = all(name in faults or len(each.samples) >= _ENOUGH for name, each in channels.items())
+        if known and now > began + _USUAL_WATCH:
+            break
+        clock.sleep(TICK)
+    described, setup = equipment.sensors(), hardware.setup
+    for name, channel in channels.items():
+        if fault := faults.get(name):
+            yield Finding(name, "fail", fault.code, str(fault).partition(": ")[2])
+        elif len(channel.samples) < 2:
+            remedy = "check its wires and power, and lighten the computer's load"
+            yield Finding(name, "fail", f"no readings in {_LONGEST_WATCH:g} s", remedy)
+        else:
+            rate = setup.cell.rate if described[name]["role"] == "load_cell" else None
+            yield _working(name, channel, described[name], rate)
+
+
+def _working(name: str, channel: Channel, sensor: Table, expected_rate: int | None) -> Finding:
+    samples: list[Sample] = list(channel.samples)
+    values = [adjustment.corrected(sensor["fit"], sample.raw) for sample in samples]
+    value, noise, unit = mean(values), standard_deviation(values), live.QUANTITIES[name][2]
+    rate = (len(samples) - 1) / (samples[-1].at - samples[0].at)
+    figures = {"value": value, "noise": noise, "rate": rate, "rejected": channel.rejected}
+    detail = f"{value:.3f} {unit}, noise {noise:.2g} {unit}, {rate:.1f} readings/s"
+    detail += f", {channel.rejected} rejected" * bool(channel.rejected)
+    remedy = None
+    # Ten readings span about three standard deviations, and must fit in the band to be captured.
+    if sensor["band"] and 3 * noise > sensor["band"]:
+        remedy = "too unsteady to capture: keep it still, and check the shield, the terminals and the supply"
+    elif expected_rate and channel.rejected > len(samples) / 20:
+        remedy = "frames are being dropped: lighten the computer's load, or wire the HX711 to SPI"
+    elif expected_rate and rate < expected_rate / 2:
+        remedy = f"slower than the configured {expected_rate}/s: check the RATE pin and the computer's load"
+    return Finding(name, "warn" if remedy else "ok", detail, remedy, figures)
+
+
+def buttons(hardware: Hardware) -> Finding:
+    pins = hardware.setup.button_pins
+    stuck = dict(pins)
+    try:
+        for pin in pins.values():
+            claim(hardware.gpio, pin, output=False)
+    except SensorFault as fault:
+        return Finding("buttons", "fail", fault.code, str(fault).partition(": ")[2])
+    for _ in range(20):
+        hardware.clock.sleep(TICK)
+        stuck = {name: pin for name, pin in stuck.items() if not hardware.gpio.input(pin)}
+    if stuck:
+        names = ", ".join(f"{name} (GPIO {pin})" for name, pin in stuck.items())
+        remedy = "free the button; on a four-legged one, wire two diagonally opposite legs"
+        return Finding("buttons", "fail", f"held down: {names}", remedy)
+    return Finding("buttons", "ok", "none is stuck")
+
+
+def display(panel: Panel, open_device: Callable[[Panel], Any]) -> Finding:
+    if panel.display == "none":
+        return Finding("display", "skip", "none is fitted")
+    from edge.rig.panel.oled import picture
+
+    place = f"{panel.display} at {panel.i2c_address:#x} on I2C bus {panel.i2c_bus}"
+    try:
+        open_device(panel).display(picture(Screen("calrig doctor 自检")))
+    except Exception as error:  # luma's own errors derive from Exception alone
+        remedy = 'check its VCC, GND, SDA and SCL wires and panel.i2c_address, or set display = "none"'
+        return Finding("display", "fail", f"no {place} ({error})", remedy)
+    return Finding("display", "ok", place)
+
+
+def validity(equipment: Equipment, today: date) -> Iterator[Finding]:
+    for standard in equipment.standards(today):
+        role = standard["role"]
+        check = f"standard {role}"
+        remedy = f"enter a current certificate under [standards.{role}]"
+        if role in standards.SENSORS:
+            remedy = f"run calrig adjust {standards.SENSORS[role]}, against valid standards"
+        if standard["status"] == "expired":
+            yield Finding(check, "fail", f"{standard['certificate']} expired {standard['expires']}", remedy)
+        elif standard["status"] != "valid":
+            yield Finding(check, "fail", standards.PROBLEMS[standard["status"]].en, remedy)
+        else:
+            soon = (date.fromisoformat(standard["expires"]) - today).days <= _NOTICE_DAYS
+            detail = f"{standard['certificate']}, valid to {standard['expires']}"
+            yield Finding(check, "warn", detail, remedy) if soon else Finding(check, "ok", detail)

@@ -1,0 +1,56 @@
+"""The rig service in real time, with its panel also in the terminal when there is one."""
+
+import contextlib
+import sys
+from collections.abc import Sequence
+
+from edge.app.assembly import assembled
+from edge.app.attaching import attached
+from edge.app.config import Config
+from edge.app.errors import Failure, complain
+from edge.app.setup import load_setup
+from edge.app.systemd import Daemon
+from edge.rig.panel.menu import HOME
+from edge.rig.words import Table
+from edge.simulation.bench_actions import Hands
+from edge.simulation.manual_controls import BUTTONS, Controls
+from edge.simulation.terminal_panel import BENCH_HELP, BUTTON_HELP, TerminalDisplay, keyboard
+
+
+def serve(
+    config: Config, simulate: bool, faults: Sequence[str] = (), task: str | None = None
+) -> Table | None:
+    """Until stopped; or, given a `task` of the home menu, until that ends. Gives the last record saved."""
+    setup = load_setup(config)
+    daemon = Daemon()
+    with contextlib.ExitStack() as stack:
+        definitions = config.procedures().values() if simulate else ()
+        tools = tuple(item["tool"] for each in definitions for item in each["items"] if "tool" in item)
+        hardware = stack.enter_context(attached(setup, config.data, simulate, faults, tools))
+        shown = simulate or sys.stdout.isatty() or setup.panel.display == "none"
+        displays = (
+            [TerminalDisplay([BUTTON_HELP, BENCH_HELP] if simulate else [BUTTON_HELP])] if shown else []
+        )
+        service, uplink = stack.enter_context(assembled(config, hardware, displays))
+        keys = stack.enter_context(keyboard())
+        controller, controls = service.controller, hardware.bench and Controls(Hands(service, hardware.bench))
+        if task and not controller.start(task):
+            raise Failure("an interrupted session is waiting; finish or abort it with calrig run first")
+        told, typing = None, sys.stdin is not None and sys.stdin.isatty()
+        while daemon.alive():
+            for action in keys.actions():
+                if action == "quit":
+                    daemon.stop()
+                elif controls:
+                    controls.send(action, repeating=typing)
+                elif action in BUTTONS:
+                    service.press(action)
+            if controls:
+                controls.act()
+            service.tick()
+            if task and (service.last_record or controller.widget.prompt.id == HOME):
+                uplink.offer()
+                break
+            if not sys.stdout.isatty() and uplink.problem not in (None, told):
+                complain(told := uplink.problem)
+        return service.last_record

@@ -1,0 +1,1 @@
+"""What the rig measures with: its sensors, their adjustments and the standards behind them."""

@@ -1,0 +1,1 @@
+"""Headless logging of force and temperature."""

@@ -1,0 +1,174 @@
+"""Headless logging: a row of force and temperature at each interval, to CSV and to telemetry."""
+
+import contextlib
+import logging
+import math
+from collections.abc import Callable, Mapping
+from datetime import date, datetime
+
+from edge.rig.equipment import live, standards
+from edge.rig.equipment.channels import Channel
+from edge.rig.equipment.inventory import Equipment
+from edge.rig.logger.files import LogFiles
+from edge.rig.words import Table
+from sensors.clock import Clock
+from sync.record import timestamp
+
+log = logging.getLogger(__name__)
+
+SENSORS = ("force", "temperature")
+COLUMNS = (
+    "time",
+    *(live.QUANTITIES[name][0] for name in SENSORS),
+    *(f"{name}_{detail}" for detail in ("fault", "adjusted", "status") for name in SENSORS),
+    "gap",
+    "gap_s",
+    "clock_synced",
+    "source",
+)
+NO_READING = "no-reading"
+
+_POLL = 0.02  # seconds, as are the rest
+_WAKE_BEFORE = 4.0  # long enough for a sensor to settle, or for a silent gauge to be named
+_LONGEST_SLEEP = 0.5
+_CLOCK_JUMP = 1.0
+_REFRESH = 60.0
+
+
+class Logger:
+    def __init__(
+        self,
+        channels: Mapping[str, Channel],
+        equipment: Equipment,
+        files: LogFiles,
+        publish: Callable[[Table], None],
+        clock: Clock,
+        wall: Callable[[], tuple[datetime, bool]],
+        source: str,
+        interval: float,
+    ) -> None:
+        self.began: float | None = None  # when the first row was taken
+        self.rows = self.unwritten = 0
+        self._channels = {name: channels[name] for name in SENSORS if name in channels}
+        self._equipment = equipment
+        self._files = files
+        self._publish = publish
+        self._clock = clock
+        self._wall = wall
+        self._source = source
+        self._interval = interval
+        self._due = clock.monotonic() + _WAKE_BEFORE
+        self._refresh_at = self._row_at = -math.inf
+        self._moment: datetime | None = None
+        self._written_at: float | None = None
+        self._earlier = files.last_row()
+        self._unmarked = ["restart" if self._earlier else "start"]  # gaps that no row on disk shows yet
+        self._faults: dict[str, str] = {}  # since the last row
+        self._told: dict[str, str | None] = {}
+
+    def tick(self) -> None:
+        """One turn of the loop, with its sleep."""
+        now = self._clock.monotonic()
+        if now >= self._due - _WAKE_BEFORE:
+            self._poll(now)
+            heard = all(channel.samples or channel.fault for channel in self._channels.values())
+            if self.began is None and (heard or now >= self._due):
+                self.began = self._due = now
+            if now >= self._due:
+                self._take_row()
+        now = self._clock.monotonic()
+        rest = self._due - _WAKE_BEFORE - now
+        pause = min(rest, _LONGEST_SLEEP) if rest > 0 else min(_POLL, self._due - now)
+        self._clock.sleep(max(pause, 0.001))
+
+    def _poll(self, now: float) -> None:
+        for name, channel in self._channels.items():
+            channel.poll(now)
+            if channel.fault:
+                self._faults[name] = channel.fault.code
+
+    def _take_row(self) -> None:
+        if self._clock.monotonic() >= self._refresh_at:
+            self._refresh_at = self._clock.monotonic() + _REFRESH
+            with contextlib.suppress(OSError):  # the adjustments known so far still hold
+                self._equipment.history.refresh()
+        moment, synced = self._wall()
+        now = self._clock.monotonic()
+        row: Table = {"time": timestamp(moment), "clock_synced": synced, "source": self._source}
+        for name in self._channels:
+            row |= self._reading(name, now, moment.astimezone().date())
+        missed = int((now - self._due) / self._interval)
+        self._unmarked += [gap for gap in self._gaps(now, moment, missed) if gap not in self._unmarked]
+        if self._unmarked:
+            row |= {"gap": "+".join(self._unmarked), "gap_s": self._since_written(now, moment, synced)}
+        disk = self._write(row, now)
+        self._publish({key: value for key, value in row.items() if value is not None} | {"disk": disk})
+        self._due += (missed + 1) * self._interval
+        self._row_at, self._moment = now, moment
+        self._faults.clear()
+        if self._due - now > _WAKE_BEFORE and "temperature" in self._channels:
+            # Left on, the probe's current would warm it.
+            getattr(self._channels["temperature"].driver, "close", lambda: None)()
+
+    def _reading(self, name: str, now: float, today: date) -> Table:
+        channel, sensors = self._channels[name], self._equipment.sensors()
+        standard = self._equipment.standard(sensors[name]["role"], today)
+        value = live.live_value(name, channel, sensors, now)
+        fault = self._faults.get(name) or (NO_READING if value is None else None)
+        # A sample is logged once: rows may come faster than a sensor converts.
+        if fault or channel.samples[-1].at <= self._row_at:
+            value = None
+        status = standard["status"]
+        if value is not None and status == "valid" and not standards.covers(standard, value):
+            status = "out-of-range"
+        self._tell(name, fault, channel.fault or f"{name}: {fault}")
+        return {
+            live.QUANTITIES[name][0]: None if value is None else round(value, 4),
+            f"{name}_fault": fault,
+            f"{name}_adjusted": bool(standard["certificate"]),
+            f"{name}_status": status,
+        }
+
+    def _gaps(self, now: float, moment: datetime, missed: int) -> list[str]:
+        gaps = ["stall"] if missed else []
+        if self._moment and abs((moment - self._moment).total_seconds() - (now - self._row_at)) > _CLOCK_JUMP:
+            gaps.append("clock-jump")
+        return gaps
+
+    def _since_written(self, now: float, moment: datetime, synced: bool) -> float | None:
+        """Across a restart only the time of day can tell, and only if it was trusted at both ends."""
+        if self._written_at is not None:
+            return round(now - self._written_at, 3)
+        if synced and self._earlier and self._earlier.get("clock_synced") == "true":
+            with contextlib.suppress(ValueError, TypeError):
+                return round((moment - datetime.fromisoformat(self._earlier["time"])).total_seconds(), 3)
+        return None
+
+    def _write(self, row: Table, now: float) -> str:
+        self.rows += 1
+        try:
+            self._files.append([_cell(row.get(key)) for key in COLUMNS], row["time"][:10], now)
+        except OSError as error:
+            self.unwritten += 1
+            if "disk" not in self._unmarked:
+                self._unmarked.append("disk")
+            cause = error.strerror or str(error)
+            self._tell(
+                "disk", cause, f"cannot write in {self._files.folder} ({cause}): free or check the disk"
+            )
+            return cause
+        self._unmarked, self._written_at = [], now
+        self._tell("disk", None, "")
+        return "ok"
+
+    def _tell(self, part: str, trouble: str | None, advice: object) -> None:
+        """Once for each change, so that a lasting fault does not fill the journal."""
+        if trouble != self._told.get(part):
+            log.warning("%s", advice if trouble else f"{part}: working again")
+        self._told[part] = trouble
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "" if value is None else str(value)

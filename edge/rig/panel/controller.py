@@ -1,0 +1,297 @@
+"""The rig as a state machine: presses and the passing of time in, screens and records out."""
+
+import logging
+import uuid
+from collections.abc import Callable, Mapping
+from datetime import date, datetime
+from typing import Any
+
+from edge.rig.equipment.channels import Channel
+from edge.rig.equipment.live import live_words
+from edge.rig.panel import dialogs
+from edge.rig.panel.menu import HOME, Menu, Task
+from edge.rig.panel.preferences import Preferences
+from edge.rig.panel.screen import Screen
+from edge.rig.panel.widgets import ChoiceWidget, Given, Widget, widget_for
+from edge.rig.session.memory import Memory
+from edge.rig.session.prompts import Capture, Choice, Monitor, Peak, Prompt, Script
+from edge.rig.session.replay import Session
+from edge.rig.session.work import Work
+from edge.rig.words import Table, Words
+from edge.store import Store
+from sensors.buttons import Press
+from sync.record import timestamp
+
+log = logging.getLogger(__name__)
+
+_PAGE_SECONDS = 3
+_UNSEEN = 0.3  # seconds: an OK this soon after a new prompt was meant for the last one
+
+
+class Controller:
+    """`wall` gives the time of day and whether it can be trusted."""
+
+    def __init__(
+        self,
+        menu: Menu,
+        store: Store,
+        memory: Memory,
+        channels: Mapping[str, Channel],
+        source: str,
+        wall: Callable[[], tuple[datetime, bool]],
+        language: str,
+        now: float,
+    ) -> None:
+        self.menu = menu
+        self.channels = channels
+        self.sounds: list[str] = []  # for the service to take
+        self.saved: list[Table] = []  # likewise
+        self.save_error: OSError | None = None
+        self.memory = memory
+        self._store = store
+        self._source = source
+        self._wall = wall
+        self._now = self._shown_at = self._remind_at = now
+        self._run = uuid.uuid4().hex
+        self._overlay: ChoiceWidget | None = None
+        self._unsaved: Work | None = None
+        self._held: str | None = None
+        self._unzeroed: set[str] = set()  # sensors that have failed since their last zero
+        self._recovering = False
+        self._preferences = Preferences(memory, language)
+        self._ask(dialogs.broken)  # what stands if starting fails
+        try:
+            self._resume()
+        except Exception:
+            self.recover()
+
+    @property
+    def heeds_ok_at(self) -> float:
+        return self._now if self._overlay else self._shown_at + _UNSEEN
+
+    @property
+    def widget(self) -> Widget:
+        return self._overlay or self._widget
+
+    @property
+    def wanted(self) -> set[str]:
+        """The sensors that this step reads."""
+        prompt = self._widget.prompt
+        if isinstance(prompt, Monitor):
+            return set(self.channels)
+        if isinstance(self.session, Work) and "balance" in self.session.context["standards"]:
+            return set(self.channels)  # between weighings too, so that switching it off is noticed
+        return {prompt.sensor} if isinstance(prompt, Capture) else set()
+
+    def start(self, task: str) -> bool:
+        """As if `task` were chosen from the home menu, if that is showing."""
+        at_home = self.widget.prompt.id == HOME
+        if at_home:
+            self._answer(Given(task))
+        return at_home
+
+    def press(self, press: Press, now: float) -> None:
+        self._now, self._recovering = now, False
+        if not press.repeats:
+            self._held = press.button
+        # A held or jammed button counts only until the prompt changes or another is pressed.
+        if press.button != self._held or (press.button == "ok" and now < self.heeds_ok_at):
+            return
+        if press.button == "back":
+            self._back()
+        elif (given := self.widget.press(press, now)) and self._overlay:
+            self._choose_from_menu(given.value)
+        elif given:
+            self._answer(given)
+
+    def tick(self, now: float) -> bool:
+        """True if the prompt has changed."""
+        self._now = now
+        if self._zero_is_lost():
+            self.session.interrupt("stale")
+            self._enter(self.session)
+            return True
+        if given := self._widget.tick(now):
+            self._answer(given)
+            return True
+        prompt = self._widget.prompt
+        dues = [option.due for option in prompt.options if option.due] if isinstance(prompt, Choice) else []
+        if dues and now >= max(min(dues), self._remind_at):
+            self._remind_at = now + 30
+            self.sounds.append("due")
+        return False
+
+    def screen(self, now: float) -> Screen:
+        page = int((now - self._shown_at) / _PAGE_SECONDS)
+        return self.widget.screen(now, self._preferences.language)._replace(page=page)
+
+    def receive_jobs(self, jobs: list[Table]) -> None:
+        news = self._preferences.receive_jobs(jobs)
+        if news and isinstance(self._widget, ChoiceWidget) and self._widget.prompt.id == HOME:
+            self._go_home(self._widget.key)
+
+    def recover(self) -> None:
+        """After an unexpected exception, which a restart would only meet again.
+
+        The operator gets the session's options. If those fail too, the session is put aside.
+        """
+        log.exception("software fault; please report it")
+        self.sounds.append("error")
+        work = self._unsaved or self.session
+        again, self._recovering = self._recovering, True
+        if isinstance(work, Work) and work.prompt and not again:
+            try:
+                self._enter(work)
+                self._open_menu(dialogs.SOFTWARE_FAULT)
+                return
+            except Exception:
+                log.exception("the session cannot go on")
+        if isinstance(work, Work):
+            work.keep()
+            self.memory.put_aside("session", "unreadable")
+        self._unsaved = self.save_error = None
+        self._ask(dialogs.broken)
+
+    def _resume(self) -> None:
+        try:
+            work = Work.resume(self._run, self.memory)
+        except ValueError as error:
+            log.error("%s", error)
+            self._ask(dialogs.unreadable)
+            return
+        if work is None:
+            self._go_home()
+            return
+        self._enter(work)
+        if self.session is work:
+            self._open_menu(dialogs.RESUMED)
+
+    def _zero_is_lost(self) -> bool:
+        """A sensor that comes back may have a new zero: a balance takes one as it is switched on."""
+        for name, channel in self.channels.items():
+            if channel.fault:
+                self._unzeroed.add(name)
+        prompt = self._widget.prompt
+        return (
+            isinstance(prompt, Capture)
+            and prompt.sensor in self._unzeroed
+            and "again" in prompt.exits
+            and not isinstance(prompt, Peak)  # cannot be repeated, so it is queried instead
+            and not self.channels[prompt.sensor].fault
+            and not self._overlay
+        )
+
+    def _today(self) -> date:
+        return self._wall()[0].astimezone().date()
+
+    def _go_home(self, start: str | None = None) -> None:
+        self.menu.jobs, self.menu.last_operator = self._preferences.open_jobs, self._preferences.operator
+        self.menu.equipment.history.refresh()
+        self._ask(lambda: self.menu.script(self._today, start))
+
+    def _ask(self, script: Callable[[], Script[Any]]) -> None:
+        self._enter(Session(script, {}, self._run))
+
+    def _enter(self, session: Session) -> None:
+        self.session = session
+        self._overlay = None
+        if isinstance(session, Work):
+            session.keep()
+        prompt = session.prompt
+        if isinstance(prompt, Capture) and prompt.sensor not in self.channels:
+            self._show(dialogs.without_sensor(prompt))
+        elif prompt:
+            self._show(prompt)
+        elif isinstance(session, Work):
+            self._finish(session)
+        else:
+            self._begin(session.outcome)
+
+    def _show(self, prompt: Prompt) -> None:
+        self._widget = widget_for(prompt, self.channels, self._now, self._live)
+        self._shown_at = self._remind_at = self._now
+        self._held = None
+
+    def _live(self, now: float) -> Words:
+        return live_words(self.channels, self.menu.equipment.sensors(), now)
+
+    def _answer(self, given: Given) -> None:
+        if isinstance(prompt := self._widget.prompt, Capture):
+            self.sounds.append("captured")
+            if prompt.about["series"] == "zero":
+                self._unzeroed.discard(prompt.sensor)
+        self.session.answer(given.value, self._now, timestamp(self._wall()[0]), given.evidence)
+        self._enter(self.session)
+
+    def _begin(self, task: Task | None) -> None:
+        if self._unsaved:
+            self._finish(self._unsaved)
+        elif task is None:
+            self._go_home()
+        elif task.name == "language":
+            self._preferences.switch_language()
+            self._go_home("language")
+        else:
+            self._enter(Work.begin(task, self._store, self._run, self.memory))
+
+    def _finish(self, work: Work) -> None:
+        self._unsaved = None
+        if work.outcome is None:
+            work.abandon()
+            self._go_home()
+            return
+        try:
+            record = work.store_in(self._store, self._source, self._wall()[1])
+        except OSError as error:
+            log.error("%s", error)
+            self._unsaved, self.save_error = work, error
+            self.sounds.append("error")
+            self._ask(lambda: dialogs.not_saved(str(self.save_error)))
+            return
+        self.save_error = None
+        self.saved.append(record)
+        self.sounds.append("saved")
+        self._preferences.note_saved(record)
+        self.menu.last_operator = record["operator"]
+        self.menu.equipment.history.refresh()
+        self._ask(lambda: self._after_saving(work, record))
+
+    def _after_saving(self, work: Work, record: Table) -> Script[Task | None]:
+        if (yield dialogs.saved(record)).value == "ok":
+            return None
+        return self.menu.calibration(work.context["plan"], self._today(), record["job"], "as-left")
+
+    def _back(self) -> None:
+        if self._overlay:
+            self._overlay = None
+        elif isinstance(self.session, Work) and (self.session.started or self._widget.prompt.exits):
+            self._open_menu(dialogs.OPTIONS)
+        elif isinstance(self.session, Work):
+            self._abort(self.session)
+        elif last := self.session.last_step():
+            self.session.return_to(last)
+            self._enter(self.session)
+        elif not self._unsaved:  # a finished record is never walked away from
+            self._go_home()
+
+    def _open_menu(self, title: Words) -> None:
+        self._widget.pause()
+        self._overlay = ChoiceWidget(dialogs.options(title, self.session))
+
+    def _choose_from_menu(self, key: str) -> None:
+        self._overlay = None
+        if key == "abort":
+            self._overlay = ChoiceWidget(dialogs.CONFIRM_ABORT)
+        elif key == "discard" and isinstance(self.session, Work):
+            self._abort(self.session)
+        elif key != "continue":
+            entry = self.session.last_reading() if key == "redo" else self.session.last_step()
+            if key in dialogs.EXITS:
+                self.session.interrupt(key)
+            elif entry:
+                self.session.return_to(entry)
+            self._enter(self.session)
+
+    def _abort(self, work: Work) -> None:
+        work.abandon()
+        self._go_home()

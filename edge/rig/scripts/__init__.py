@@ -1,0 +1,1 @@
+"""What the rig asks of the operator, step by step, in a calibration, a test or an adjustment."""

@@ -1,0 +1,113 @@
+"""A scripted pair of hands on the simulated bench: they touch buttons and loads, and nothing else."""
+
+from collections.abc import Callable
+
+from edge.app.errors import Failure
+from edge.core.errors import InputError
+from edge.rig.panel.widgets import ChoiceWidget, NumberWidget, stride
+from edge.rig.service import Service
+from edge.rig.session.prompts import Capture, Prompt
+from sensors.sim.bench import Bench
+
+_VESSEL = 312.47  # g
+_PATIENCE = 60  # seconds for a reading to settle
+_FAULT_PATIENCE = 10
+_NARROW_BAND = 0.06
+
+
+class Hands:
+    def __init__(self, service: Service, bench: Bench) -> None:
+        self.service = service
+        self.bench = bench
+
+    @property
+    def prompt(self) -> Prompt:
+        return self.service.controller.widget.prompt
+
+    def wait(self, seconds: float, until: Callable[[], bool] = lambda: False) -> None:
+        end = self.service.clock.monotonic() + seconds
+        while self.service.clock.monotonic() < end and not until():
+            self.service.tick()
+
+    def tap(self, button: str) -> None:
+        if button == "ok":
+            self.wait(self.service.controller.heeds_ok_at - self.service.clock.monotonic())
+        self.bench.press(button)
+        self.wait(0.03)
+        self.bench.release(button)
+        self.wait(0.06)
+
+    def choose(self, key: str) -> None:
+        widget = self.service.controller.widget
+        assert isinstance(widget, ChoiceWidget)
+        wanted = [option.key for option in widget.prompt.options].index(key)
+        while widget.selected != wanted:
+            self.tap("down" if widget.selected < wanted else "up")
+        self.tap("ok")
+
+    def from_menu(self, key: str) -> None:
+        self.tap("back")
+        self.choose(key)
+
+    def key_in(self, value: float) -> None:
+        widget = self.service.controller.widget
+        assert isinstance(widget, NumberWidget)
+        prompt = widget.prompt
+        if not prompt.low <= value <= prompt.high:
+            raise InputError(f"{prompt.id}: the panel takes {prompt.low:g} to {prompt.high:g}, not {value:g}")
+        while steps := round((value - widget.value) / prompt.step):
+            self._hold("up" if steps > 0 else "down", abs(steps), widget)
+        self.tap("ok")
+
+    def offer(self, value: float) -> None:
+        """Bring the sensor that is being asked for to `value`, in the prompt's unit."""
+        prompt = self.prompt
+        assert isinstance(prompt, Capture)
+        if prompt.sensor == "force":
+            self.bench.load(value * (1000 if prompt.unit == "kN" else 1))
+        elif prompt.sensor == "mass":
+            self.bench.place(_VESSEL + value)
+        else:
+            self.bench.water(value)
+
+    def empty_vessel(self) -> None:
+        self.bench.place(_VESSEL)
+
+    def capture(self, value: float) -> None:
+        controller, clock = self.service.controller, self.service.clock
+        widget, started = controller.widget, clock.monotonic()
+        assert isinstance(widget.prompt, Capture)
+        channel = controller.channels[widget.prompt.sensor]
+        self.offer(value)
+        # A wide band would pass a load that is still on its way.
+        self.wait(2 if widget.prompt.band > _NARROW_BAND or widget.prompt.unit == "kN" else 0.3)
+        while controller.widget is widget:
+            self.wait(_FAULT_PATIENCE, lambda: not channel.fault)
+            if channel.fault:
+                raise Failure(str(channel.fault))
+            if clock.monotonic() - started > _PATIENCE:
+                raise Failure(f"{widget.prompt.id}: the reading never settled")
+            self.tap("ok")
+            self.wait(_PATIENCE, lambda: controller.widget is not widget or bool(channel.fault))
+
+    def penetrate(self, peak: float) -> None:
+        for tenth in range(1, 11):
+            self.bench.load(peak * tenth / 10)
+            self.wait(0.2)
+        self.wait(3)
+        self.bench.load(0)
+        self.wait(0.5)
+        self.tap("ok")
+
+    def _hold(self, button: str, steps: int, widget: NumberWidget) -> None:
+        """Let go before the next stride would overshoot."""
+        self.bench.press(button)
+        repeats = 0
+        while steps >= stride(widget.prompt, repeats):
+            steps -= stride(widget.prompt, repeats)
+            before = widget.value
+            while widget.value == before:
+                self.service.tick()
+            repeats += 1
+        self.bench.release(button)
+        self.wait(0.06)

@@ -1,0 +1,1 @@
+"""The rigs, the broker and the made-up history behind `calrig demo`."""

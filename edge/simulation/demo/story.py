@@ -1,0 +1,104 @@
+"""What the demo's lab holds when it opens: years of simulated work, at each stage of approval."""
+
+import copy
+import secrets
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
+
+import sqlalchemy as sa
+
+from edge.app.config import Config
+from edge.app.errors import Failure
+from edge.procedures.worksheets import EXAMPLES, load_worksheet
+from edge.rig.words import Table
+from edge.simulation.scripted_operator import perform
+from sync.lab.catalogue import index
+from sync.lab.db.schema import users
+from sync.lab.web.context import Site
+from sync.lab.workflow import accounts, orders, reviews
+from sync.lab.workflow.audit import COMMAND_LINE, Person, acting
+
+PEOPLE = {role: Person(role, f"Demo {role}", (role,)) for role in accounts.ROLES}
+RIGS = ("bench-1", "bench-2", "field-kit")
+_CUSTOMERS = (
+    {"customer": "Example Concrete Ltd", "address": "1 Example Road"},
+    {"customer": "示例公路工程处", "address": "示例街2号"},
+)
+
+
+def open_accounts(site: Site) -> str:
+    """One account for each role, with a password that is new at every start."""
+    password = secrets.token_urlsafe(9)
+    with acting(site.engine, COMMAND_LINE, site.supplies.now()) as act:
+        existing = set(act.database.scalars(sa.select(users.c.name)))
+        for person in PEOPLE.values():
+            if person.name in existing:
+                accounts.set_password(act, person.name, password)
+            else:
+                accounts.add_user(act, person.name, person.full_name, person.roles, password)
+    return password
+
+
+def calibrate(config: Config, worksheet: Table | None, days_ago: int = 0, task: str = "plan") -> Table:
+    def calendar() -> tuple[datetime, bool]:
+        return datetime.now(UTC) - timedelta(days_ago), True
+
+    record, undelivered = perform(config, worksheet, task, calendar=calendar)
+    if undelivered:
+        raise Failure(f"the record did not reach the lab: {undelivered}")
+    return record
+
+
+def example(name: str) -> Table:
+    return load_worksheet(EXAMPLES / f"{name}.toml")
+
+
+def fill_lab(site: Site, config_of: Callable[[str], Config]) -> None:
+    first, second, third = map(config_of, RIGS)
+    for years, wear in ((3, 0.15), (2, 0.4), (1, 0.65)):
+        _review(
+            site,
+            calibrate(first, _younger(example("mortar-full"), wear), 365 * years),
+            steps=3,
+        )
+    _review(site, calibrate(third, example("bleeding-full"), 350), steps=3, customer=1)
+    _review(site, calibrate(first, example("mortar-full"), 2), steps=2)
+    _review(site, calibrate(second, example("setting-full"), 1), steps=1, customer=1, serial="M-0417")
+    _review(site, calibrate(second, example("cement-outliers"), 1), serial="P·O 42.5-0091")
+    _review(site, calibrate(second, example("clamp-published")), customer=1, method="LAB-CT-01")
+    calibrate(first, None, task="adjust/force")
+    form = _CUSTOMERS[0] | {"serial": "MT-0003", "rig": RIGS[0], "points-force": "50"}
+    with acting(site.engine, PEOPLE["calibrator"], site.supplies.now()) as act:
+        orders.enter(
+            act, form | {"received": act.today.isoformat()}, site.supplies.procedures["mortar-tester"]
+        )
+
+
+def _younger(worksheet: Table, wear: float) -> Table:
+    """The same tester when its spring had only this share of today's error."""
+    younger = copy.deepcopy(worksheet)
+    for point in younger["items"]["force"]["points"]:
+        nominal = point["nominal"]
+        for series in {"indicated", "reference"} & set(point):
+            shift = (1 - wear) * (sum(point[series]) / len(point[series]) - nominal)
+            point[series] = [
+                round(value - shift, 1 if series == "indicated" else 2) for value in point[series]
+            ]
+    return younger
+
+
+def _review(site: Site, record: Table, steps: int = 0, customer: int = 0, **typed: str) -> None:
+    """Enter the details, and take the first `steps` of the three signatures."""
+    now, id = site.supplies.now(), record["id"]
+    index.catch_up(site.engine, now)
+    with acting(site.engine, PEOPLE["calibrator"], now) as act:
+        review = reviews.load(act.database, id)
+        assert review
+        form = {"temperature": "20.5", "humidity": "55", "received": review.details["date"]} | _CUSTOMERS[
+            customer
+        ]
+        known = {key: str(value) for key, value in review.details.items() if value}
+        reviews.edit(act, id, 0, form | known | typed)
+    for revision, (step, (_, role, _)) in enumerate(list(reviews.STEPS.items())[:steps], 1):
+        with acting(site.engine, PEOPLE[role], now) as act:
+            reviews.advance(act, id, revision, step, site.settings, site.supplies.recompute)

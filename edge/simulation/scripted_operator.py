@@ -1,0 +1,153 @@
+"""A scripted operator, who performs a worksheet or an adjustment on the simulated rig in virtual time."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from datetime import datetime
+
+from edge.app.assembly import assembled, wall
+from edge.app.config import Config
+from edge.app.errors import Failure
+from edge.app.hardware import simulated_hardware
+from edge.core.errors import InputError
+from edge.rig.panel import dialogs
+from edge.rig.scripts import plans
+from edge.rig.session.prompts import Capture, Choice, Number, Peak
+from edge.rig.words import Table
+from edge.simulation.bench_actions import Hands
+from edge.store import Store
+from sensors.sim.bench import Bench, Cell
+from sensors.sim.clock import VirtualClock
+
+_LEAD = 6  # seconds from choosing a specimen to its peak
+_BATH = 25.0  # °C
+
+
+class Operator:
+    """Answers each prompt from a resolved worksheet; without one, as the prompt expects."""
+
+    def __init__(self, hands: Hands, worksheet: Table | None = None) -> None:
+        self._hands = hands
+        self._worksheet = worksheet
+        self._watered: dict[tuple[str, int], float] = {}
+        self._penetrations: dict[tuple[str, int], int] = {}
+
+    def perform(self, task: str) -> Table:
+        """Choose `task` from the home menu, and go on until its record is saved."""
+        self._hands.service.last_record = None
+        self._hands.choose(task)
+        return self.finish()
+
+    def finish(self) -> Table:
+        while self._hands.service.last_record is None:
+            self.respond()
+        return self._hands.service.last_record
+
+    def respond(self) -> None:
+        hands, prompt = self._hands, self._hands.prompt
+        if prompt.id.startswith(("environment.", "checks.")):
+            self._condition(*prompt.id.split(".", 1))
+        elif isinstance(prompt, Choice):
+            self._decide(prompt)
+        elif isinstance(prompt, Peak):
+            hands.penetrate(self._reading(prompt))
+        elif isinstance(prompt, Capture):
+            hands.capture(self._reading(prompt))
+        elif isinstance(prompt, Number):
+            hands.key_in(self._reading(prompt))
+            if prompt.about["series"] == "clock":
+                self._watered[prompt.about["item"], prompt.about["point"]] = hands.service.clock.monotonic()
+
+    def _condition(self, section: str, name: str) -> None:
+        value = (self._worksheet or {}).get(section, {}).get(name)
+        if value is None:
+            self._hands.from_menu("skip")
+        elif isinstance(value, bool):
+            self._hands.choose("yes" if value else "no")
+        else:
+            self._hands.key_in(value)
+
+    def _decide(self, prompt: Choice) -> None:
+        keys = [option.key for option in prompt.options]
+        if error := self._hands.service.controller.save_error:
+            raise error
+        if prompt.title == dialogs.SOFTWARE_FAULT:
+            raise Failure("the session met a software fault; please report it")
+        if "finish" in keys:
+            self._next_specimen(prompt.id.rpartition("/")[0])
+        elif "keep" in keys:
+            self._hands.choose("keep")
+        elif keys[0] in ("redo", "stop", "drop", "ok") or prompt.id == "home":
+            raise InputError(f"the rig cannot perform this: {prompt.title.en}: {prompt.text.en}")
+        else:
+            self._hands.tap("ok")
+
+    def _next_specimen(self, item: str) -> None:
+        assert self._worksheet
+        ahead = []
+        for number, point in enumerate(self._worksheet["items"][item]["points"], 1):
+            done = self._penetrations.get((item, number), 0)
+            if done < len(point["minutes"]):
+                ahead.append((self._watered[item, number] + 60 * point["minutes"][done], number))
+        if not ahead:
+            self._hands.choose("finish")
+            return
+        due, number = min(ahead)
+        clock = self._hands.service.clock
+        clock.sleep(max(0.0, due - _LEAD - clock.monotonic()))
+        self._penetrations[item, number] = self._penetrations.get((item, number), 0) + 1
+        self._hands.choose(str(number))
+
+    def _reading(self, prompt: Capture | Number) -> float:
+        about = prompt.about
+        if about["series"] in ("zero", "clock"):
+            return 0
+        if self._worksheet is None:
+            if about["item"] == "temperature":
+                return 0 if about["point"] == 1 else _BATH
+            if isinstance(prompt, Number):
+                return prompt.start
+            return _BATH if prompt.expected is None else prompt.expected
+        point = self._worksheet["items"][about["item"]]["points"][about["point"] - 1]
+        values = point.get(about["series"], point.get("nominal"))
+        index = (self._penetrations.get((about["item"], about["point"])) or about["repeat"]) - 1
+        return float(values[index] if isinstance(values, list) else values)
+
+
+def perform(
+    config: Config,
+    worksheet: Table | None,
+    task: str = "plan",
+    faults: Sequence[str] = (),
+    calendar: Callable[[], tuple[datetime, bool]] = wall,
+) -> tuple[Table, str | None]:
+    """The stored record, and why the lab has not confirmed it, if a broker was given."""
+    Store(config.data, config.rig).last_seq()  # an unreadable store is named now, not inside the session
+    clock = VirtualClock()
+    plan = plans.from_worksheet(worksheet) if worksheet else None
+    bench = _bench_for(worksheet, clock)
+    for fault in faults:
+        bench.inject(fault)
+    tools = tuple(item["tool"] for item in plans.planned_items(plan) if "tool" in item) if plan else ()
+    config = dataclasses.replace(config, operators=config.operators[:1])
+    with (
+        simulated_hardware(bench, clock, tools) as hardware,
+        assembled(config, hardware, plan=plan, resumable=False, calendar=calendar) as rig,
+    ):
+        record = Operator(Hands(rig.service, bench), worksheet).perform(task)
+        if not config.tables.get("broker", {}).get("url") or rig.uplink.offer():
+            return record, None
+        return record, rig.uplink.problem or "the lab has not confirmed it yet"
+
+
+def _bench_for(worksheet: Table | None, clock: VirtualClock) -> Bench:
+    """With a cell and a balance large enough for the work."""
+    largest = {"force": 400.0, "mass": 20_000.0}
+    for item in worksheet["definition"]["items"] if worksheet else ():
+        quantity, per_unit = plans.quantity_of(item)
+        points = (worksheet or {})["items"].get(item["name"], {}).get("points", ())
+        for point in points if quantity in largest else ():
+            values = point.get("reference") or point.get("force") or point.get("mass") or [point["nominal"]]
+            largest[str(quantity)] = max(largest[str(quantity)], *(abs(value) * per_unit for value in values))
+    # A larger cell is a quieter one here, so that the noise in newtons stays the same.
+    cell = Cell(capacity=1.25 * largest["force"], noise=Cell.noise * 400 / largest["force"])
+    return Bench(clock, cell=cell, balance_capacity=1.6 * largest["mass"])

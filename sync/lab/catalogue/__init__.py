@@ -1,0 +1,1 @@
+"""An index derived from the records, so that lists and searches read none of them."""

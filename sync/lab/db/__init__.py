@@ -1,0 +1,1 @@
+"""The lab's database: its connection, its tables and their migrations."""

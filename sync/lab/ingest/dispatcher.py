@@ -1,0 +1,59 @@
+"""The lab's second connection: it listens to the rigs, and keeps each one's work orders published."""
+
+import time
+import uuid
+from collections.abc import Callable
+from datetime import datetime
+
+import sqlalchemy as sa
+
+from sync import topics
+from sync.broker import BrokerSettings
+from sync.connection import BrokerError, Connection, Message
+from sync.lab.catalogue import index
+from sync.lab.db import schema
+from sync.lab.db.connection import explained
+from sync.lab.ingest.fleet import Fleet
+from sync.lab.workflow import orders
+from sync.link import Link, to_json
+
+_LOOK_EVERY = 1  # seconds; another process of the lab may have changed the orders
+
+
+class Dispatcher(Link):
+    def __init__(self, settings: BrokerSettings, engine: sa.Engine, now: Callable[[], datetime]) -> None:
+        super().__init__(settings, f"calrig-desk-{uuid.uuid4().hex[:12]}", None, longest_pause=5)
+        self.fleet = Fleet()
+        self._engine = engine
+        self._now = now
+
+    def _serve(self, connection: Connection) -> None:
+        self.fleet.forget_who_is_online()
+        for topic in (topics.STATUS, topics.STATE, topics.TELEMETRY):
+            if refusal := connection.subscribe(topic.of(topics.ANY_RIG)):
+                raise BrokerError(refusal)
+        published: dict[str, bytes] = {}
+        next_look = 0.0
+        while not self._stopping.is_set():
+            if time.monotonic() >= next_look:
+                next_look = time.monotonic() + _LOOK_EVERY
+                with explained(self._engine):
+                    self._dispatch(connection, published)
+            for event in self._poll(connection, _LOOK_EVERY / 4):
+                if isinstance(event, Message):
+                    self.fleet.hear(event.topic, event.payload, self._now())
+                elif event.refusal:
+                    raise BrokerError(f"the broker refuses the work orders ({event.refusal}): check its ACL")
+
+    def _dispatch(self, connection: Connection, published: dict[str, bytes]) -> None:
+        with self._engine.begin() as database:
+            jobs = orders.open_jobs(database)
+            known = set(database.scalars(sa.select(schema.rigs.c.name)))
+            # Remembered, so that a rig whose last order goes is told so even after a restart.
+            new = (self.fleet.names | set(jobs)) - known
+            index.add_rigs(database, sorted(new))
+        for rig in known | new:
+            payload = to_json({"jobs": jobs.get(rig, [])})
+            if published.get(rig) != payload:
+                connection.publish(topics.JOBS, rig, payload)
+                published[rig] = payload

@@ -1,0 +1,142 @@
+"""What each rig last said of itself, held in memory."""
+
+import collections
+import dataclasses
+import math
+import threading
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from sync import topics
+from sync.lab.fields import Table, both, printable
+from sync.record import parse
+from sync.summary import dig
+
+EXPIRY_NOTICE = timedelta(days=30)
+QUANTITIES = {"force_n": "force", "temperature_c": "temperature"}
+
+_MOST_RIGS = 2000
+_LARGEST_MESSAGE = 100_000
+_TRACE = 120  # readings
+_LIVE_FOR = 10  # seconds
+_LOGGER_QUIET_FOR = 900
+
+
+@dataclasses.dataclass
+class _Heard:
+    online: bool = False
+    state: Table = dataclasses.field(default_factory=dict)
+    telemetry: Table = dataclasses.field(default_factory=dict)
+    telemetry_at: datetime | None = None
+    trace: collections.deque[Table] = dataclasses.field(
+        default_factory=lambda: collections.deque(maxlen=_TRACE)
+    )
+
+
+class Fleet:
+    def __init__(self) -> None:
+        self._heard: dict[str, _Heard] = {}
+        self._lock = threading.Lock()
+
+    @property
+    def names(self) -> set[str]:
+        with self._lock:
+            return set(self._heard)
+
+    def hear(self, topic: str, payload: bytes, now: datetime) -> None:
+        for kind in (topics.STATUS, topics.STATE, topics.TELEMETRY):
+            if (rig := kind.rig_in(topic)) and payload:
+                with self._lock:
+                    if rig in self._heard or len(self._heard) < _MOST_RIGS:
+                        _take(self._heard.setdefault(rig, _Heard()), kind, payload, now)
+
+    def forget_who_is_online(self) -> None:
+        """A broker that was restarted sends no last wills."""
+        with self._lock:
+            for heard in self._heard.values():
+                heard.online = False
+
+    def view(self, name: str, now: datetime, connected: bool) -> Table:
+        with self._lock:
+            heard = self._heard.get(name) or _Heard()
+            heard = dataclasses.replace(heard, trace=heard.trace.copy())
+        age = (now - heard.telemetry_at).total_seconds() if heard.telemetry_at else math.inf
+        status = _status(heard, age) if connected else "unknown"
+        latest = heard.telemetry if status == "logging" else heard.state
+        live = status == "logging" or (status == "online" and age < _LIVE_FOR)
+        trace = {key: [each[key] for each in heard.trace] if live else [] for key in QUANTITIES}
+        working = status == "online" and latest.get("step") not in (None, "home")
+        disk, backlog, procedures = (
+            printable(latest.get("disk")),
+            latest.get("backlog"),
+            latest.get("procedures"),
+        )
+        return {
+            "name": name,
+            "status": status,
+            "simulated": latest.get("source") == "simulated",
+            "step": both(latest.get("step_label")) if working else None,
+            "step_text": both(latest.get("step_text")) if working else None,
+            "backlog": backlog if type(backlog) is int else None,
+            "clock_synced": latest.get("clock_synced") is not False,
+            "disk": None if disk in ("", "ok") else disk,
+            "faults": _faults(status, latest),
+            "readings": {key: values[-1] if values else None for key, values in trace.items()},
+            "trace": trace,
+            "age": round(age) if live else None,
+            "standards": _needing_attention(latest.get("standards"), now.astimezone().date()),
+            "procedures": procedures if isinstance(procedures, list) else None,
+        }
+
+
+def _status(heard: _Heard, age: float) -> str:
+    if heard.online:
+        return "online"
+    # The logger has no status of its own, and it alone says whether its values are adjusted.
+    is_logger = any(key.endswith("_adjusted") for key in heard.telemetry)
+    return "logging" if is_logger and age < _LOGGER_QUIET_FOR else "offline"
+
+
+def _faults(status: str, latest: Table) -> dict[str, str]:
+    codes = latest.get("sensors") if status == "online" else None
+    if status == "logging":
+        codes = {sensor: latest.get(f"{sensor}_fault") for sensor in QUANTITIES.values()}
+    found = codes.items() if isinstance(codes, dict) else ()
+    return {printable(sensor, 60): printable(code, 60) for sensor, code in found if code not in (None, "ok")}
+
+
+def _take(heard: _Heard, kind: topics.Topic, payload: bytes, now: datetime) -> None:
+    if kind == topics.STATUS:
+        heard.online = payload == topics.ONLINE
+        if not heard.online:
+            heard.trace.clear()
+        return
+    try:
+        content = parse(payload[:_LARGEST_MESSAGE])
+    except ValueError:
+        return
+    if isinstance(content, dict) and kind == topics.STATE:
+        heard.state = content
+    elif isinstance(content, dict):
+        heard.telemetry, heard.telemetry_at = content, now
+        heard.trace.append({key: _figure(content.get(key)) for key in QUANTITIES})
+
+
+def _figure(value: Any) -> float | None:
+    return value if type(value) in (int, float) and abs(value) < 1e12 else None
+
+
+def _needing_attention(standards: Any, today: date) -> list[Table]:
+    """Judged by the lab's date, since a rig's state may be old and its clock wrong."""
+    found = []
+    for standard in standards if isinstance(standards, list) else ():
+        expires = printable(dig(standard, "expires"), 10)
+        if dig(standard, "status") == "uncalibrated" or not expires:
+            status = "uncalibrated"
+        elif expires <= (today + EXPIRY_NOTICE).isoformat():
+            status = "expired" if expires < today.isoformat() else "expiring"
+        else:
+            continue
+        label = both(standard.get("label") if isinstance(standard, dict) else None)
+        found.append({"label": label, "status": status, "expires": expires})
+    return found

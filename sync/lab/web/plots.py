@@ -1,0 +1,189 @@
+"""Plots as inline SVG. Their colours are in lab.css."""
+
+import math
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+from markupsafe import Markup
+
+from sync.lab.fields import Table
+
+_WIDTH, _HEIGHT = 520, 250
+_LEFT, _RIGHT, _TOP, _BOTTOM = 56, 16, 24, 40
+_COLOURS = 6
+
+
+class _Axis:
+    def __init__(self, values: Iterable[float], start: float, end: float) -> None:
+        given = list(values)
+        low, high = min(given), max(given)
+        margin = (high - low) * 0.08 or abs(high) * 0.1 or 1
+        self._low, self._span = low - margin, high - low + 2 * margin
+        self._start, self._length = start, end - start
+
+    def __call__(self, value: float) -> float:
+        return round(self._start + (value - self._low) / self._span * self._length, 1)
+
+    def ticks(self) -> list[tuple[float, str]]:
+        power = 10.0 ** math.floor(math.log10(self._span / 6))
+        step = next(power * size for size in (1, 2, 5, 10) if self._span / (power * size) <= 6.5)
+        decimals = max(0, -math.floor(math.log10(step)))
+        counts = range(math.ceil(self._low / step), math.floor((self._low + self._span) / step) + 1)
+        return [(count * step, f"{count * step:.{decimals}f}".replace("-", "−")) for count in counts]
+
+
+class _Plot:
+    def __init__(self, xs: Iterable[float], ys: Iterable[float]) -> None:
+        self.x = _Axis(xs, _LEFT, _WIDTH - _RIGHT)
+        self.y = _Axis(ys, _HEIGHT - _BOTTOM, _TOP)
+        self._parts: list[Markup] = []
+
+    def add(self, template: str, *values: object) -> None:
+        self._parts.append(Markup(template).format(*values))
+
+    def level(self, value: float, style: str, label: str = "") -> None:
+        y = self.y(value)
+        self.add('<path class="{}" d="M{} {}H{}"/>', style, _LEFT, y, _WIDTH - _RIGHT)
+        self.add('<text class="end {}" x="{}" y="{}">{}</text>', style, _WIDTH - _RIGHT, y - 4, label)
+
+    def line(self, points: Iterable[tuple[float, float]], style: str) -> None:
+        path = " ".join(f"{self.x(x)},{self.y(y)}" for x, y in points)
+        self.add('<polyline class="{}" points="{}"/>', style, path)
+
+    def point(self, x: float, y: float, bar: float, style: str, tip: str) -> None:
+        at = self.x(x)
+        self.add('<g class="point {}"><title>{}</title>', style, tip)
+        if bar:
+            self.add('<path d="M{0} {1}V{2}m-4 0h8M{0} {1}m-4 0h8"/>', at, self.y(y - bar), self.y(y + bar))
+        self.add('<circle cx="{}" cy="{}" r="3.2"/></g>', at, self.y(y))
+
+    def svg(self, x_title: str, y_title: str, x_ticks: Sequence[tuple[float, str]] | None = None) -> Markup:
+        marks, self._parts = self._parts, []
+        for value, label in self.y.ticks():
+            self.add('<path class="grid" d="M{} {}H{}"/>', _LEFT, self.y(value), _WIDTH - _RIGHT)
+            self.add('<text class="end" x="{}" y="{}">{}</text>', _LEFT - 8, self.y(value) + 4, label)
+        for value, label in x_ticks or self.x.ticks():
+            self.add(
+                '<text class="middle" x="{}" y="{}">{}</text>', self.x(value), _HEIGHT - _BOTTOM + 17, label
+            )
+        self.add('<text x="0" y="12">{}</text>', y_title)
+        self.add('<text class="end" x="{}" y="{}">{}</text>', _WIDTH - _RIGHT, _HEIGHT - 3, x_title)
+        frame = Markup('<svg class="plot" viewBox="0 0 {} {}" role="img" aria-label="{}">{}</svg>')
+        return frame.format(_WIDTH, _HEIGHT, y_title, Markup().join(self._parts + marks))
+
+
+def errors(rows: Sequence[Table], x_title: str, y_title: str) -> Markup:
+    """Error against the nominal value, with ±U and the limits."""
+    limited = sorted((row["nominal"], row["limit"]) for row in rows if "limit" in row)
+    reach = [row["error"] + sign * row["U"] for row in rows for sign in (-1, 1)]
+    bounds = [sign * limit for _, limit in limited for sign in (-1, 1)]
+    plot = _Plot((row["nominal"] for row in rows), [0, *reach, *bounds])
+    plot.level(0, "zero")
+    for sign, mark in ((1, "+"), (-1, "−")):
+        if len(set(bounds)) == 2:
+            plot.level(sign * limited[0][1], "limit", f"{mark}{limited[0][1]:g}")
+        elif limited:
+            plot.line(((nominal, sign * limit) for nominal, limit in limited), "limit")
+    for row in rows:
+        tip = f"{row['nominal']:g}: {row['reported']['error']} ± {row['reported']['U']} {row['unit']}"
+        plot.point(row["nominal"], row["error"], row["U"], row["verdict"] or "", tip)
+    nominals = sorted({row["nominal"] for row in rows})
+    return plot.svg(
+        x_title, y_title, [(each, f"{each:g}") for each in nominals] if len(nominals) <= 8 else None
+    )
+
+
+def tolerance(row: Table) -> Markup:
+    """One error with ±U between its limits, small enough for a table."""
+    limit = row.get("limit")
+    reach = max(abs(row["error"]) + row["U"], limit or 0)
+    x = _Axis((-reach, reach), 0, 160)
+    band = Markup('<rect class="band" x="{}" y="2" width="{}" height="16"/>')
+    return Markup(
+        '<svg class="plot strip" viewBox="0 0 160 20" aria-hidden="true">{}<path class="zero" d="M80 0V20"/>'
+        '<g class="point {}"><path d="M{} 10H{}"/><circle cx="{}" cy="10" r="3.2"/></g></svg>'
+    ).format(
+        band.format(x(-limit), round(x(limit) - x(-limit), 1)) if limit else "",
+        row["verdict"] or "",
+        *(x(row["error"] + sign * row["U"]) for sign in (-1, 1, 0)),
+    )
+
+
+def resistance(specimens: Sequence[Table], row: Table, x_title: str, y_title: str) -> Markup:
+    curves = [
+        [(at, force / each["area"]) for at, force in zip(each["minutes"], each["force"], strict=True)]
+        for each in specimens
+    ]
+    plot = _Plot(
+        (x for curve in curves for x, _ in curve), [0, 0.7, *(y for curve in curves for _, y in curve)]
+    )
+    plot.level(0.5, "limit", "0.5")
+    for number, curve in enumerate(curves):
+        plot.line(curve, f"series{number}")
+        for x, y in curve:
+            plot.point(x, y, 0, f"series{number}", f"{x:g} min: {y:.3f} MPa")
+    for number, time in enumerate(row.get("times", ())):
+        plot.line([(time, 0), (time, 0.5)], f"drop series{number}")
+    return plot.svg(x_title, y_title)
+
+
+def strengths(sets: Sequence[tuple[Table, list[float]]], x_title: str, y_title: str) -> Markup:
+    """Each set's specimens, and beside them its result with ±U."""
+    plot = _Plot((0.6, len(sets) + 0.4), (value for _, values in sets for value in values))
+    for number, (row, values) in enumerate(sets, 1):
+        for index, value in enumerate(values, 1):
+            left_out = row["value"] is None or index in row["dropped"]
+            plot.point(
+                number - 0.3 + index * 0.06, value, 0, "fail" if left_out else "faint", f"{value:.1f} MPa"
+            )
+        if row["value"] is not None:
+            plot.point(number + 0.2, row["value"], row["U"], "", f"{row['reported']['value']} MPa")
+    return plot.svg(
+        x_title, y_title, [(at, str(at)) for at in range(1, len(sets) + 1)] if len(sets) <= 20 else None
+    )
+
+
+def drift(history: dict[float, list[tuple[str, Table]]], y_title: str) -> Markup:
+    """For each nominal value, its error on each day."""
+    dated = [
+        [(date.fromisoformat(day).toordinal(), row) for day, row in series] for series in history.values()
+    ]
+    rows = [row for series in dated for _, row in series]
+    limits = {row.get("limit") for row in rows}
+    bounds = [sign * limit for limit in limits for sign in (-1, 1) if limit and len(limits) == 1]
+    days = sorted({day for series in dated for day, _ in series})
+    reach = [row["error"] + sign * row["U"] for row in rows for sign in (-1, 1)]
+    plot = _Plot((days[0] - 1, days[-1] + 1), [0, *reach, *bounds])
+    plot.level(0, "zero")
+    for bound in bounds:
+        plot.level(bound, "limit", f"{bound:+g}".replace("-", "−"))
+    for number, series in enumerate(dated):
+        style = f"series{number % _COLOURS}"
+        plot.line(((day, row["error"]) for day, row in series), style)
+        for day, row in series:
+            plot.point(
+                day,
+                row["error"],
+                row["U"],
+                style,
+                f"{row['nominal']:g}: {row['reported']['error']} {row['unit']}",
+            )
+    labelled = days[:1]
+    for day in days[1:]:
+        if plot.x(day) - plot.x(labelled[-1]) > 75:
+            labelled.append(day)
+    return plot.svg("", y_title, [(day, date.fromordinal(day).isoformat()) for day in labelled])
+
+
+def sparkline(values: Sequence[float | None], least_span: float) -> Markup:
+    """Noise smaller than `least_span` is drawn flat. A gap in the readings is a gap in the line."""
+    known = [value for value in values if value is not None]
+    path, pen = "", "M"
+    if known:
+        middle = (min(known) + max(known)) / 2
+        y = _Axis([*known, middle - least_span / 2, middle + least_span / 2], 28, 0)
+        for index, value in enumerate(values):
+            path += "" if value is None else f"{pen}{index * 120 / max(1, len(values) - 1):.1f} {y(value)}"
+            pen = "M" if value is None else "L"
+    frame = '<svg class="spark" viewBox="0 0 120 28" preserveAspectRatio="none"><path d="{}"/></svg>'
+    return Markup(frame).format(path)

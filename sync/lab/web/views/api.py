@@ -1,0 +1,129 @@
+"""Read-only JSON for a LIMS. Each list is in the order of arrival, and `after` continues it."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import sqlalchemy as sa
+from flask import Blueprint, Response, abort, g, jsonify, request, url_for
+from flask.typing import ResponseReturnValue
+
+from sync.lab.db import schema
+from sync.lab.db.schema import entries, files, records
+from sync.lab.fields import Table
+from sync.lab.web.context import catalogued, database, paged
+from sync.lab.web.views import home
+from sync.lab.web.views.records import download
+from sync.lab.workflow import accounts, certificates, reviews
+from sync.lab.workflow.audit import Person
+from sync.record import MAX_SEQ
+
+pages = Blueprint("api", __name__, url_prefix="/api/v1")
+
+_LIMITS = (50, 200)  # by default, and at most
+_RIG_KEYS = (
+    "name",
+    "status",
+    "simulated",
+    "step",
+    "backlog",
+    "clock_synced",
+    "faults",
+    "readings",
+    "standards",
+)
+
+
+@pages.before_request
+def require_token() -> ResponseReturnValue | None:
+    scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+    name = accounts.token_name(database(), secret.strip())
+    g.person = Person(f"(token {name})", "", ())
+    if scheme.lower() != "bearer" or not name:
+        return (
+            jsonify(error="send a valid token as 'Authorization: Bearer TOKEN'"),
+            401,
+            {"WWW-Authenticate": "Bearer"},
+        )
+    return abort(404) if "\0" in request.path else None
+
+
+@pages.get("/records")
+def record_list() -> Response:
+    query = sa.select(entries.c.sequence, entries.c.card, records.c.body).join(
+        records, records.c.id == entries.c.record
+    )
+    return _page(query, entries.c.sequence, lambda row: _described(row.card, json.loads(row.body)))
+
+
+@pages.get("/records/<id>")
+def record(id: str) -> Response:
+    card = catalogued().scalar(sa.select(entries.c.card).where(entries.c.record == id)) or abort(404)
+    review = reviews.load(database(), id) or abort(404)
+    return jsonify(
+        _described(card, review.record) | {"details": review.details, "signatures": review.signatures}
+    )
+
+
+@pages.get("/certificates")
+def certificate_list() -> Response:
+    table = schema.certificates
+    return _page(sa.select(table, certificates.SUPERSEDED_BY), table.c.sequence, _certificate)
+
+
+@pages.get("/certificates/<number>")
+def certificate(number: str) -> Response:
+    return jsonify(_certificate(certificates.by_number(database(), number) or abort(404)))
+
+
+@pages.get("/certificates/<number>/<name>")
+def certificate_file(number: str, name: str) -> ResponseReturnValue:
+    return download(
+        certificates.stored_file(database(), number, name) or abort(404), number, f"{number}-{name}"
+    )
+
+
+@pages.get("/orders")
+def order_list() -> Response:
+    table = schema.orders
+    return _page(sa.select(table), table.c.number, lambda row: row.job | {"rig": row.rig, "state": row.state})
+
+
+@pages.get("/rigs")
+def rig_list() -> Response:
+    return jsonify(items=[{key: rig[key] for key in _RIG_KEYS} for rig in home.rigs()])
+
+
+def _page(query: sa.Select[Any], order: sa.Column[int], describe: Callable[[Any], Table]) -> Response:
+    after, limit = _whole("after", 0, 0, MAX_SEQ), _whole("limit", _LIMITS[0], 1, _LIMITS[1])
+    rows, more = paged(catalogued(), query.where(order > after).order_by(order), limit)
+    last = getattr(rows[-1], order.name) if rows else after
+    following = url_for(str(request.endpoint), after=last, limit=limit) if more else None
+    return jsonify(items=[describe(row) for row in rows], after=last, next=following)
+
+
+def _whole(name: str, default: int, low: int, high: int) -> int:
+    given = request.args.get(name, str(default))
+    if not (given.isascii() and given.isdigit() and len(given) < 20 and low <= int(given) <= high):
+        abort(400, f"{name} must be a whole number from {low} to {high}")
+    return int(given)
+
+
+def _described(card: Table, whole: Table) -> Table:
+    return {key: card[key] or None for key in ("status", "verdict", "customer")} | {
+        "id": card["id"],
+        "certificates": card["certificates"],
+        "record": whole,
+    }
+
+
+def _certificate(row: Any) -> Table:
+    held = database().execute(
+        sa.select(files.c.name, files.c.sha256).where(files.c.certificate == row.number)
+    )
+    links = {
+        name: {"url": url_for(".certificate_file", number=row.number, name=name), "sha256": digest}
+        for name, digest in held
+    }
+    content: Table = row.content
+    return content | {"record": row.record, "superseded_by": row.superseded_by, "files": links}

@@ -1,0 +1,81 @@
+"""The pages for work orders."""
+
+import uuid
+
+import sqlalchemy as sa
+from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from sync.lab.catalogue import search
+from sync.lab.db import schema
+from sync.lab.fields import Refused
+from sync.lab.web.context import act, catalogued, database, newest, require, site, today
+from sync.lab.web.views import home
+from sync.lab.workflow import orders
+from sync.lab.workflow.accounts import ROLES
+
+pages = Blueprint("orders", __name__, url_prefix="/orders")
+
+_ORDER = "/<int(max=999999999):number>"
+
+
+@pages.get("")
+def listed() -> str:
+    query = sa.select(schema.orders)
+    if (state := request.args.get("state")) in ("open", "closed", "cancelled"):
+        query = query.filter_by(state=state)
+    rows, older = newest(query, schema.orders.c.number)
+    return render_template("orders.html", orders=rows, older=older)
+
+
+@pages.route("/new", methods=["GET", "POST"])
+def new() -> ResponseReturnValue:
+    require(*ROLES)
+    definition = site.supplies.procedures.get(request.args.get("procedure", ""))
+    if definition is None:
+        return render_template("order_procedure.html")
+    rigs, problem = home.rigs(), None
+    form = {"id": str(uuid.uuid4()), "received": today().isoformat(), "name": ""}
+    for item in definition["items"]:
+        form[f"points-{item['name']}"] = " ".join(map(str, item.get("nominals", ())))
+        form |= {f"{key}-{item['name']}": str(item.get(key, "")) for key in orders.SETTINGS}
+    if request.method == "POST":
+        form = request.form.to_dict()
+        try:
+            _require_able(form.get("rig", ""), definition["name"])
+            with act() as doing:
+                number = orders.enter(doing, form, definition)
+            return redirect(url_for(".one", number=number), 303)
+        except Refused as error:
+            problem = error.words
+    page = render_template("order_new.html", definition=definition, form=form, rigs=rigs, problem=problem)
+    return page, 400 if problem else 200
+
+
+@pages.route(_ORDER, methods=["GET", "POST"])
+def one(number: int) -> ResponseReturnValue:
+    order = catalogued().execute(
+        sa.select(schema.orders).where(schema.orders.c.number == number)
+    ).first() or abort(404)
+    if request.method == "POST":
+        require(*ROLES)
+        if request.form.get("action") != "cancel":
+            _require_able(request.form.get("rig", ""), order.job["procedure"])
+        with act() as doing:
+            if request.form.get("action") == "cancel":
+                orders.cancel(doing, number)
+            else:
+                orders.assign(doing, number, request.form.get("rig", ""))
+        return redirect(url_for(".one", number=number), 303)
+    records = search.find(database(), {"job": order.id}).cards
+    return render_template("order.html", order=order, records=records, rigs=home.rigs())
+
+
+def _require_able(name: str, procedure: str) -> None:
+    rig = next((rig for rig in home.rigs() if rig["name"] == name), None)
+    if rig is None:
+        raise Refused("choose one that the lab has heard from", "请选择已连接过的装置", orders.RIG)
+    if rig["procedures"] is not None and procedure not in rig["procedures"]:
+        raise Refused(
+            f"{name} does not have the procedure {procedure}", f"{name} 未安装程序 {procedure}", orders.RIG
+        )

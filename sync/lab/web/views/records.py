@@ -1,0 +1,168 @@
+"""Finding a record, reading it, completing it and signing it."""
+
+import io
+import json
+import tempfile
+from collections.abc import Iterator
+
+import sqlalchemy as sa
+from flask import Blueprint, abort, current_app, redirect, render_template, request, send_file, url_for
+from flask.typing import ResponseReturnValue
+from markupsafe import Markup
+
+from sync import export
+from sync.lab import details, documents
+from sync.lab.catalogue import cards, search
+from sync.lab.db import schema
+from sync.lab.db.schema import entries, trail
+from sync.lab.fields import Both, Refused, Table
+from sync.lab.web import record_sections
+from sync.lab.web.context import act, catalogued, cursor, database, require, site, today
+from sync.lab.workflow import certificates, reviews
+from sync.record import Record, encode
+from sync.summary import dig
+
+pages = Blueprint("records", __name__, url_prefix="/records")
+
+_MOST_EXPORTED = 5000
+
+
+@pages.get("")
+def listed() -> str:
+    found = search.find(catalogued(), request.args, cursor("before"))
+    rigs = database().scalars(sa.select(schema.rigs.c.name).order_by(schema.rigs.c.name)).all()
+    return render_template("records.html", page=found, rigs=rigs)
+
+
+@pages.get("/export.<any(csv, xlsx):form>")
+def exported(form: str) -> ResponseReturnValue:
+    found = search.find(catalogued(), request.args, limit=_MOST_EXPORTED)
+    if found.older:
+        raise Refused(
+            f"More than {_MOST_EXPORTED:,} records: narrow the search, or run calrig lab export",
+            f"记录超过 {_MOST_EXPORTED} 条，请缩小范围或使用 calrig lab export",
+        )
+
+    def bodies() -> Iterator[Record]:
+        for card in found.cards:
+            yield json.loads(
+                database().scalar(sa.select(schema.records.c.body).filter_by(id=card["id"])) or ""
+            )
+
+    file = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
+    export.WRITERS[form](bodies(), file)
+    file.seek(0)
+    with act() as doing:
+        doing.note("download", "records", file=form, search=request.args.to_dict())
+    return send_file(file, as_attachment=True, download_name=f"records.{form}")
+
+
+@pages.get("/<id>")
+def one(id: str, problem: Both | None = None) -> str:
+    review = _review(id)
+    record, found = review.record, database()
+    try:
+        shown = Markup(
+            render_template("record_body.html", record=record, items=record_sections.items_of(record))
+        )
+    except Exception as error:  # only the envelope is checked on arrival, and the rest may hold anything
+        current_app.logger.warning("record %s cannot be shown: %r", id, error)
+        shown = Markup()
+    issued = certificates.of_record(found, id)
+    subjects = [id, *(each.number for each in issued)]
+    open_to_work = review.step and not review.barred()
+    return render_template(
+        "record.html",
+        review=review,
+        record=record,
+        card=found.scalar(sa.select(entries.c.card).where(entries.c.record == id))
+        or cards.card_of(record, review.details, review.state, [], bool(review.successor)),
+        shown=shown,
+        standards=cards.standards_used(record, review.details),
+        obstacles=reviews.obstacles(found, review, today(), site.supplies.recompute) if open_to_work else [],
+        cautions=details.cautions(record, review.details),
+        issued=issued,
+        replacing=certificates.to_supersede(found, record) if review.step else None,
+        order=found.scalar(sa.select(schema.orders.c.number).filter_by(id=cards.job_of(record))),
+        events=found.execute(
+            sa.select(trail).where(trail.c.subject.in_(subjects)).order_by(trail.c.number)
+        ).all(),
+        problem=problem,
+    )
+
+
+@pages.post("/<id>")
+def decide(id: str) -> ResponseReturnValue:
+    _review(id)
+    action, reason = request.form.get("action", ""), request.form.get("reason", "")
+    revision = request.form.get("revision", -1, type=int)
+    try:
+        with act() as doing:
+            if action in reviews.STEPS:
+                reviews.advance(doing, id, revision, action, site.settings, site.supplies.recompute)
+            elif action in reviews.DETOURS:
+                reviews.DETOURS[action](doing, id, revision, reason)
+            else:
+                abort(400)
+    except Refused as error:
+        return one(id, error.words), 409
+    return redirect(url_for(".one", id=id), 303)
+
+
+@pages.route("/<id>/details", methods=["GET", "POST"])
+def complete(id: str) -> ResponseReturnValue:
+    require("calibrator")
+    review, problem = _review(id), None
+    if review.state != "new" or review.barred():
+        return redirect(url_for(".one", id=id), 303)
+    form: Table = review.details | {"revision": review.revision}
+    for at, standard in enumerate(review.details["standards"]):
+        form |= {f"standard{at}-{key}": value for key, value in standard.items()}
+    if request.method == "POST":
+        form = request.form.to_dict()
+        try:
+            with act() as doing:
+                reviews.edit(doing, id, request.form.get("revision", -1, type=int), form)
+            return redirect(url_for(".one", id=id), 303)
+        except Refused as error:
+            problem = error.words
+            if request.form.get("revision", type=int) != review.revision:
+                return one(id, problem), 409
+    valid = sa.select(schema.standards.c.card).where(schema.standards.c.expires >= review.details["date"])
+    known = database().scalars(valid.order_by(schema.standards.c.expires.desc()).limit(200))
+    page = render_template(
+        "details.html",
+        record=review.record,
+        form=form,
+        is_report=dig(review.record, "worksheet", "definition", "document") == "report",
+        has_standards=review.record.get("standards") or review.details["carried_standards"],
+        fixed=details.fixed_by(review.record),
+        amending=certificates.to_supersede(database(), review.record),
+        known=[card for card in known if not card["adjustment"] and card["certificate"] != "SIMULATED"],
+        problem=problem,
+    )
+    return page, 400 if problem else 200
+
+
+@pages.get("/<id>/record.json")
+def whole(id: str) -> ResponseReturnValue:
+    return download(encode(_review(id).record), id, f"{id}.json")
+
+
+@pages.get("/<id>/draft/<name>")
+def draft(id: str, name: str) -> ResponseReturnValue:
+    review = _review(id)
+    if name not in certificates.FILES or review.record["kind"] != "measurement":
+        abort(404)
+    content = documents.draft(review.details, site.settings.identity)
+    return download(certificates.render(content, review.record, name), id, f"draft-{id[:8]}-{name}")
+
+
+def download(data: bytes, subject: str, name: str) -> ResponseReturnValue:
+    with act() as doing:
+        doing.note("download", subject, file=name)
+    return send_file(io.BytesIO(data), as_attachment=True, download_name=name)
+
+
+def _review(id: str) -> reviews.Review:
+    return reviews.load(catalogued(), id) or abort(404)

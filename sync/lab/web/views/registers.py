@@ -1,0 +1,85 @@
+"""Instruments with their drift, and standards with all that relied on them."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import sqlalchemy as sa
+from flask import Blueprint, abort, render_template, request
+
+from sync.lab import fields
+from sync.lab.catalogue import search
+from sync.lab.db import schema
+from sync.lab.db.schema import entries, instruments, records
+from sync.lab.fields import Table
+from sync.lab.web import plots
+from sync.lab.web.context import catalogued, cursor, database, language, paged, say, today
+from sync.summary import dig
+
+pages = Blueprint("registers", __name__)
+
+_HISTORY = 40  # calibrations
+_POINTS = 30  # in one plot
+
+
+@pages.get("/instruments")
+def instrument_list() -> str:
+    # Apart, or instruments that never came back would fill the first pages for ever.
+    overdue, is_past = bool(request.args.get("overdue")), instruments.c.due < today().isoformat()
+    rows, following = _page(instruments, instruments.c.due, overdue, is_past if overdue else ~is_past)
+    return render_template("instruments.html", instruments=rows, overdue=overdue, following=following)
+
+
+@pages.get("/standards")
+def standard_list() -> str:
+    rows, following = _page(schema.standards, schema.standards.c.expires, newest_first=True)
+    return render_template("standards.html", standards=rows, following=following)
+
+
+@pages.get("/instruments/<key>")
+def instrument(key: str) -> str:
+    query = sa.select(entries.c.card, records.c.body).join(records, records.c.id == entries.c.record)
+    query = query.where(entries.c.instrument == key).order_by(entries.c.position.desc()).limit(_HISTORY)
+    rows = catalogued().execute(query).all() or abort(404)
+    return render_template("instrument.html", cards=[row.card for row in rows], items=_drifts(rows))
+
+
+@pages.get("/standards/<key>")
+def standard(key: str) -> str:
+    card = catalogued().scalar(sa.select(schema.standards.c.card).filter_by(key=key)) or abort(404)
+    found = search.find(database(), {"standard": key}, cursor("before"))
+    return render_template("standard.html", standard=card, key=key, page=found)
+
+
+def _page(
+    table: sa.Table, day: sa.Column[str], newest_first: bool, *conditions: Any
+) -> tuple[Sequence[Any], str | None]:
+    query = sa.select(table).order_by(*(each.desc() if newest_first else each for each in (day, table.c.key)))
+    if after := fields.printable(request.args.get("after", "")):
+        keys, last = sa.tuple_(day, table.c.key), after.rpartition("_")[::2]
+        query = query.where(keys < last if newest_first else keys > last)
+    rows, final = paged(catalogued(), query.where(*conditions))
+    return rows, f"{getattr(final, day.name)}_{final.key}" if final else None
+
+
+def _drifts(newest_first: Sequence[Any]) -> list[Table]:
+    items: dict[tuple[str, str], Table] = {}
+    for card, body in reversed(newest_first):
+        record = json.loads(body)
+        for row in filter(_is_plottable, record["results"]):
+            label = dig(record, "labels", "items", row["item"], language()) or row["item"]
+            item = items.setdefault(
+                (row["item"], row["unit"]), {"label": label, "unit": row["unit"], "history": {}}
+            )
+            item["history"].setdefault(row["nominal"], []).append((card["day"], row))
+    for item in items.values():
+        item["history"] = dict(sorted(item["history"].items())[:_POINTS])
+        item["plot"] = plots.drift(item["history"], f"{say('Error ± U', '误差 ± U')} / {item['unit']}")
+    return list(items.values())
+
+
+def _is_plottable(row: Table) -> bool:
+    figures = [row.get("nominal"), row.get("error"), row.get("U"), row.get("limit", 0)]
+    words = [row.get("item"), row.get("unit"), dig(row, "reported", "error")]
+    are_figures = all(isinstance(each, int | float) and abs(each) < 1e15 for each in figures)
+    return are_figures and all(isinstance(each, str) for each in words)

@@ -1,0 +1,174 @@
+"""People, their passwords and logins, and the tokens of other programs."""
+
+import functools
+import hashlib
+import re
+import secrets
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+import sqlalchemy as sa
+from werkzeug.security import check_password_hash, generate_password_hash
+
+from sync.lab import fields
+from sync.lab.db.schema import attempts, logins, tokens, users
+from sync.lab.fields import Refused
+from sync.lab.workflow.audit import Act, Person, acting
+from sync.record import timestamp
+
+ROLES = {
+    "calibrator": ("calibrator", "校准员"),
+    "checker": ("checker", "核验员"),
+    "approver": ("approver", "批准人"),
+    "admin": ("administrator", "管理员"),
+}
+SHORTEST_PASSWORD = 10
+_LONGEST_PASSWORD = 200
+_SCRYPT = "scrypt:32768:8:3"
+_LOGIN_LASTS = timedelta(hours=12)
+_ATTEMPT_COUNTS_FOR = timedelta(minutes=15)
+_ATTEMPTS_A_USER, _ATTEMPTS_AN_ADDRESS = 5, 30
+
+
+class TooManyAttempts(Refused):
+    pass
+
+
+def add_user(act: Act, name: str, full_name: str, roles: Sequence[str], password: str) -> None:
+    name = _name(name)
+    if act.database.scalar(sa.select(users.c.name).where(users.c.name == name)):
+        raise Refused(f"The account {name} exists already", f"账户 {name} 已存在")
+    full_name = fields.text(full_name, ("Name on certificates", "证书上的姓名"), required=True, longest=60)
+    row = {"full_name": full_name, "roles": _roles(roles), "active": True}
+    act.database.execute(users.insert().values(name=name, password=_hashed(password), **row))
+    act.note("user-added", name, **row)
+
+
+def change_user(act: Act, name: str, roles: Sequence[str], active: bool) -> None:
+    """Accounts are switched off, never deleted: the audit trail names them."""
+    if name == act.person.name and not (active and "admin" in roles):
+        raise Refused("You cannot take away your own administrator's role", "不能取消自己的管理员权限")
+    _update(act, name, roles=_roles(roles), active=active)
+    act.note("user-changed", name, roles=_roles(roles), active=active)
+
+
+def set_password(act: Act, name: str, password: str) -> None:
+    name = _name(name)
+    _update(act, name, password=_hashed(password))
+    act.database.execute(logins.delete().where(logins.c.user == name))
+    act.database.execute(attempts.delete().where(attempts.c.user == name))
+    act.note("password-changed", name)
+
+
+def verify(engine: sa.Engine, name: str, password: str, address: str, now: datetime) -> Person:
+    """The attempt is counted before it is tried, so that guesses made in parallel count too."""
+    name = fields.printable(fields.folded(name).strip(), 64)
+    with acting(engine, Person("", "", ()), now) as act:
+        database = act.database
+        database.execute(attempts.delete().where(attempts.c.time < timestamp(now - _ATTEMPT_COUNTS_FOR)))
+        made = database.execute(
+            sa.select(attempts).where((attempts.c.user == name) | (attempts.c.address == address))
+        ).all()
+        if sum(each.user == name for each in made) >= _ATTEMPTS_A_USER or len(made) >= _ATTEMPTS_AN_ADDRESS:
+            raise TooManyAttempts(
+                "Too many attempts. Try again in 15 minutes", "尝试次数过多，请 15 分钟后再试"
+            )
+        database.execute(attempts.insert().values(user=name, address=address, time=timestamp(now)))
+        user = database.execute(sa.select(users).where(users.c.name == name)).first()
+    right = check_password_hash(user.password if user else _decoy(), password[: _LONGEST_PASSWORD + 1])
+    # A name that is no account may be a password typed in the wrong box.
+    with acting(engine, _person(user) if user else Person("(unknown)", "", ()), now) as act:
+        if user and user.active and right:
+            act.database.execute(attempts.delete().where(attempts.c.user == name))
+            return act.person
+        act.note("login-failed", act.person.name, address=address)
+    raise Refused("Wrong name or password", "用户名或密码错误")
+
+
+def log_in(act: Act, address: str) -> str:
+    """The secret for the browser's cookie."""
+    secret = secrets.token_urlsafe(32)
+    act.database.execute(logins.delete().where(logins.c.expires < timestamp(act.now)))
+    expires = timestamp(act.now + _LOGIN_LASTS)
+    act.database.execute(
+        logins.insert().values(digest=_digest(secret), user=act.person.name, expires=expires)
+    )
+    act.note("login", act.person.name, address=address)
+    return secret
+
+
+def log_out(act: Act, secret: str) -> None:
+    act.database.execute(logins.delete().where(logins.c.digest == _digest(secret)))
+    act.note("logout", act.person.name)
+
+
+def logged_in(database: sa.Connection, secret: str, now: datetime) -> Person | None:
+    query = sa.select(users).join(logins, logins.c.user == users.c.name)
+    valid = (logins.c.digest == _digest(secret), logins.c.expires > timestamp(now), users.c.active)
+    user = database.execute(query.where(*valid)).first()
+    return _person(user) if user else None
+
+
+def add_token(act: Act, name: str) -> str:
+    name = _name(name)
+    if act.database.scalar(sa.select(tokens.c.name).where(tokens.c.name == name)):
+        raise Refused(f"The token {name} exists already", f"令牌 {name} 已存在")
+    secret = secrets.token_urlsafe(32)
+    act.database.execute(
+        tokens.insert().values(name=name, digest=_digest(secret), created=timestamp(act.now))
+    )
+    act.note("token-added", name)
+    return secret
+
+
+def revoke_token(act: Act, name: str) -> None:
+    if not act.database.execute(tokens.delete().where(tokens.c.name == _name(name))).rowcount:
+        raise Refused(f"There is no token {name}", f"没有令牌 {name}")
+    act.note("token-revoked", _name(name))
+
+
+def token_name(database: sa.Connection, secret: str) -> str | None:
+    name: str | None = database.scalar(sa.select(tokens.c.name).where(tokens.c.digest == _digest(secret)))
+    return name
+
+
+def _update(act: Act, name: str, **values: object) -> None:
+    if not act.database.execute(users.update().where(users.c.name == _name(name)).values(**values)).rowcount:
+        raise Refused(f"There is no account {name}", f"没有账户 {name}")
+
+
+def _name(name: str) -> str:
+    name = fields.folded(name).strip()
+    if not re.fullmatch(r"\w[\w.-]{0,39}", name):
+        raise Refused(
+            "A name is 1 to 40 letters, digits, '.', '-' or '_'",
+            "名称须为 1 至 40 个字母、汉字、数字或 . - _",
+        )
+    return name
+
+
+def _roles(roles: Sequence[str]) -> list[str]:
+    return [role for role in ROLES if role in roles]
+
+
+def _hashed(password: str) -> str:
+    if not SHORTEST_PASSWORD <= len(password) <= _LONGEST_PASSWORD:
+        span = SHORTEST_PASSWORD, _LONGEST_PASSWORD
+        raise Refused(
+            "A password has {} to {} characters".format(*span), "密码须为 {} 至 {} 个字符".format(*span)
+        )
+    return generate_password_hash(password, _SCRYPT)
+
+
+@functools.cache
+def _decoy() -> str:
+    """Makes a wrong name take as long as a wrong password."""
+    return _hashed(secrets.token_urlsafe())
+
+
+def _digest(secret: str) -> str:
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def _person(user: sa.Row[tuple[object, ...]]) -> Person:
+    return Person(user.name, user.full_name, tuple(user.roles))
