@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint translations
 
 demo: .venv/has-demo
 	$(BIN)/calrig demo
@@ -13,6 +13,10 @@ lint: .venv/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/python -m sync.i18n.update --check
+
+translations: .venv/has-test
+	$(BIN)/python -m sync.i18n.update
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit("calrig needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

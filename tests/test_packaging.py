@@ -10,12 +10,18 @@ import pytest
 
 from tests.support import EXAMPLES, ROOT, program
 
+SHARED = ("sync.domain", "sync.i18n")
+RIG = ("edge.core", "edge.procedures", "edge.rig", "edge.store", "sensors", "sync")
 MAY_IMPORT = {
+    "sync.domain": SHARED,
+    "sync.i18n": SHARED,
     "edge.core": ("edge.core",),
-    "edge.procedures": ("edge.core", "edge.procedures"),
-    "edge.store": ("edge.core", "edge.store", "sync.record", "sync.durable"),
-    "edge.rig": ("edge.core", "edge.procedures", "edge.rig", "edge.store", "sensors", "sync"),
-    "sensors": ("sensors",),
+    "edge.procedures": (*SHARED, "edge.core", "edge.procedures"),
+    "edge.store": (*SHARED, "edge.core", "edge.store", "sync.record", "sync.durable"),
+    "edge.rig": RIG,
+    "edge.app": (*RIG, "edge.app"),
+    "edge.simulation": (*RIG, "edge.app", "edge.simulation"),
+    "sensors": ("sync.i18n", "sensors"),
     "sync": ("sync",),
 }
 
@@ -33,9 +39,11 @@ def test_imports_point_one_way(package):
     for path in (ROOT / package.replace(".", "/")).rglob("*.py"):
         for name in set(imports_of(path)) - {"edge.__version__"}:
             ours = name.startswith(("edge", "sensors", "sync"))
+            if path.name == "shim.py" and name.startswith("sync.domain"):
+                continue  # for the type checker alone, as the tests on MicroPython show
             if ours or (package == "edge.core" and path.name != "shim.py"):
                 assert name.startswith(MAY_IMPORT[package]), f"{path} imports {name}"
-            if package.startswith("edge"):
+            if package == "edge.rig":
                 assert not name.startswith(("sensors.sim", "sync.lab")), f"{path} imports {name}"
 
 

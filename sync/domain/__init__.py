@@ -1,0 +1,1 @@
+"""What the rig and the lab agree on: the shapes of their data, the kinds of item, and their names."""

@@ -1,0 +1,143 @@
+"""The shapes of a record and of a work order. docs/records.md and docs/protocol.md explain each key."""
+
+from typing import Literal, NotRequired, Required, TypedDict
+
+from sync.domain.adjustment import Adjustment
+from sync.domain.results import ResultWarning, Row, Verdict
+from sync.domain.worksheet import InstrumentKey, Label, Settings, Worksheet
+
+RecordKind = Literal["measurement", "adjustment"]
+Source = Literal["rig", "import", "simulated"]
+Stage = Literal["as-found", "as-left"]
+StandardStatus = Literal["valid", "uncalibrated", "expired", "out-of-range"]
+
+
+class Customer(TypedDict):
+    name: str
+    address: str
+
+
+class Job(TypedDict, total=False):
+    """A work order as it travels to a rig, and back in the record."""
+
+    id: Required[str]
+    number: int
+    procedure: str
+    customer: Customer
+    instrument: dict[InstrumentKey, str]
+    received: str
+    method: str
+    points: dict[str, list[float]]
+    settings: dict[str, Settings]
+
+
+class StandardUsed(TypedDict):
+    """A standard as it stood when it was used."""
+
+    role: str
+    name: str
+    label: Label
+    serial: str | None
+    range: str | None
+    accuracy: str | None
+    certificate: str | None
+    issuer: str | None
+    expires: str | None
+    status: StandardStatus
+    adjustment: str | None
+    overridden: bool
+    traced_to: list["StandardUsed"]
+
+
+class Evidence(TypedDict, total=False):
+    """How one reading was taken."""
+
+    item: str
+    point: int
+    repeat: int
+    series: str
+    unit: str
+    sensor: str
+    mass: float
+    value: float
+    time: str
+    redone: bool
+    keyed: bool
+    count: int
+    spread: float
+    s: float
+    rejected: int
+    peak_age: float
+    doubtful: bool
+
+
+class StudyTaken(TypedDict):
+    """The readings of a repeatability study, in the record that made it."""
+
+    item: str
+    nominal: float
+    values: list[float]
+
+
+class StudyUsed(TypedDict):
+    """An earlier study that a calibration relied on."""
+
+    procedure: str
+    item: str
+    nominal: float
+    s: float
+    dof: float
+    record: str
+    date: str
+
+
+class Labels(TypedDict, total=False):
+    """Every name in a record, so that a subscriber needs nothing else to show it."""
+
+    procedure: Required[Label]
+    items: dict[str, Label]
+    checks: dict[str, Label]
+    series: dict[str, Label]
+    sources: dict[str, Label]
+    verdicts: dict[Verdict, Label]
+
+
+class _Content(TypedDict):
+    kind: RecordKind
+    source: Source
+    clock_synced: bool
+    software: str
+    labels: Labels
+    operator: str | None
+    job: Job | None
+    stage: Stage | None
+    supersedes: str | None
+    standards: list[StandardUsed]
+    evidence: list[Evidence]
+    worksheet: Worksheet | None
+    results: list[Row]
+    warnings: list[ResultWarning]
+    adjustment: NotRequired[Adjustment]
+    study: NotRequired[StudyTaken]
+    studies: NotRequired[list[StudyUsed]]
+
+
+class Body(_Content, total=False):
+    """What a caller gives the store, which chooses the id and the time unless they are here."""
+
+    id: str
+    time: str
+
+
+class Record(_Content):
+    """A body in its envelope, which places it in a store's chain."""
+
+    format: int
+    id: str
+    time: str
+    rig: str
+    store: str
+    seq: int
+    previous: str | None
+    previous_seq: NotRequired[int]
+    hash: str

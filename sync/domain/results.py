@@ -1,0 +1,119 @@
+"""The shapes of results and warnings. docs/worksheets.md explains each key."""
+
+from typing import Literal, NotRequired, Required, TypedDict
+
+from sync.domain.worksheet import KindName
+
+Verdict = Literal["pass", "fail", "undecided", "void"]
+WarningCode = Literal[
+    "air-density",
+    "borderline",
+    "check-failed",
+    "environment",
+    "few-points",
+    "few-readings",
+    "fills-disagree",
+    "likely-slip",
+    "missing-item",
+    "not-monotonic",
+    "outlier-dropped",
+    "standard-inadequate",
+    "standard-overridden",
+    "void",
+]
+
+
+class ResultWarning(TypedDict):
+    code: WarningCode
+    message: str
+    message_zh: str
+    item: NotRequired[str]
+
+
+class BudgetRow(TypedDict):
+    source: str
+    unit: str
+    distribution: str
+    u: float
+    c: float
+    contribution: float
+    dof: float | None
+    counted: bool
+    share: float
+
+
+class Reported(TypedDict):
+    """The rounded result."""
+
+    value: str
+    U: str
+    error: NotRequired[str]
+
+
+class Shown(TypedDict, total=False):
+    """A row's other figures, rounded to match."""
+
+    k: str
+    nominal: str
+    reference: str
+    limit: str
+    U_percent: str
+    error_percent_fs: str
+
+
+class MonteCarlo(TypedDict):
+    trials: int
+    u: float | None
+    probability: float
+    interval: list[float]
+    coverage: float
+    p_conformity: NotRequired[float]
+
+
+class Figures(TypedDict, total=False):
+    """What a kind works out from a point's readings, besides the value."""
+
+    n: int
+    nominal: float
+    reference: float
+    error: float
+    volumes: list[float]
+    K: float
+    water_temperature: float
+    air_density: float
+    strengths: list[float]
+    dropped: list[int]
+    times: list[float]
+
+
+class Row(Figures, total=False):
+    """One result. A void row has only the required keys, and its value is None."""
+
+    item: Required[str]
+    kind: Required[KindName]
+    point: Required[int]
+    unit: Required[str]
+    value: Required[float | None]
+    verdict: Required[Verdict | None]
+    u_c: float
+    dof: float | None
+    k: float
+    U: float
+    U_percent: float
+    error_percent_fs: float
+    coverage: float
+    budget: list[BudgetRow]
+    reported: Reported
+    shown: Shown
+    limit: float
+    advisory: bool
+    p_conformity: float
+    monte_carlo: MonteCarlo
+
+
+class Outcome(TypedDict):
+    """What the core makes of a worksheet."""
+
+    procedure: str
+    results: list[Row]
+    warnings: list[ResultWarning]

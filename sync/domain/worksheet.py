@@ -1,0 +1,159 @@
+"""The shapes of a procedure and of a resolved worksheet. docs/procedures.md explains each key."""
+
+from typing import Literal, NotRequired, Required, TypedDict
+
+KindName = Literal["indication", "dimension", "gravimetric", "strength", "setting"]
+SeriesName = Literal[
+    "indicated",
+    "reference",
+    "readings",
+    "mass",
+    "water_temperature",
+    "loads",
+    "strengths",
+    "minutes",
+    "force",
+]
+RoomKey = Literal["temperature", "humidity", "pressure", "drift"]
+InstrumentKey = Literal["serial", "model", "maker", "name", "asset_id", "material", "type", "condition"]
+
+
+class Label(TypedDict):
+    """A name as records and procedure files carry it."""
+
+    en: str
+    zh: str
+
+
+class Accuracy(TypedDict, total=False):
+    """What a standard's specification or certificate says of it."""
+
+    mpe: float
+    mpe_percent: float
+    U: float
+    U_percent: float
+    k: float
+
+
+class Spread(TypedDict):
+    """A standard deviation known from earlier work."""
+
+    s: float
+    dof: float
+
+
+Study = list[float] | list[list[float]] | Spread
+
+
+class Settings(TypedDict, total=False):
+    """These cascade from procedure to item to point. The kind says which of them apply."""
+
+    standard: Accuracy
+    study: Study
+    resolution: float
+    limit: float
+    limit_percent_fs: float
+    full_scale: float
+    advisory: bool
+    reverse_error: bool
+    thermometer: Accuracy
+    gradient: float
+    expansion: float
+    air_density: float | Literal["measured"]
+    fill_agreement: float
+    area: float
+
+
+class Point(Settings, total=False):
+    """One point's readings, with any settings of its own."""
+
+    nominal: float
+    indicated: list[float]
+    reference: list[float]
+    readings: list[float]
+    mass: list[float]
+    water_temperature: float | list[float]
+    loads: list[float]
+    strengths: list[float]
+    minutes: list[float]
+    force: list[float]
+
+
+class Item(Settings):
+    """An item as measured."""
+
+    points: list[Point]
+
+
+class ItemDefinition(Settings, total=False):
+    """An item as its procedure plans it."""
+
+    name: Required[str]
+    kind: Required[KindName]
+    unit: Required[str]
+    label: Required[Label]
+    min_points: Required[int]
+    aliases: list[str]
+    prompt: Label
+    tool: str
+    nominals: list[float]
+    repeats: int
+    key_in: bool
+
+
+class Bounds(TypedDict, total=False):
+    min: float
+    max: float
+
+
+class Conditions(TypedDict, total=False):
+    """What a procedure asks of the room."""
+
+    temperature: Bounds
+    humidity: Bounds
+    pressure: Bounds
+    drift: Bounds
+    water_from_room: float
+
+
+class ChecklistEntry(TypedDict):
+    name: str
+    label: Label
+
+
+class Report(TypedDict, total=False):
+    """How results are reported. A resolved worksheet has every key, but only one of `k` and `coverage`."""
+
+    digits: int
+    rounding: Literal["half-even", "up"]
+    repeatability: Literal["bessel", "range"]
+    k: float
+    coverage: float
+
+
+class Definition(TypedDict):
+    """A procedure file, checked and with its defaults filled in."""
+
+    name: str
+    title: Label
+    short_title: Label
+    method: NotRequired[str]
+    method_title: NotRequired[Label]
+    document: Literal["certificate", "report"]
+    interval_months: NotRequired[int]
+    conditions: Conditions
+    checks: list[ChecklistEntry]
+    report: Report
+    items: list[ItemDefinition]
+
+
+class Worksheet(TypedDict):
+    """Readings with all that is needed to evaluate them, whatever procedures are installed."""
+
+    procedure: str
+    definition: Definition
+    instrument: dict[InstrumentKey, str]
+    checks: dict[str, bool]
+    environment: dict[RoomKey, float]
+    report: Report
+    items: dict[str, Item]
