@@ -10,7 +10,7 @@ from jinja2 import Environment
 
 from sync.lab import details
 from sync.lab.ingest.fleet import EXPIRY_NOTICE
-from sync.lab.web import plots
+from sync.lab.web import plots, trail_wording
 from sync.lab.web.context import language, say, site, today
 from sync.lab.workflow import accounts, audit, orders, reviews
 

@@ -1,0 +1,116 @@
+"""The one registry of kinds of item. docs/extending.md says how to add a kind."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from sync.domain.worksheet import KindName, SeriesName, Settings
+from sync.i18n import Catalogue, Text
+
+_ = Catalogue("domain")
+
+# How results are laid out: errors at nominal values, sets of specimens, or one result from several curves.
+Layout = Literal["comparison", "sets", "curves"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind:
+    """All that is known of a kind apart from its arithmetic, in the core, and its steps, on the rig."""
+
+    layout: Layout
+    series: tuple[SeriesName, ...]
+    # Of these series, a point needs every one, at least one, or exactly one.
+    needs: Literal["all", "any", "one"] = "all"
+    settings: tuple[str, ...]
+    defaults: Settings = field(default_factory=Settings)
+    # The keys that a procedure must give.
+    required: tuple[str, ...]
+    # Where the method fixes it.
+    unit: str | None = None
+    # The names of the budget's rows, besides those in COMMON_SOURCES.
+    sources: dict[str, Text] = field(default_factory=dict)
+    # On documents: the columns that have a heading of their own, and the sentence under the table.
+    headings: dict[str, Text] = field(default_factory=dict)
+    meaning: Text
+
+    @property
+    def has_nominal(self) -> bool:
+        return self.layout == "comparison"
+
+
+COMMON_SOURCES = {
+    "repeatability": _("repeatability"),
+    "resolution": _("resolution"),
+    "standard": _("standard"),
+}
+_EVERY = ("standard", "study")
+_COMPARED = (*_EVERY, "resolution", "limit", "limit_percent_fs", "full_scale", "advisory")
+
+KINDS: dict[KindName, Kind] = {
+    "indication": Kind(
+        layout="comparison",
+        series=("indicated", "reference"),
+        needs="any",
+        settings=_COMPARED,
+        defaults={"advisory": False},
+        required=("unit", "resolution", "standard"),
+        headings={
+            "nominal": _("Calibration point"),
+            "value": _("Mean indication"),
+            "error": _.pgettext("of an indication", "Error"),
+        },
+        meaning=_("Error = indication − reference value."),
+    ),
+    "dimension": Kind(
+        layout="comparison",
+        series=("readings",),
+        settings=(*_COMPARED, "reverse_error"),
+        defaults={"advisory": False, "reverse_error": False},
+        required=("unit", "resolution", "standard"),
+        meaning=_("Error = measured value − nominal value."),
+    ),
+    "gravimetric": Kind(
+        layout="comparison",
+        series=("mass", "water_temperature"),
+        settings=(*_COMPARED, "thermometer", "gradient", "expansion", "air_density", "fill_agreement"),
+        defaults={"advisory": False, "air_density": 0.0012, "fill_agreement": 0.25},
+        required=("resolution", "standard", "thermometer", "gradient", "expansion"),
+        unit="mL",
+        sources={
+            "balance": _("balance"),
+            "weights_density": _("density of weights"),
+            "air_density": _("air density"),
+            "water_density": _("water density"),
+            "expansion": _("expansion coefficient"),
+            "water_temperature": _("water temperature"),
+        },
+        headings={
+            "nominal": _("Calibration point"),
+            "value": _("Mean actual volume"),
+            "error": _("Error of indication"),
+        },
+        meaning=_("Volumes are at 20 °C. Error = calibration point − actual volume."),
+    ),
+    "strength": Kind(
+        layout="sets",
+        series=("loads", "strengths"),
+        needs="one",
+        settings=(*_EVERY, "area"),
+        required=("area", "standard"),
+        unit="MPa",
+        sources={"press": _("press"), "rounding": _("rounding")},
+        headings={"value": _("Compressive strength")},
+        meaning=_("Each result is the mean of the specimens kept."),
+    ),
+    "setting": Kind(
+        layout="curves",
+        series=("minutes", "force"),
+        settings=(*_EVERY, "area"),
+        required=("area", "standard"),
+        unit="min",
+        sources={"force": _("force"), "needle_area": _("needle area"), "clock": _("clock")},
+        headings={"value": _("Setting time")},
+        meaning=_(
+            "Counted from adding water until the resistance reaches 0.5 MPa; the mean of the specimens."
+        ),
+    ),
+}
