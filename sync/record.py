@@ -3,10 +3,12 @@
 import hashlib
 import json
 import re
+from collections.abc import Mapping
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, cast
 
-Record = dict[str, Any]
+from sync.domain.record import Body
+from sync.domain.record import Record as Record
 
 FORMAT = 1
 MAX_BYTES = 8_000_000
@@ -55,14 +57,13 @@ def encode(record: Record) -> bytes:
     return f'{{"hash":"{record["hash"]}",'.encode() + _canonical(record)[1:]
 
 
-def seal(body: Record, *, rig: str, store: str, seq: int, previous: str | None) -> Record:
+def seal(body: Body, *, rig: str, store: str, seq: int, previous: str | None) -> Record:
     """The record for a body that has its id and time."""
     envelope = {"format": FORMAT, "rig": rig, "store": store, "seq": seq, "previous": previous}
     # Through JSON and back, so that what is hashed is what a reader will see.
-    record: Record = json.loads(_canonical(body | envelope))
+    record = json.loads(_canonical({**body, **envelope}))
     record["hash"] = hashlib.sha256(_canonical(record)).hexdigest()
-    check_shape(record)
-    return record
+    return check_shape(record)
 
 
 def parse(payload: bytes) -> Any:
@@ -81,7 +82,8 @@ def check_hash(record: Record) -> bytes:
     return encoded
 
 
-def check_shape(record: Any) -> None:
+def check_shape(record: object) -> Record:
+    """Unchecked JSON as a record, if its envelope is one. What its lists and objects hold is not checked."""
     if not isinstance(record, dict):
         raise BadRecord("not a JSON object")
     version = record.get("format")
@@ -105,6 +107,7 @@ def check_shape(record: Any) -> None:
     _require(isinstance(record.get(content), dict), content, "an object")
     for key, (kind, wanted) in _OPTIONAL.items():
         _require(record.get(key) is None or isinstance(record[key], kind), key, f"{wanted} or null")
+    return cast(Record, record)
 
 
 def matches(pattern: re.Pattern[str], value: Any) -> bool:
@@ -116,7 +119,7 @@ def _require(holds: bool, key: str, wanted: str) -> None:
         raise BadRecord(f"{key!r} must be {wanted}")
 
 
-def _canonical(record: Record) -> bytes:
+def _canonical(record: Mapping[str, object]) -> bytes:
     content = {key: value for key, value in record.items() if key != "hash"}
     try:
         return json.dumps(content, sort_keys=True, separators=(",", ":"), allow_nan=False).encode()
