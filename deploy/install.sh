@@ -109,7 +109,7 @@ try_release() {
     # -I, so that a checkout in the working folder is not tried in its place.
     "$release/bin/python" -I - "$file" "$roles" <<'END' || fail "the new version cannot run, so nothing was changed"
 import argparse, sys
-import edge.cli.commands.log, edge.cli.rig_service
+import edge.cli.commands.log, edge.cli.commands.run.service
 from edge.app.config import load_config, required_broker
 from edge.app.setup import load_setup
 from edge.core.errors import InputError

@@ -7,7 +7,7 @@ import pytest
 from luma.core.device import dummy
 
 from edge.app.hardware import simulated_hardware
-from edge.cli.doctor import host_checks, rig_checks
+from edge.cli.commands.doctor import host_checks, rig_checks
 from edge.cli.main import main
 from edge.rig.equipment.history import History
 from edge.rig.equipment.inventory import Equipment

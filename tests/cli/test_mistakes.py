@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from edge.cli.doctor import host_checks
+from edge.cli.commands.doctor import host_checks
 from edge.cli.main import main
 from tests.support import CALRIG, EXAMPLES
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from edge.cli import output_files
 from edge.cli.main import main
+from edge.cli.output import files as output_files
 from edge.store import Store
 from sync import export
 from tests.rig.bench_rig import BenchRig

@@ -8,7 +8,7 @@ from datetime import date
 from edge.app.config import Config, add_options, load_config
 from edge.app.errors import Failure
 from edge.app.setup import load_setup, read_history
-from edge.cli.text_tables import aligned
+from edge.cli.output.tables import aligned
 from edge.core import adjustment, rounding
 from edge.rig.equipment import standards
 from edge.rig.equipment.inventory import Equipment
@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
 
         record, _ = perform(config, None, f"adjust/{args.what}")
     else:
-        from edge.cli.rig_service import serve
+        from edge.cli.commands.run.service import serve
 
         adjustments.context_for(
             args.what, equipment, date.today()

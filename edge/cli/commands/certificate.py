@@ -6,7 +6,7 @@ from pathlib import Path
 from edge.app.config import add_options, load_config
 from edge.app.errors import Failure, missing_extra
 from edge.cli.commands.records import find
-from edge.cli.output_files import output_file
+from edge.cli.output.files import output_file
 from edge.core.errors import InputError
 from edge.store import Store
 from sync.lab import details, documents

@@ -13,7 +13,7 @@ from edge.app.config import Config, data_folder
 from edge.app.errors import missing_extra
 from edge.app.setup import Setup
 from edge.app.systemd import Daemon
-from edge.cli.text_tables import results_text
+from edge.cli.output.results import results_text
 from edge.core.errors import InputError
 from sync.broker import BrokerSettings
 from sync.lab.settings import BadSetting, LabSettings

@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
     elif args.json:
         print(json.dumps(outcome, allow_nan=False))
     else:
-        from edge.cli.text_tables import results_text
+        from edge.cli.output.results import results_text
 
         print(results_text(worksheet, outcome, args.budget))
     return 0

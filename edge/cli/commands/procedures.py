@@ -3,7 +3,7 @@
 import argparse
 import json
 
-from edge.cli.text_tables import aligned
+from edge.cli.output.tables import aligned
 from edge.procedures.definitions import built_in_names, load_definition
 
 

@@ -10,7 +10,7 @@ from importlib import metadata
 from pathlib import Path
 
 from edge.app.setup import Setup
-from edge.cli.doctor.findings import Finding
+from edge.cli.commands.doctor.findings import Finding
 from edge.core.evaluation import evaluate
 from edge.rig.logger.files import MB, free_bytes
 from edge.store import Store

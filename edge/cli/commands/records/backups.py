@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from edge.app.errors import Failure, complain
-from edge.cli.output_files import require_mounted
+from edge.cli.output.files import require_mounted
 from edge.core.errors import InputError
 from edge.store import Store
 from edge.store.audit import audit

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from edge.app.config import add_options, load_config
 from edge.app.errors import Failure, complain
-from edge.cli.exports import add_export_options, export
-from edge.cli.record_backups import backup, restore
+from edge.cli.commands.records.backups import backup, restore
+from edge.cli.output.exports import add_export_options, export
 from edge.core.errors import InputError
 from edge.store import Store
 from edge.store.audit import audit

@@ -28,12 +28,12 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("--json and --procedure go with a worksheet")
     config = load_config(args)
     if args.worksheet is None:
-        from edge.cli.rig_service import serve
+        from edge.cli.commands.run.service import serve
 
         serve(config, args.simulate, args.fault)
         return 0
 
-    from edge.cli.text_tables import results_text
+    from edge.cli.output.results import results_text
     from edge.simulation.scripted_operator import perform
 
     load_setup(config)

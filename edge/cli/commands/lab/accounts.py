@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
-from edge.cli.text_tables import aligned
+from edge.cli.output.tables import aligned
 from edge.core.errors import InputError
 from sync.lab.db.schema import tokens, users
 from sync.lab.fields import Refused

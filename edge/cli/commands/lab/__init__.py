@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from edge.app.config import Config, add_options, load_config, required_broker
 from edge.app.errors import Failure, complain, missing_extra
 from edge.app.systemd import Daemon
-from edge.cli.exports import add_export_options, export
+from edge.cli.output.exports import add_export_options, export
 from edge.core.errors import InputError
 from sync.lab.settings import BadSetting, LabSettings
 
@@ -105,7 +105,7 @@ def _export(args: argparse.Namespace, config: Config, settings: LabSettings) -> 
 
 
 def _import(args: argparse.Namespace, config: Config, settings: LabSettings) -> None:
-    from edge.cli.lab_files import import_files
+    from edge.cli.commands.lab.files import import_files
     from sync.lab.db.connection import open_database
 
     with open_database(config.data, settings.database) as engine:
@@ -113,7 +113,7 @@ def _import(args: argparse.Namespace, config: Config, settings: LabSettings) -> 
 
 
 def _back_up(args: argparse.Namespace, config: Config, settings: LabSettings) -> None:
-    from edge.cli.lab_files import back_up
+    from edge.cli.commands.lab.files import back_up
     from sync.lab.db.connection import open_database
 
     with open_database(config.data, settings.database, create=False) as engine:
@@ -122,7 +122,7 @@ def _back_up(args: argparse.Namespace, config: Config, settings: LabSettings) ->
 
 
 def _manage(args: argparse.Namespace, config: Config, settings: LabSettings) -> None:
-    from edge.cli.lab_accounts import manage
+    from edge.cli.commands.lab.accounts import manage
     from sync.lab.db.connection import open_database
 
     with open_database(config.data, settings.database, create=args.verb == "add") as engine:

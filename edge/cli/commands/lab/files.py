@@ -9,7 +9,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from edge.app.errors import Failure, complain
-from edge.cli.output_files import replacing
+from edge.cli.output.files import replacing
 from edge.core.errors import InputError
 from sync.lab.ingest.jsonl_import import NotAnExport, import_file
 from sync.record import timestamp

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from edge.app.hardware import Hardware
-from edge.cli.doctor.findings import Finding
+from edge.cli.commands.doctor.findings import Finding
 from edge.core import adjustment
 from edge.core.statistics import mean, standard_deviation
 from edge.rig.equipment import live, standards

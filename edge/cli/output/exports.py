@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import IO
 
 from edge.app.errors import Failure
-from edge.cli.output_files import output_file
+from edge.cli.output.files import output_file
 from edge.core.errors import InputError
 from sync.export import WRITERS
 from sync.record import BadRecord, Record

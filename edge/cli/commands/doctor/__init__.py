@@ -13,8 +13,8 @@ from edge.app.config import Config
 from edge.app.errors import Failure
 from edge.app.hardware import open_oled
 from edge.app.setup import Setup, load_setup, read_history
-from edge.cli.doctor import host_checks, rig_checks
-from edge.cli.doctor.findings import Finding
+from edge.cli.commands.doctor import host_checks, rig_checks
+from edge.cli.commands.doctor.findings import Finding
 from edge.core.errors import InputError
 from edge.rig.logger.files import LogSettings
 from edge.store import Store
