@@ -84,6 +84,7 @@ class Figures(TypedDict, total=False):
     strengths: list[float]
     dropped: list[int]
     times: list[float]
+    threshold: float
 
 
 class Row(Figures, total=False):

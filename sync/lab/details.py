@@ -1,177 +1,249 @@
 """What a certificate needs and buttons cannot type. It stands beside a record, which never changes."""
 
 import calendar
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime
+from typing import cast
 
+from sync.domain.record import Record, StandardUsed
+from sync.domain.worksheet import InstrumentKey
+from sync.i18n import Catalogue, Text
 from sync.lab import fields
-from sync.lab.fields import Both, Refused, Table, both, printable
-from sync.record import Record
+from sync.lab.fields import Refused, both, printable
+from sync.lab.shapes import (
+    AddedStandard,
+    ConditionKey,
+    Conformity,
+    DateKey,
+    DetailKey,
+    Details,
+    StandardKey,
+    TextKey,
+)
 from sync.summary import dig
 
-CUSTOMER = {"customer": ("Customer", "客户名称"), "address": ("Customer's address", "客户地址")}
-INSTRUMENT = {
-    "name": ("Instrument or sample", "器具或样品名称"),
-    "serial": ("Serial number", "编号"),
-    "model": ("Model", "型号/规格"),
-    "maker": ("Maker", "制造单位"),
-    "asset_id": ("Asset number", "唯一性标识"),
-    "condition": ("Condition as received", "接收状态"),
-    "material": ("Material", "材质"),
-    "type": ("Type", "型式"),
+_ = Catalogue("lab")
+
+CUSTOMER: dict[TextKey, Text] = {
+    "customer": _.pgettext("detail", "Customer"),
+    "address": _("Customer's address"),
 }
-DATES = {"received": ("Date received", "接收日期"), "date": ("Date measured", "校准（检测）日期")}
-WORK = {"method": ("Method", "依据"), "place": ("Place, if not the lab", "地点（如不在本实验室）")}
-ROOM = {
-    "temperature": ("Room temperature / °C", "温度 / °C"),
-    "humidity": ("Relative humidity / %", "相对湿度 / %"),
+INSTRUMENT: dict[InstrumentKey, Text] = {
+    "name": _.pgettext("detail", "Instrument or sample"),
+    "serial": _("Serial number"),
+    "model": _("Model"),
+    "maker": _("Maker"),
+    "asset_id": _("Asset number"),
+    "condition": _("Condition as received"),
+    "material": _("Material"),
+    "type": _("Type"),
 }
-OTHER = {
-    "interval": ("Recalibration interval / months", "复校间隔 / 月"),
-    "conformity": ("Statement of conformity", "符合性声明"),
-    "remarks": ("Remarks", "备注"),
-    "reason": ("Reason for the amendment", "更正原因"),
-    "standards": ("Standards", "计量标准器具"),
+DATES: dict[DateKey, Text] = {"received": _("Date received"), "date": _("Date measured")}
+WORK: dict[TextKey, Text] = {"method": _("Method"), "place": _("Place, if not the lab")}
+ROOM: dict[ConditionKey, Text] = {
+    "temperature": _("Room temperature / °C"),
+    "humidity": _("Relative humidity / %"),
 }
-LABELS: dict[str, Both] = CUSTOMER | INSTRUMENT | DATES | WORK | ROOM | OTHER
-STANDARD = {
-    "name": ("Name", "名称"),
-    "serial": ("Serial number", "编号"),
-    "range": ("Range", "测量范围"),
-    "accuracy": ("Uncertainty or MPE", "不确定度/最大允许误差"),
-    "issuer": ("Calibrated by", "溯源机构"),
-    "certificate": ("Certificate", "证书号"),
-    "expires": ("Valid to", "有效期至"),
+OTHER: dict[DetailKey, Text] = {
+    "interval": _("Recalibration interval / months"),
+    "conformity": _("Statement of conformity"),
+    "remarks": _("Remarks"),
+    "reason": _("Reason for the amendment"),
+    "standards": _.pgettext("detail", "Standards"),
 }
-CONFORMITY = {
-    "binding": ("Where the limit is binding", "仅对强制性限值声明"),
-    "all": ("For advisory limits too", "对参考性限值也声明"),
-    "none": ("None", "不声明"),
+LABELS: dict[DetailKey, Text] = dict(
+    [*CUSTOMER.items(), *INSTRUMENT.items(), *DATES.items(), *WORK.items(), *ROOM.items(), *OTHER.items()]
+)
+STANDARD: dict[StandardKey, Text] = {
+    "name": _("Name"),
+    "serial": _("Serial number"),
+    "range": _("Range"),
+    "accuracy": _("Uncertainty or MPE"),
+    "issuer": _("Calibrated by"),
+    "certificate": _("Certificate"),
+    "expires": _("Valid to"),
+}
+CONFORMITY: dict[Conformity, Text] = {
+    "binding": _("Where the limit is binding"),
+    "all": _("For advisory limits too"),
+    "none": _("None"),
+}
+# The same columns, as a refusal names them.
+_OF_STANDARD: dict[StandardKey, Text] = {
+    "name": _("Standard's name"),
+    "serial": _("Standard's serial number"),
+    "range": _("Standard's range"),
+    "accuracy": _("Standard's uncertainty or mpe"),
+    "issuer": _("Standard's calibrated by"),
+    "certificate": _("Standard's certificate"),
+    "expires": _("Standard's valid to"),
 }
 MOST_STANDARDS = 12
-REQUIRED = ("customer", "address", "serial", "received", "date", "method", "temperature", "humidity")
+_LONGEST_INTERVAL = 240  # months
+REQUIRED: tuple[DetailKey, ...] = (
+    "customer",
+    "address",
+    "serial",
+    "received",
+    "date",
+    "method",
+    "temperature",
+    "humidity",
+)
 
 
-def of_record(record: Record) -> Table:
+def of_record(record: Record) -> Details:
     """The details as the record and its work order give them. `standards` are those added to the record's."""
     job, worksheet = record.get("job"), record.get("worksheet")
     interval = dig(worksheet, "definition", "interval_months")
-    return (
-        {key: printable(dig(worksheet, "instrument", key)) for key in INSTRUMENT}
-        | {key: dig(worksheet, "environment", key) for key in ROOM}
-        | {
-            "customer": printable(dig(job, "customer", "name")),
-            "address": printable(dig(job, "customer", "address")),
-            "received": printable(dig(job, "received")),
-            "date": local_day(record["time"]),
-            "method": printable(dig(worksheet, "definition", "method")),
-            "place": "",
-            "interval": interval if type(interval) is int and 0 < interval <= 240 else None,
-            "conformity": "binding",
-            "remarks": "",
-            "reason": "",
-            "standards": [],
-            "carried_standards": [],  # of the record that this one corrects
-        }
-    )
 
+    def instrument(key: InstrumentKey) -> str:
+        return printable(dig(worksheet, "instrument", key))
 
-def from_form(form: Mapping[str, str], record: Record) -> Table:
-    """What the record has of the room, the method and, by a trusted clock, the date stands."""
-    found: Table = {
-        key: fields.text(form.get(key, ""), LABELS[key], longest=500) for key in CUSTOMER | INSTRUMENT | WORK
+    return {
+        "name": instrument("name"),
+        "serial": instrument("serial"),
+        "model": instrument("model"),
+        "maker": instrument("maker"),
+        "asset_id": instrument("asset_id"),
+        "condition": instrument("condition"),
+        "material": instrument("material"),
+        "type": instrument("type"),
+        "temperature": dig(worksheet, "environment", "temperature"),
+        "humidity": dig(worksheet, "environment", "humidity"),
+        "customer": printable(dig(job, "customer", "name")),
+        "address": printable(dig(job, "customer", "address")),
+        "received": printable(dig(job, "received")),
+        "date": local_day(record["time"]),
+        "method": printable(dig(worksheet, "definition", "method")),
+        "place": "",
+        "interval": interval if type(interval) is int and 0 < interval <= _LONGEST_INTERVAL else None,
+        "conformity": "binding",
+        "remarks": "",
+        "reason": "",
+        "standards": [],
+        "carried_standards": [],
     }
-    found |= {key: fields.day(form.get(key, ""), LABELS[key]) for key in DATES}
-    found |= {key: fields.text(form.get(key, ""), LABELS[key], longest=1000) for key in ("remarks", "reason")}
-    for key, low, high in (("temperature", -40, 80), ("humidity", 0, 100), ("interval", 1, 240)):
-        found[key] = fields.number(form.get(key, ""), LABELS[key], low, high)
-    if found["interval"] and found["interval"] % 1:
-        raise Refused("must be a whole number", "须为整数", LABELS["interval"])
-    found["interval"] = found["interval"] and int(found["interval"])
-    found["conformity"] = form["conformity"] if form.get("conformity") in CONFORMITY else "binding"
+
+
+def from_form(form: Mapping[str, str], record: Record) -> Details:
+    """What the record has of the room, the method and, by a trusted clock, the date stands."""
+    found = of_record(record)
+
+    def read_text(key: TextKey, longest: int) -> None:
+        found[key] = fields.text(form.get(key, ""), LABELS[key], longest=longest)
+
+    for key in (*CUSTOMER, *INSTRUMENT, *WORK):
+        read_text(key, 500)
+    for day, label in DATES.items():
+        found[day] = fields.day(form.get(day, ""), label)
+    read_text("remarks", 1000)
+    read_text("reason", 1000)
+    found["temperature"] = fields.number(form.get("temperature", ""), ROOM["temperature"], -40, 80)
+    found["humidity"] = fields.number(form.get("humidity", ""), ROOM["humidity"], 0, 100)
+    if months := fields.number(form.get("interval", ""), LABELS["interval"], 1, _LONGEST_INTERVAL):
+        if months % 1:
+            raise Refused(_("must be a whole number"), LABELS["interval"])
+        found["interval"] = int(months)
+    else:
+        found["interval"] = None
+    found["conformity"] = next((each for each in CONFORMITY if each == form.get("conformity")), "binding")
     rows = (_standard(form, f"standard{at}-") for at in range(MOST_STANDARDS))
     found["standards"] = [row for row in rows if row]
-    recorded = of_record(record)
-    return found | {key: recorded[key] for key in fixed_by(record)}
+    return taking(found, of_record(record), fixed_by(record))
 
 
-def fixed_by(record: Record) -> list[str]:
+def taking(details: Details, other: Details, keys: Iterable[DetailKey]) -> Details:
+    """A copy of `details` that has the values of `other` for these keys."""
+    return cast(Details, {**details, **{key: other[key] for key in keys}})
+
+
+def fixed_by(record: Record) -> list[DetailKey]:
+    """The details that the record vouches for, which nobody may change."""
     recorded = of_record(record)
-    keys = [key for key in (*ROOM, "method") if recorded[key] not in (None, "")]
+    measured: list[DetailKey] = [*ROOM, "method"]
+    keys = [key for key in measured if recorded[key] not in (None, "")]
     # An import's time is when it was typed in, not when it was measured.
-    return keys + ["date"] * (record["clock_synced"] and record["source"] != "import")
+    if record["clock_synced"] and record["source"] != "import":
+        keys.append("date")
+    return keys
 
 
-def standards_of(record: Record, details: Table) -> list[Table]:
-    recorded = record.get("standards") or details["carried_standards"]
-    return [each for each in (*recorded, *details["standards"]) if isinstance(each, dict)]
+def standards_of(record: Record, details: Details) -> list[StandardUsed | AddedStandard]:
+    """The record's standards, or else those of the record that it corrects, and then the added ones."""
+    return [*_recorded_standards(record, details), *details["standards"]]
 
 
-def lacking(record: Record, details: Table, today: date) -> list[Both]:
+def lacking(record: Record, details: Details, today: date) -> list[Text]:
     """Why these details cannot be signed."""
     labels = [LABELS[key] for key in REQUIRED if details[key] in (None, "")]
     if not standards_of(record, details):
         labels.append(LABELS["standards"])
     reasons = []
     if labels:
-        english, chinese = zip(*labels, strict=True)
-        reasons.append((f"Still to be filled in: {'; '.join(english)}", f"尚未填写：{'、'.join(chinese)}"))
+        listed = Text.join(_.pgettext("between the names of fields", "; "), labels)
+        reasons.append(_("Still to be filled in: {fields}", fields=listed))
     if details["date"] > today.isoformat():
-        reasons.append(("The date measured is in the future", "校准日期晚于今天"))
+        reasons.append(_("The date measured is in the future"))
     if details["date"] and details["received"] > details["date"]:
-        reasons.append(("It was measured before it was received", "校准日期早于接收日期"))
+        reasons.append(_("It was measured before it was received"))
     for standard in details["standards"]:
         if standard["expires"] < details["date"]:
-            reasons.append(
-                (f"{standard['name']} had expired by then", f"{standard['name']} 当时已超过有效期")
-            )
+            reasons.append(_("{standard} had expired by then", standard=standard["name"]))
     return reasons
 
 
-def cautions(record: Record, details: Table) -> list[Both]:
+def cautions(record: Record, details: Details) -> list[Text]:
     """What the details show that the record's own warnings cannot."""
     found = []
-    for key in set(ROOM) - set(fixed_by(record)):
-        low, high = (dig(record, "worksheet", "definition", "conditions", key, end) for end in ("min", "max"))
+    fixed = fixed_by(record)
+    for key, label in ROOM.items():
         figure = details[key]
-        bounds = [bound if isinstance(bound, int | float) else figure for bound in (low, high)]
-        if figure is not None and not bounds[0] <= figure <= bounds[1]:
-            english, chinese = ROOM[key]
+        if key not in fixed and figure is not None and not _meets_conditions(record, key, figure):
             found.append(
-                (
-                    f"{english}: {figure} is outside the method's conditions",
-                    f"{chinese}：{figure} 超出方法规定的条件",
-                )
+                _("{label}: {figure} is outside the method's conditions", label=label, figure=figure)
             )
     # A rig judges expiry by its own clock, when the session begins.
-    for standard in standards_of(record, details | {"standards": []}):
-        expires, name = (
-            printable(standard.get("expires")),
-            both(standard.get("label"), printable(standard.get("name"))),
-        )
+    for standard in _recorded_standards(record, details):
+        expires = printable(standard.get("expires"))
         if expires and expires < details["date"] and not standard.get("overridden"):
-            found.append((f"{name['en']} had expired on {expires}", f"{name['zh']}已于 {expires} 过期"))
-    return sorted(found)
+            name = both(standard.get("label"), printable(standard.get("name")))
+            found.append(_("{standard} had expired on {day}", standard=name, day=expires))
+    return sorted(found, key=str)
 
 
 def local_day(time: str) -> str:
+    """The date of a record's timestamp in the lab's time zone."""
     moment = datetime.fromisoformat(time)
     return (moment.astimezone() if 1970 < moment.year < 9999 else moment).date().isoformat()
 
 
 def months_after(day: str, months: int) -> str:
+    """The same day so many months later, or the last day of that month if it is shorter."""
     start = date.fromisoformat(day)
     year, month = divmod(start.year * 12 + start.month - 1 + months, 12)
     year = min(year, date.max.year)
     return date(year, month + 1, min(start.day, calendar.monthrange(year, month + 1)[1])).isoformat()
 
 
-def _standard(form: Mapping[str, str], prefix: str) -> Table | None:
+def _recorded_standards(record: Record, details: Details) -> list[StandardUsed]:
+    recorded = record.get("standards") or details["carried_standards"]
+    return [each for each in recorded if isinstance(each, dict)]
+
+
+def _meets_conditions(record: Record, key: ConditionKey, figure: float) -> bool:
+    low = dig(record, "worksheet", "definition", "conditions", key, "min")
+    high = dig(record, "worksheet", "definition", "conditions", key, "max")
+    too_low = isinstance(low, int | float) and figure < low
+    too_high = isinstance(high, int | float) and figure > high
+    return not (too_low or too_high)
+
+
+def _standard(form: Mapping[str, str], prefix: str) -> AddedStandard | None:
     if not any(form.get(prefix + key, "").strip() for key in STANDARD):
         return None
     row = {}
-    for key, (english, chinese) in STANDARD.items():
+    for key, label in _OF_STANDARD.items():
         read = fields.day if key == "expires" else fields.text
-        label = f"Standard's {english.lower()}", f"标准器{chinese}"
         row[key] = read(form.get(prefix + key, ""), label, key not in ("serial", "range"))
-    return row
+    return cast(AddedStandard, row)

@@ -1,22 +1,34 @@
 """What people type into the lab's forms, and how the lab says no."""
 
+import contextlib
 import re
 import unicodedata
 from datetime import date
 from typing import Any
+
+from sync.domain.worksheet import Label
+from sync.i18n import Catalogue, Text
+
+_ = Catalogue("lab")
 
 Table = dict[str, Any]
 Both = tuple[str, str]  # English, Chinese
 
 _UNPRINTABLE = re.compile("[\0-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _NUMBER = re.compile(r"[-+]?[0-9]{1,9}(\.[0-9]{1,9})?")
+_DATE = re.compile(r"([12][0-9]{3})[-/.年]([0-9]{1,2})[-/.月]([0-9]{1,2})日?")
 _MOST_POINTS = 100
 
 
 class Refused(ValueError):
-    def __init__(self, english: str, chinese: str, label: Both | None = None) -> None:
-        self.words = (f"{label[0]}: {english}", f"{label[1]}：{chinese}") if label else (english, chinese)
-        super().__init__(self.words[0])
+    """The lab says no. `label` names the field at fault, if one is."""
+
+    def __init__(self, reason: Text, label: Text | None = None) -> None:
+        if isinstance(reason, str):
+            reason, label = Text.of({"en": reason, "zh": label}), None
+        self.text = _("{field}: {reason}", field=label, reason=reason) if label else reason
+        self.words = tuple(self.text.label().values())
+        super().__init__(self.text)
 
 
 def printable(value: Any, longest: int = 500) -> str:
@@ -24,57 +36,59 @@ def printable(value: Any, longest: int = 500) -> str:
     return _UNPRINTABLE.sub("\ufffd", str(value)[:longest]) if isinstance(value, str | int | float) else ""
 
 
-def both(label: Any, otherwise: str = "") -> Table:
+def both(label: Any, otherwise: str = "") -> Label:
     """An unchecked {en, zh} label."""
     given = label if isinstance(label, dict) else {}
-    return {language: printable(given.get(language)) or otherwise for language in ("en", "zh")}
+    return {"en": printable(given.get("en")) or otherwise, "zh": printable(given.get("zh")) or otherwise}
 
 
 def folded(words: str) -> str:
+    """Without differences of case or width, for comparing and searching."""
     return unicodedata.normalize("NFKC", words).casefold()
 
 
-def text(typed: str, label: Both, required: bool = False, longest: int = 200) -> str:
+def text(typed: str, label: Text, required: bool = False, longest: int = 200) -> str:
+    """A field's text, trimmed. Raises Refused, as the readers below do."""
     words = typed.replace("\r\n", "\n").strip()
     if required and not words:
-        raise Refused("must be filled in", "不能为空", label)
+        raise Refused(_("must be filled in"), label)
     if len(words) > longest:
-        raise Refused(f"at most {longest} characters", f"最多 {longest} 个字符", label)
+        raise Refused(_("at most {count} characters", count=longest), label)
     if _UNPRINTABLE.search(words):
-        raise Refused("holds a control character", "含有控制字符", label)
+        raise Refused(_("holds a control character"), label)
     return words
 
 
-def day(typed: str, label: Both, required: bool = False) -> str:
+def day(typed: str, label: Text, required: bool = False) -> str:
+    """A date in ISO 8601, or empty text for an empty field."""
     words = folded(text(typed, label, required))
-    parts = re.fullmatch(r"([12][0-9]{3})[-/.年]([0-9]{1,2})[-/.月]([0-9]{1,2})日?", words)
-    try:
-        return words and date(*map(int, parts.groups() if parts else (0, 0, 0))).isoformat()
-    except ValueError:
-        raise Refused("write a date as 2026-03-31", "日期请写作 2026-03-31", label) from None
+    if not words:
+        return ""
+    if parts := _DATE.fullmatch(words):
+        with contextlib.suppress(ValueError):
+            return date(*map(int, parts.groups())).isoformat()
+    raise Refused(_("write a date as 2026-03-31"), label)
 
 
-def number(typed: str, label: Both, low: float, high: float) -> float | None:
+def number(typed: str, label: Text, low: float, high: float) -> float | None:
+    """A number from `low` to `high`, or None for an empty field."""
     words = folded(text(typed, label)).replace("。", ".").replace("−", "-")
     if not words:
         return None
     if not _NUMBER.fullmatch(words) or not low <= float(words) <= high:
         least, most = (f"{bound:f}".rstrip("0").rstrip(".") for bound in (low, high))
-        raise Refused(f"must be a number from {least} to {most}", f"须为 {least} 至 {most} 之间的数", label)
+        raise Refused(_("must be a number from {least} to {most}", least=least, most=most), label)
     return float(words) if "." in words else int(words)
 
 
-def numbers(typed: str, label: Both, low: float, high: float) -> list[float]:
+def numbers(typed: str, label: Text, low: float, high: float) -> list[float]:
+    """A list of points, each from `low` to `high`."""
     words = folded(text(typed, label, longest=2000))
     # 6,2 and 1,000 may each be one number.
     if re.search(r"(^|[\s;])[-+]?[0-9]+,[0-9]+($|[\s;])|[0-9],0[0-9]", words):
-        raise Refused(
-            "write decimals with a point, and put spaces between points",
-            "小数请用小数点，各点之间用空格分隔",
-            label,
-        )
+        raise Refused(_("write decimals with a point, and put spaces between points"), label)
     found = [number(each, label, low, high) for each in re.split(r"[\s,;、]+", words)]
     points = [each for each in found if each is not None]
     if len(points) > _MOST_POINTS:
-        raise Refused(f"at most {_MOST_POINTS} points", f"最多 {_MOST_POINTS} 个点", label)
+        raise Refused(_("at most {count} points", count=_MOST_POINTS), label)
     return points

@@ -2,7 +2,8 @@
 
 import dataclasses
 import re
-from typing import Any
+
+from sync.lab.shapes import LabIdentity
 
 
 class BadSetting(ValueError):
@@ -27,11 +28,13 @@ class LabSettings:
     certificate_prefix: str = "C"
 
     @property
-    def identity(self) -> dict[str, Any]:
+    def identity(self) -> LabIdentity:
         """The name and address in each language; one given in a single language serves both."""
-        parts = {"name": (self.name, self.name_zh), "address": (self.address, self.address_zh)}
-        worded = {part: {"en": en or zh, "zh": zh or en} for part, (en, zh) in parts.items()}
-        return worded | {"country": self.country}
+        return {
+            "name": {"en": self.name or self.name_zh, "zh": self.name_zh or self.name},
+            "address": {"en": self.address or self.address_zh, "zh": self.address_zh or self.address},
+            "country": self.country,
+        }
 
     def __post_init__(self) -> None:
         if not 0 <= self.port <= 65535:

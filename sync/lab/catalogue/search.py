@@ -6,17 +6,20 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from sync.i18n import Catalogue
 from sync.lab import fields
 from sync.lab.catalogue import cards, index
 from sync.lab.db.schema import entries, postings
 from sync.lab.fields import Table
+
+_ = Catalogue("lab")
 
 PAGE = 25
 _SAMPLE = 64
 _MOST_TERMS = 32
 _END = 2**62
 _WHOLE_ID = re.compile(r"([0-9a-f]{8})(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
-_SEARCH, _FROM, _TO = ("Search", "搜索"), ("From", "起始日期"), ("To", "截止日期")
+_SEARCH, _FROM, _TO = _("Search"), _("From"), _("To")
 
 
 class Page(NamedTuple):

@@ -210,7 +210,7 @@ def _standards(measured: Element, both: Both) -> None:
 
 
 def _described(facts: Facts, standard: Table) -> str:
-    names = {key: STANDARD[key] for key in ("range", "accuracy", "issuer", "expires")}
+    names = {key: tuple(STANDARD[key].label().values()) for key in ("range", "accuracy", "issuer", "expires")}
     names |= {"serves": ("Calibrates", "用于校准"), "problem": ("Deviation", "偏离")}
     return "\n".join(
         facts.joined(facts.say(*name), standard[key]) for key, name in names.items() if standard[key]

@@ -155,7 +155,7 @@ class Facts:
         for standard in self.standards:
             if standard["problem"] and standard["warning"] not in (line.partition(";")[0] for line in told):
                 found.append(self.joined(standard["name"], standard["problem"]))
-        found += [self.say(*caution) for caution in details.cautions(self.record, self.details)]
+        found += [caution.said_in(self.language) for caution in details.cautions(self.record, self.details)]
         return [line[:1].upper() + line[1:] if line.split(" ")[0].islower() else line for line in found]
 
     def item(self, name: str) -> Table:

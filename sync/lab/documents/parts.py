@@ -46,7 +46,7 @@ def document(facts: Facts, title: str, body: list[Table]) -> Table:
 
 def label(facts: Facts, key: str) -> str:
     own = _OF_TEST if facts.is_report else _OF_CALIBRATION
-    return facts.say(*(details.LABELS | own)[key])
+    return facts.say(*own[key]) if key in own else details.LABELS[key].said_in(facts.language)
 
 
 def number(facts: Facts) -> Pair:

@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 from flask import request
 from jinja2 import Environment
 
+from sync.i18n import Text
 from sync.lab import details
 from sync.lab.ingest.fleet import EXPIRY_NOTICE
 from sync.lab.web import plots, trail_wording
@@ -71,6 +72,8 @@ def install(environment: Environment) -> None:
 
 def _said(words: Any) -> Any:
     """Of a pair or a {en, zh} table, the reader's language."""
+    if isinstance(words, Text):
+        return words.said_in(language())
     if isinstance(words, dict):
         return words.get(language())
     return say(*words) if isinstance(words, tuple) else words

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from sync.lab import details
-from sync.lab.web.context import say
+from sync.lab.web.context import language, say
 from sync.lab.workflow import accounts
 
 _ACTORS = {"(lab)": "（系统）", "(command line)": "（命令行）", "(unknown)": "（未知）"}
@@ -32,7 +32,7 @@ def actor(name: str) -> str:
 def lines(detail: dict[str, Any]) -> list[Line]:
     changes = detail.get("changes", {})
     found = [
-        Line(say(*details.LABELS[key]), _written(key, new) or "—", _written(key, old))
+        Line(details.LABELS[key].said_in(language()), _written(key, new) or "—", _written(key, old))
         for key, (old, new) in changes.items()
     ]
     for key, value in detail.items():
@@ -46,7 +46,7 @@ def _written(key: str, value: Any) -> str:
         case "standards":
             return "; ".join(" · ".join(filter(None, each.values())) for each in value)
         case "conformity":
-            return say(*details.CONFORMITY[value])
+            return details.CONFORMITY[value].said_in(language())
         case "roles":
             return say(", ", "、").join(say(*accounts.ROLES[role]) for role in value)
         case "active":

@@ -10,11 +10,14 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 from werkzeug.security import check_password_hash, generate_password_hash
 
+from sync.i18n import Catalogue
 from sync.lab import fields
 from sync.lab.db.schema import attempts, logins, tokens, users
 from sync.lab.fields import Refused
 from sync.lab.workflow.audit import Act, Person, acting
 from sync.record import timestamp
+
+_ = Catalogue("lab")
 
 ROLES = {
     "calibrator": ("calibrator", "校准员"),
@@ -37,8 +40,8 @@ class TooManyAttempts(Refused):
 def add_user(act: Act, name: str, full_name: str, roles: Sequence[str], password: str) -> None:
     name = _name(name)
     if act.database.scalar(sa.select(users.c.name).where(users.c.name == name)):
-        raise Refused(f"The account {name} exists already", f"账户 {name} 已存在")
-    full_name = fields.text(full_name, ("Name on certificates", "证书上的姓名"), required=True, longest=60)
+        raise Refused(_("The account {name} exists already", name=name))
+    full_name = fields.text(full_name, _("Name on certificates"), required=True, longest=60)
     row = {"full_name": full_name, "roles": _roles(roles), "active": True}
     act.database.execute(users.insert().values(name=name, password=_hashed(password), **row))
     act.note("user-added", name, **row)
@@ -47,7 +50,7 @@ def add_user(act: Act, name: str, full_name: str, roles: Sequence[str], password
 def change_user(act: Act, name: str, roles: Sequence[str], active: bool) -> None:
     """Accounts are switched off, never deleted: the audit trail names them."""
     if name == act.person.name and not (active and "admin" in roles):
-        raise Refused("You cannot take away your own administrator's role", "不能取消自己的管理员权限")
+        raise Refused(_("You cannot take away your own administrator's role"))
     _update(act, name, roles=_roles(roles), active=active)
     act.note("user-changed", name, roles=_roles(roles), active=active)
 
@@ -70,9 +73,7 @@ def verify(engine: sa.Engine, name: str, password: str, address: str, now: datet
             sa.select(attempts).where((attempts.c.user == name) | (attempts.c.address == address))
         ).all()
         if sum(each.user == name for each in made) >= _ATTEMPTS_A_USER or len(made) >= _ATTEMPTS_AN_ADDRESS:
-            raise TooManyAttempts(
-                "Too many attempts. Try again in 15 minutes", "尝试次数过多，请 15 分钟后再试"
-            )
+            raise TooManyAttempts(_("Too many attempts. Try again in 15 minutes"))
         database.execute(attempts.insert().values(user=name, address=address, time=timestamp(now)))
         user = database.execute(sa.select(users).where(users.c.name == name)).first()
     right = check_password_hash(user.password if user else _decoy(), password[: _LONGEST_PASSWORD + 1])
@@ -82,7 +83,7 @@ def verify(engine: sa.Engine, name: str, password: str, address: str, now: datet
             act.database.execute(attempts.delete().where(attempts.c.user == name))
             return act.person
         act.note("login-failed", act.person.name, address=address)
-    raise Refused("Wrong name or password", "用户名或密码错误")
+    raise Refused(_("Wrong name or password"))
 
 
 def log_in(act: Act, address: str) -> str:
@@ -112,7 +113,7 @@ def logged_in(database: sa.Connection, secret: str, now: datetime) -> Person | N
 def add_token(act: Act, name: str) -> str:
     name = _name(name)
     if act.database.scalar(sa.select(tokens.c.name).where(tokens.c.name == name)):
-        raise Refused(f"The token {name} exists already", f"令牌 {name} 已存在")
+        raise Refused(_("The token {name} exists already", name=name))
     secret = secrets.token_urlsafe(32)
     act.database.execute(
         tokens.insert().values(name=name, digest=_digest(secret), created=timestamp(act.now))
@@ -123,7 +124,7 @@ def add_token(act: Act, name: str) -> str:
 
 def revoke_token(act: Act, name: str) -> None:
     if not act.database.execute(tokens.delete().where(tokens.c.name == _name(name))).rowcount:
-        raise Refused(f"There is no token {name}", f"没有令牌 {name}")
+        raise Refused(_("There is no token {name}", name=name))
     act.note("token-revoked", _name(name))
 
 
@@ -134,16 +135,13 @@ def token_name(database: sa.Connection, secret: str) -> str | None:
 
 def _update(act: Act, name: str, **values: object) -> None:
     if not act.database.execute(users.update().where(users.c.name == _name(name)).values(**values)).rowcount:
-        raise Refused(f"There is no account {name}", f"没有账户 {name}")
+        raise Refused(_("There is no account {name}", name=name))
 
 
 def _name(name: str) -> str:
     name = fields.folded(name).strip()
     if not re.fullmatch(r"\w[\w.-]{0,39}", name):
-        raise Refused(
-            "A name is 1 to 40 letters, digits, '.', '-' or '_'",
-            "名称须为 1 至 40 个字母、汉字、数字或 . - _",
-        )
+        raise Refused(_("A name is 1 to 40 letters, digits, '.', '-' or '_'"))
     return name
 
 
@@ -153,9 +151,8 @@ def _roles(roles: Sequence[str]) -> list[str]:
 
 def _hashed(password: str) -> str:
     if not SHORTEST_PASSWORD <= len(password) <= _LONGEST_PASSWORD:
-        span = SHORTEST_PASSWORD, _LONGEST_PASSWORD
         raise Refused(
-            "A password has {} to {} characters".format(*span), "密码须为 {} 至 {} 个字符".format(*span)
+            _("A password has {least} to {most} characters", least=SHORTEST_PASSWORD, most=_LONGEST_PASSWORD)
         )
     return generate_password_hash(password, _SCRYPT)
 

@@ -6,14 +6,17 @@ from collections.abc import Mapping
 
 import sqlalchemy as sa
 
+from sync.i18n import Catalogue, Text
 from sync.lab import details, fields
 from sync.lab.db.schema import orders
 from sync.lab.fields import Refused, Table
 from sync.lab.workflow.audit import Act, next_in
 from sync.record import RIG_NAME, UUID, matches
 
-RIG = ("Rig", "校准装置")
-SETTINGS = {"full_scale": ("Full scale", "满量程"), "resolution": ("Resolution", "分辨力")}
+_ = Catalogue("lab")
+
+RIG = _.pgettext("of a work order", "Rig")
+SETTINGS = {"full_scale": _("Full scale"), "resolution": _("Resolution")}
 _MOST_OPEN = 200  # for one rig: they travel in one message and are listed four at a time
 
 
@@ -26,7 +29,7 @@ def enter(act: Act, form: Mapping[str, str], definition: Table) -> int:
 
     received = fields.day(form.get("received", ""), details.LABELS["received"], required=True)
     if received > act.today.isoformat():
-        raise Refused("is in the future", "晚于今天", details.LABELS["received"])
+        raise Refused(_("is in the future"), details.LABELS["received"])
     number = next_in(act.database, orders.c.number)
     job = {
         "id": id,
@@ -78,7 +81,7 @@ def _plan(form: Mapping[str, str], definition: Table) -> Table:
     for item in definition["items"]:
         if "nominals" not in item:
             continue
-        name, label = item["name"], (item["label"]["en"], item["label"]["zh"])
+        name, label = item["name"], Text.of(item["label"])
         least = -1e6 if item["kind"] == "indication" else 0.001
         points[name] = fields.numbers(form.get(f"points-{name}", ""), label, least, 1e6)
         given = {
@@ -88,19 +91,19 @@ def _plan(form: Mapping[str, str], definition: Table) -> Table:
             settings[name] = changed
         full_scale = (item | changed).get("full_scale")
         if full_scale and any(abs(point) > full_scale for point in points[name]):
-            raise Refused("a point lies beyond the full scale", "校准点超出满量程", label)
+            raise Refused(_("a point lies beyond the full scale"), label)
     if len(points) == len(definition["items"]) and not any(points.values()):
-        raise Refused("Give at least one point", "请至少填写一个校准点")
+        raise Refused(_("Give at least one point"))
     return {"points": points, "settings": settings}
 
 
 def _rig(act: Act, name: str) -> str:
     name = fields.text(name, RIG, required=True)
     if not re.fullmatch(RIG_NAME, name):
-        raise Refused("is not a rig's name", "名称无效", RIG)
+        raise Refused(_("is not a rig's name"), RIG)
     waiting = sa.select(sa.func.count()).where(orders.c.rig == name, orders.c.state == "open")
     if (act.database.scalar(waiting) or 0) >= _MOST_OPEN:
-        raise Refused(f"has {_MOST_OPEN} open orders already", f"已有 {_MOST_OPEN} 份未完成的委托单", RIG)
+        raise Refused(_("has {count} open orders already", count=_MOST_OPEN), RIG)
     return name
 
 
@@ -108,5 +111,5 @@ def _change_open(act: Act, number: int, **values: str) -> str:
     still_open = (orders.c.number == number, orders.c.state == "open")
     id = act.database.scalar(orders.update().where(*still_open).values(**values).returning(orders.c.id))
     if id is None:
-        raise Refused("This order is no longer open", "该委托单已结束")
+        raise Refused(_("This order is no longer open"))
     return str(id)

@@ -7,6 +7,7 @@ from datetime import date
 
 import sqlalchemy as sa
 
+from sync.i18n import Text
 from sync.lab import details, fields
 from sync.lab.catalogue import cards, index
 from sync.lab.db.schema import records, reviews
@@ -107,6 +108,7 @@ def edit(act: Act, id: str, revision: int, form: Mapping[str, str]) -> None:
     review = _current(act, id, revision, "new")
     _require(review.not_for(act.person))
     given = details.from_form(form, review.record)
+    given["carried_standards"] = review.details["carried_standards"]
     changes = {key: [review.details[key], given[key]] for key in given if given[key] != review.details[key]}
     review.details = review.details | given
     review.authors = sorted({*review.authors, act.person.name})
@@ -195,7 +197,7 @@ DETOURS = {
 
 
 def _reason(words: str) -> str:
-    return fields.text(words, ("Reason", "原因"), required=True, longest=1000)
+    return fields.text(words, Text.of({"en": "Reason", "zh": "原因"}), required=True, longest=1000)
 
 
 def _plain_name(name: object) -> str:
@@ -219,7 +221,7 @@ def _current(act: Act, id: str, revision: int, *states: str) -> Review:
 
 def _require(objection: Both | None) -> None:
     if objection:
-        raise Refused(*objection)
+        raise Refused(objection) if isinstance(objection, Text) else Refused(*objection)
 
 
 def _save(act: Act, review: Review, action: str, **detail: object) -> None:

@@ -6,6 +6,7 @@ import sqlalchemy as sa
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from sync.i18n import Catalogue
 from sync.lab.catalogue import search
 from sync.lab.db import schema
 from sync.lab.fields import Refused
@@ -13,6 +14,8 @@ from sync.lab.web.context import act, catalogued, database, newest, require, sit
 from sync.lab.web.views import home
 from sync.lab.workflow import orders
 from sync.lab.workflow.accounts import ROLES
+
+_ = Catalogue("lab")
 
 pages = Blueprint("orders", __name__, url_prefix="/orders")
 
@@ -74,8 +77,8 @@ def one(number: int) -> ResponseReturnValue:
 def _require_able(name: str, procedure: str) -> None:
     rig = next((rig for rig in home.rigs() if rig["name"] == name), None)
     if rig is None:
-        raise Refused("choose one that the lab has heard from", "请选择已连接过的装置", orders.RIG)
+        raise Refused(_("choose one that the lab has heard from"), orders.RIG)
     if rig["procedures"] is not None and procedure not in rig["procedures"]:
         raise Refused(
-            f"{name} does not have the procedure {procedure}", f"{name} 未安装程序 {procedure}", orders.RIG
+            _("{rig} does not have the procedure {procedure}", rig=name, procedure=procedure), orders.RIG
         )
