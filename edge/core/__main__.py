@@ -5,6 +5,7 @@ from edge.core.shim import gc, json, sys
 
 
 def main() -> int:
+    """Prints the outcome as JSON, and gives the exit status."""
     if len(sys.argv) != 2:
         print("usage: micropython -m edge.core RESOLVED.json", file=sys.stderr)
         return 2

@@ -4,9 +4,12 @@ from edge.core import student
 from edge.core.errors import InputError
 from edge.core.fit import PolynomialFit
 from edge.core.gum import Input, Model
-from edge.core.shim import INF, Table, math
+from edge.core.messages import Catalogue
+from edge.core.shim import INF, Accuracy, AdjustedSensor, Correction, Cycle, Fit, FitInputs, math
 from edge.core.statistics import mean, pooled
 from edge.core.terms import ROOT_3, standard_parts
+
+_ = Catalogue("worksheets")
 
 _WEIGHTS_DENSITY = 8000  # kg/m³, conventional
 _AIR_HALF_WIDTH = 0.1  # kg/m³: weather and room temperature, about the altitude's value
@@ -32,28 +35,30 @@ def weight(mass: float, gravity: float, air: float) -> float:
     return mass * gravity * (1 - air / _WEIGHTS_DENSITY)
 
 
-def fit_sensor(sensor: str, inputs: Table) -> Table:
+def fit_sensor(sensor: AdjustedSensor, inputs: FitInputs) -> Fit:
+    """The correction that a calibration's readings give, with what is uncertain about it."""
     return _fit_force(inputs) if sensor == "force" else _fit_temperature(inputs)
 
 
-def corrected(fit: Table, raw: float) -> float:
+def corrected(fit: Correction, raw: float) -> float:
+    """A raw signal as a force in N or a temperature in °C."""
     x = raw - fit["origin"]
     return float(sum([c * x**power for power, c in enumerate(fit["coefficients"])]))
 
 
-def budget(sensor: str, fit: Table, value: float) -> list[Input]:
+def budget(sensor: AdjustedSensor, fit: Fit, value: float) -> list[Input]:
     """What is uncertain about a reading of `value`: N above a fresh zero, or °C."""
     return _force_budget(fit, abs(value)) if sensor == "force" else _temperature_budget(fit, value)
 
 
-def standard_at(sensor: str, fit: Table, value: float) -> Table:
+def standard_at(sensor: AdjustedSensor, fit: Fit, value: float) -> Accuracy:
     """The sensor as a worksheet's standard, which has no degrees of freedom: U allows for them."""
     combined = _SUM.budget(budget(sensor, fit, value))
     widening = combined.coverage_factor(0.95) / student.coverage_factor(0.95, INF)
     return {"U": 2 * combined.u * widening, "k": 2}
 
 
-def _fit_force(inputs: Table) -> Table:
+def _fit_force(inputs: FitInputs) -> Fit:
     """Each cycle has `zero`, `up` and `down` (both by rising mass) and `zero_return`, in mV/V."""
     loads = [weight(mass, inputs["gravity"], inputs["air_density"]) for mass in inputs["masses"]]
     cycles = inputs["cycles"]
@@ -61,40 +66,38 @@ def _fit_force(inputs: Table) -> Table:
     direction = 1 if rising[0][-1] > 0 else -1
     for signals in rising:
         if not all(direction * (after - before) > 0 for before, after in zip(signals, signals[1:])):
-            raise InputError("the signal does not follow the load")
+            raise InputError(_("the signal does not follow the load"))
     curve = PolynomialFit([x for signals in rising for x in signals], ([0.0] + loads) * len(cycles), 2)
     # A force is the difference of two readings, so the constant term drops out.
-    fit: Table = {
+    fit: Fit = {
         "origin": mean([cycle["zero"] for cycle in cycles]),
         "coefficients": [0.0] + curve.coefficients[1:],
     }
 
-    def net(signal: float, cycle: Table) -> float:
+    def net(signal: float, cycle: Cycle) -> float:
         return corrected(fit, fit["origin"] + signal - cycle["zero"])
 
     up = [[net(cycle["up"][at], cycle) for cycle in cycles] for at in range(len(loads))]
     down = [[net(cycle["down"][at], cycle) for cycle in cycles] for at in range(len(loads) - 1)]
     s, dof = pooled(up)
-    relative = [u for _, u in standard_parts(inputs["weights"], 1)]
+    relative = [u for _shape, u in standard_parts(inputs["weights"], 1)]
     relative += [inputs["gravity_u"] / inputs["gravity"], _AIR_HALF_WIDTH / ROOT_3 / _WEIGHTS_DENSITY]
-    fit.update(
-        covariance=[row[1:] for row in curve.covariance[1:]],
-        dof=curve.dof,
-        range=[0.0, loads[-1]],
-        loads=loads,
-        lack_of_fit=max([abs(mean(found) - load) for found, load in zip(up, loads)]),
-        hysteresis=max([abs(mean(falling) - mean(found)) for falling, found in zip(down, up)]),
-        repeatability={"s": s, "dof": dof},
-        zero_drift=max([abs(net(cycle["zero_return"], cycle)) for cycle in cycles]),
-        weights_relative_u=math.sqrt(sum([u * u for u in relative])),
-        stability_percent=inputs["stability_percent"],
-    )
+    fit["covariance"] = [row[1:] for row in curve.covariance[1:]]
+    fit["dof"] = curve.dof
+    fit["range"] = [0.0, loads[-1]]
+    fit["loads"] = loads
+    fit["lack_of_fit"] = max([abs(mean(found) - load) for found, load in zip(up, loads)])
+    fit["hysteresis"] = max([abs(mean(falling) - mean(found)) for falling, found in zip(down, up)])
+    fit["repeatability"] = {"s": s, "dof": dof}
+    fit["zero_drift"] = max([abs(net(cycle["zero_return"], cycle)) for cycle in cycles])
+    fit["weights_relative_u"] = math.sqrt(sum([u * u for u in relative]))
+    fit["stability_percent"] = inputs["stability_percent"]
     return fit
 
 
-def _force_budget(fit: Table, force: float) -> list[Input]:
+def _force_budget(fit: Fit, force: float) -> list[Input]:
     x = force / fit["coefficients"][1]
-    (linear, both), (_, square) = fit["covariance"]
+    (linear, both), (_both, square) = fit["covariance"]
     curve = math.sqrt(max(0.0, linear * x**2 + 2 * both * x**3 + square * x**4))
     return [
         Input(0, curve, fit["dof"], "fit"),
@@ -107,12 +110,12 @@ def _force_budget(fit: Table, force: float) -> list[Input]:
     ]
 
 
-def _fit_temperature(inputs: Table) -> Table:
+def _fit_temperature(inputs: FitInputs) -> Fit:
     """`read` and `true` are °C in pairs, the ice point's first."""
     read, true = inputs["read"], inputs["true"]
     curve = PolynomialFit(read, true, 1) if max(read) - min(read) > 5 else None
     if curve is None or not 0.9 < curve.coefficients[1] < 1.1:
-        raise InputError("the probe does not follow the reference")
+        raise InputError(_("the probe does not follow the reference"))
     top = max(true)
     return {
         "origin": 0.0,
@@ -121,14 +124,14 @@ def _fit_temperature(inputs: Table) -> Table:
         "dof": curve.dof,
         "range": [0.0, top],
         "s": curve.s,
-        "reference_u": math.sqrt(sum([u * u for _, u in standard_parts(inputs["reference"], top)])),
+        "reference_u": math.sqrt(sum([u * u for _shape, u in standard_parts(inputs["reference"], top)])),
         "bath": inputs["bath"],
         "stability": inputs["stability"],
     }
 
 
-def _temperature_budget(fit: Table, t: float) -> list[Input]:
-    (offset, both), (_, slope) = fit["covariance"]
+def _temperature_budget(fit: Fit, t: float) -> list[Input]:
+    (offset, both), (_both, slope) = fit["covariance"]
     curve = max(0.0, offset + 2 * both * t + slope * t * t)
     # Outside the two ends of the line, an error at either one grows with the distance from the other.
     along = t / fit["range"][1]

@@ -1,6 +1,7 @@
 """Comparisons with limits, and the JJF 1094 decision rule."""
 
 from edge.core import student
+from edge.core.shim import Verdict
 
 
 def at_most(figure: float, limit: float) -> bool:
@@ -9,10 +10,12 @@ def at_most(figure: float, limit: float) -> bool:
 
 
 def at_least(figure: float, limit: float) -> bool:
+    """The mirror of `at_most`."""
     return at_most(-figure, -limit)
 
 
-def verdict(error: float, expanded: float, limit: float) -> str:
+def verdict(error: float, expanded: float, limit: float) -> Verdict:
+    """U is ignored up to a third of the limit. Beyond that, an error within U of the limit is undecided."""
     size = abs(error)
     if at_most(expanded, limit / 3):
         return "pass" if at_most(size, limit) else "fail"

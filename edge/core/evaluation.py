@@ -1,78 +1,98 @@
 """A resolved worksheet in, its results and warnings out."""
 
+from edge.core import warnings
 from edge.core.conditions import check_room, check_study
-from edge.core.errors import InputError
+from edge.core.errors import InputError, refusal
+from edge.core.kinds import METHODS
 from edge.core.measurement import Measurement
+from edge.core.messages import Catalogue
 from edge.core.notes import Notes
 from edge.core.rounding import plain
-from edge.core.shim import Any, Callable, Table
+from edge.core.shim import Callable, FullPoint, ItemDefinition, Outcome, Report, Row, Worksheet, cast
 from edge.core.terms import study_spread
 
-# Imported on first use, to spare a board's memory.
-_KIND_MODULES = {"indication": "direct", "dimension": "direct"}
+_ = Catalogue("worksheets")
 
 
-def evaluate(worksheet: Table, inspect: Callable[[Measurement, Table, Table], None] | None = None) -> Table:
+def evaluate(
+    worksheet: Worksheet, inspect: Callable[[Measurement, Row, Report], None] | None = None
+) -> Outcome:
     """`inspect`, if given, gets each measurement, its row to add to, and the report settings."""
     notes = Notes()
     check_room(worksheet, notes)
-    rows: list[Table] = []
+    rows: list[Row] = []
     for item in worksheet["definition"]["items"]:
         notes.at(item)
         points = _points(item, worksheet, notes)
         if not points:
-            notes.add("missing")
+            notes.add(warnings.MISSING_ITEM)
             continue
         count = len({point.get("nominal", index) for index, point in enumerate(points)})
         if count < item["min_points"]:
-            notes.add("points", count, item["min_points"])
-        # A setting test has one result for all its specimens.
-        for index in range(1 if item["kind"] == "setting" else len(points)):
+            notes.add(warnings.FEW_POINTS, count=count, planned=item["min_points"])
+        joined = METHODS[item["kind"]].joined_points
+        groups = [points] if joined else [[point] for point in points]
+        for number, group in enumerate(groups, 1):
+            if not joined:
+                notes.at(item, _point_name(item, group[0], number))
             try:
-                rows.append(_row(item, points, index, worksheet, notes, inspect))
+                rows.append(_row(item, group, number, worksheet, notes, inspect))
             except InputError as error:
-                where = "" if item["kind"] == "setting" else f".points[{index + 1}]"
-                if "nominal" in points[index]:  # blank points are gone, so the number alone may mislead
-                    where += f" (nominal {plain(points[index]['nominal'])})"
-                raise InputError(f"items.{item['name']}{where}: {error}")
+                place = "items." + item["name"]
+                raise refusal(place if joined else _point_place(place, group[0], number), error)
     return {"procedure": worksheet["procedure"], "results": rows, "warnings": notes.warnings}
 
 
-def _points(item: Table, worksheet: Table, notes: Notes) -> list[Table]:
+def _points(item: ItemDefinition, worksheet: Worksheet, notes: Notes) -> list[FullPoint]:
     """The item's points, each with every setting that applies to it."""
-    shared = dict(worksheet["items"].get(item["name"], {}))
-    given = shared.pop("points", [])
-    shared.update(unit=item["unit"], repeatability=worksheet["report"]["repeatability"])
+    measured = worksheet["items"].get(item["name"])
+    if not measured:
+        return []
+    shared = cast(FullPoint, {key: value for key, value in measured.items() if key != "points"})
+    shared["unit"] = item["unit"]
+    shared["repeatability"] = worksheet["report"]["repeatability"]
     if "study" in shared:  # reduced once, however many points share it
         check_study(shared, notes)
         s, dof = study_spread(shared["study"])
         shared["study"] = {"s": s, "dof": dof}
-    points = [dict(shared) for _ in given]
-    for point, own in zip(points, given):
-        point.update(own)
+    points = []
+    for own in measured.get("points", []):
+        point = shared.copy()
+        point.update(cast(FullPoint, own))
+        points.append(point)
     return points
 
 
-def _row(item: Table, points: list[Table], index: int, worksheet: Table, notes: Notes, inspect: Any) -> Table:
-    point = points[index]
-    kind: str = item["kind"]
-    module = __import__("edge.core.kinds." + _KIND_MODULES.get(kind, kind), None, None, [kind])
-    measure = getattr(module, kind)
-    if kind == "setting":
-        measurement = measure(points, notes)
-    else:
-        notes.at(
-            item, f" {plain(point['nominal'])} {item['unit']}" if "nominal" in point else f" #{index + 1}"
-        )
-        measurement = measure(point, worksheet, notes)
-    check_study(point, notes)
-    row = {"item": item["name"], "kind": kind, "point": index + 1, "unit": item["unit"]}
+def _point_name(item: ItemDefinition, point: FullPoint, number: int) -> str:
+    return f" {plain(point['nominal'])} {item['unit']}" if "nominal" in point else f" #{number}"
+
+
+def _point_place(item_place: str, point: FullPoint, number: int) -> object:
+    place = f"{item_place}.points[{number}]"
+    if "nominal" in point:  # blank points are gone, so the number alone may mislead
+        return _("{place} (nominal {nominal})", place=place, nominal=plain(point["nominal"]))
+    return place
+
+
+def _row(
+    item: ItemDefinition,
+    points: list[FullPoint],
+    number: int,
+    worksheet: Worksheet,
+    notes: Notes,
+    inspect: Callable[[Measurement, Row, Report], None] | None,
+) -> Row:
+    measurement = METHODS[item["kind"]].measure(points, worksheet, notes)
+    check_study(points[0], notes)
+    # The value and the verdict follow, in the order in which a record lists them.
+    row = cast(Row, {"item": item["name"], "kind": item["kind"], "point": number, "unit": item["unit"]})
     if measurement is None:
-        row.update(value=None, verdict="void")
+        row["value"] = None
+        row["verdict"] = "void"
         return row
-    row.update(measurement.row(point, worksheet["report"]))
+    measurement.fill(row, points[0], worksheet["report"])
     if row["n"] < item.get("repeats", 0):
-        notes.add("readings", row["n"], item["repeats"])
+        notes.add(warnings.FEW_READINGS, count=row["n"], planned=item["repeats"])
     if inspect:
         inspect(measurement, row, worksheet["report"])
     return row

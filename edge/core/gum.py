@@ -67,6 +67,7 @@ class Budget:
         return [part / self.u**2 if self.u else 0.0 for part in parts]
 
     def coverage_factor(self, coverage: float) -> float:
+        """The k that covers this probability at the budget's degrees of freedom."""
         return student.coverage_factor(coverage, self.dof)
 
     def expanded(self, k: float = 2, coverage: float | None = None) -> float:

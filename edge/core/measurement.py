@@ -3,12 +3,15 @@
 from edge.core import conformity, rounding, student
 from edge.core.errors import InputError
 from edge.core.gum import Budget, Input, Model
-from edge.core.shim import INF, Sequence, Table
+from edge.core.messages import Catalogue
+from edge.core.shim import INF, BudgetRow, Measured, Report, Row, Sequence, Settings, cast
 from edge.core.terms import Term
+
+_ = Catalogue("worksheets")
 
 
 class Measurement:
-    """`figures` go into the row as they are: value, and nominal and error where the kind has them.
+    """`figures` go into the row as they are, with the nominal value and error where the kind has them.
 
     The model takes the terms, then the exact `constants`. `error_sign` is the error's change for a unit
     change of the model. `place` fixes the last reported digit.
@@ -16,7 +19,7 @@ class Measurement:
 
     def __init__(
         self,
-        figures: Table,
+        figures: Measured,
         model: Model,
         terms: list[Term],
         error_sign: int = 1,
@@ -30,13 +33,14 @@ class Measurement:
         self.constants = constants
         self.place = place
 
-    def row(self, settings: Table, report: Table) -> Table:
+    def fill(self, row: Row, settings: Settings, report: Report) -> None:
+        """Adds the figures, their uncertainty and the verdict to a row."""
         budget = self.model.budget(self.terms + [Input(value, 0) for value in self.constants])
         if not budget.u:
-            raise InputError("the uncertainty comes to zero; give the resolution or the standard")
+            raise InputError(_("the uncertainty comes to zero; give the resolution or the standard"))
         k = budget.coverage_factor(report["coverage"]) if "coverage" in report else report["k"]
-        row = dict(self.figures)
-        row.update(u_c=budget.u, dof=_finite(budget.dof), k=k, U=k * budget.u, verdict=None)
+        row.update(cast(Row, self.figures))
+        row.update({"u_c": budget.u, "dof": _finite(budget.dof), "k": k, "U": k * budget.u, "verdict": None})
         row["coverage"] = student.coverage(k, budget.dof)
         row["budget"] = self._budget_rows(budget)
         self._report(row, settings, report)
@@ -47,20 +51,21 @@ class Measurement:
             row["verdict"] = conformity.verdict(row["error"], row["U"], limit)
             row["p_conformity"] = conformity.probability(row["error"], budget.u, budget.dof, limit)
             row["shown"]["limit"] = rounding.plain(limit)
-        return row
 
-    def _report(self, row: Table, settings: Table, report: Table) -> None:
+    def _report(self, row: Row, settings: Settings, report: Report) -> None:
         digits, up = report["digits"], report["rounding"] == "up"
         text, place = rounding.uncertainty(row["U"], digits, up, self.place)
-        reported = row["reported"] = {"value": rounding.at_place(row["value"], place), "U": text}
-        shown = row["shown"] = {
+        value = self.figures["value"]
+        row["reported"] = {"value": rounding.at_place(value, place), "U": text}
+        row["shown"] = {
             "k": rounding.at_place(row["k"], -2) if "coverage" in report else rounding.plain(row["k"])
         }
+        reported, shown = row["reported"], row["shown"]
         if "error" in row:
             reported["error"] = rounding.at_place(row["error"], place)
             shown["nominal"] = rounding.plain(row["nominal"])
         else:
-            row["U_percent"] = 100 * row["U"] / row["value"]
+            row["U_percent"] = 100 * row["U"] / value
             shown["U_percent"] = rounding.uncertainty(row["U_percent"], digits, up)[0]
         if "reference" in row:
             shown["reference"] = rounding.at_place(row["reference"], place)
@@ -70,12 +75,12 @@ class Measurement:
             percent_place = rounding.uncertainty(row["U"] * percent, digits, up)[1]
             shown["error_percent_fs"] = rounding.at_place(row["error_percent_fs"], percent_place)
 
-    def _budget_rows(self, budget: Budget) -> list[Table]:
+    def _budget_rows(self, budget: Budget) -> list[BudgetRow]:
         return [
             {
                 "source": term.name,
                 "unit": term.unit,
-                "distribution": "+".join(sorted({shape for shape, _ in term.parts})),
+                "distribution": "+".join(sorted({shape for shape, _u in term.parts})),
                 "u": term.stated_u,
                 "c": c,
                 "contribution": abs(c) * term.stated_u,
@@ -87,11 +92,12 @@ class Measurement:
         ]
 
 
-def limit_of(settings: Table) -> float | None:
-    limit: float | None = settings.get("limit")
+def limit_of(settings: Settings) -> float | None:
+    """The permissible error in the item's unit, if there is one."""
+    limit = settings.get("limit")
     if limit is None and "limit_percent_fs" in settings:
         if "full_scale" not in settings:
-            raise InputError("limit_percent_fs needs full_scale")
+            raise InputError(_("limit_percent_fs needs full_scale"))
         limit = settings["limit_percent_fs"] * settings["full_scale"] / 100
     return limit
 

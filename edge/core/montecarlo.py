@@ -1,12 +1,12 @@
 """Propagation of distributions (JCGM 101), as a check on what k·u_c covers."""
 
 from edge.core.measurement import Measurement
-from edge.core.shim import Any, Table, math
+from edge.core.shim import Any, MonteCarlo, Row, math
 from edge.core.statistics import standard_deviation
 from edge.core.terms import ROOT_3, Term
 
 
-def simulate(measurement: Measurement, row: Table, trials: int, probability: float, random: Any) -> Table:
+def simulate(measurement: Measurement, row: Row, trials: int, probability: float, random: Any) -> MonteCarlo:
     """`random` is a seeded random.Random. The interval is probabilistically symmetric."""
     function = measurement.model.function
     constants = list(measurement.constants)
@@ -18,11 +18,12 @@ def simulate(measurement: Measurement, row: Table, trials: int, probability: flo
     # Student's t has no variance below three degrees of freedom, so a sample's would be noise.
     bounded = all(term.dof > 2 for term in measurement.terms if term.u)
     tail = int(trials * (1 - probability) / 2)
-    outcome = {
+    result = measurement.figures["value"]
+    outcome: MonteCarlo = {
         "trials": trials,
         "u": standard_deviation(shifts) if bounded else None,
         "probability": probability,
-        "interval": [row["value"] + shifts[tail], row["value"] + shifts[-1 - tail]],
+        "interval": [result + shifts[tail], result + shifts[-1 - tail]],
         "coverage": _fraction_within(shifts, 0.0, row["U"]),
     }
     if "limit" in row:

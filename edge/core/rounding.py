@@ -11,7 +11,8 @@ def steps(number: float, place: int, up: bool = False) -> int:
     whole = math.floor(exact)
     left = exact - whole
     if up:
-        whole += 1 if left > _TIE else 0
+        if left > _TIE:
+            whole += 1
     elif abs(left - 0.5) <= _TIE:
         whole += whole % 2
     elif left > 0.5:
@@ -20,6 +21,7 @@ def steps(number: float, place: int, up: bool = False) -> int:
 
 
 def written(count: int, place: int) -> str:
+    """`count` steps of 10**place, as decimal text."""
     digits = str(abs(count))
     if place >= 0:
         digits += "0" * place if count else ""
@@ -30,6 +32,7 @@ def written(count: int, place: int) -> str:
 
 
 def at_place(number: float, place: int) -> str:
+    """`number` rounded half to even at 10**place, as decimal text."""
     return written(steps(number, place), place)
 
 

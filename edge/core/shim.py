@@ -1,23 +1,97 @@
-"""All that the core takes from the standard library, with stand-ins for what MicroPython lacks."""
+"""All that the core takes from outside itself, with stand-ins for what MicroPython lacks."""
 
 import gc
 import json
 import math
 import sys
 
-__all__ = ["INF", "Any", "Callable", "Sequence", "Table", "fsum", "gc", "json", "math", "sys"]
+__all__ = [
+    "INF",
+    "Accuracy",
+    "AdjustedSensor",
+    "Any",
+    "Bounds",
+    "BudgetRow",
+    "Callable",
+    "Correction",
+    "Cycle",
+    "Fit",
+    "FitInputs",
+    "FullPoint",
+    "ItemDefinition",
+    "KindName",
+    "Label",
+    "Measured",
+    "MonteCarlo",
+    "Outcome",
+    "Report",
+    "ResultWarning",
+    "RoomKey",
+    "Row",
+    "Sequence",
+    "SeriesName",
+    "Settings",
+    "Study",
+    "Verdict",
+    "WarningCode",
+    "Worksheet",
+    "cast",
+    "fsum",
+    "gc",
+    "json",
+    "math",
+    "sys",
+]
 
 INF = float("inf")
+
+# Written by hand, as MicroPython has no typing module. Type checkers take it to be true.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from sync.domain.adjustment import AdjustedSensor, Correction, Cycle, Fit, FitInputs
+    from sync.domain.results import (
+        BudgetRow,
+        Measured,
+        MonteCarlo,
+        Outcome,
+        ResultWarning,
+        Row,
+        Verdict,
+        WarningCode,
+    )
+    from sync.domain.worksheet import (
+        Accuracy,
+        Bounds,
+        FullPoint,
+        ItemDefinition,
+        KindName,
+        Label,
+        Report,
+        RoomKey,
+        SeriesName,
+        Settings,
+        Study,
+        Worksheet,
+    )
+else:
+    # CPython evaluates annotations, so each name stands for what its values are at run time.
+    AdjustedSensor = KindName = RoomKey = SeriesName = Verdict = WarningCode = str
+    Accuracy = Bounds = FullPoint = ItemDefinition = Label = Report = Settings = Worksheet = dict
+    BudgetRow = Measured = MonteCarlo = Outcome = ResultWarning = Row = dict
+    Correction = Cycle = Fit = FitInputs = dict
+    Study = object
 
 try:
     from collections.abc import Callable, Sequence
     from math import fsum
-    from typing import Any
-
-    Table = dict[str, Any]
+    from typing import Any, cast
 except ImportError:
     # MicroPython never evaluates annotations, so these names only have to exist.
-    Any = Callable = Sequence = Table = None  # type: ignore[assignment, misc]
+    Any = Callable = Sequence = None  # type: ignore[assignment, misc]
+
+    def cast(kind: object, value: object) -> object:  # type: ignore[no-redef]
+        """The value as it is."""
+        return value
 
     def fsum(values: Sequence[float]) -> float:  # type: ignore[misc]
         """Neumaier's compensated sum."""

@@ -16,6 +16,7 @@ RANGE_FACTORS = {
 
 
 def mean(values: Sequence[float]) -> float:
+    """The arithmetic mean."""
     first = values[0]
     return first + fsum([value - first for value in values]) / len(values)
 

@@ -28,6 +28,7 @@ def coverage_factor(probability: float, dof: float) -> float:
 
 
 def probability_below(t: float, dof: float) -> float:
+    """The cumulative distribution at t."""
     half = coverage(abs(t), dof) / 2
     return 0.5 + half if t > 0 else 0.5 - half
 

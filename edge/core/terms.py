@@ -4,7 +4,10 @@ from edge.core import statistics
 from edge.core.conformity import at_least
 from edge.core.errors import InputError
 from edge.core.gum import Input
-from edge.core.shim import INF, Any, Sequence, Table, math
+from edge.core.messages import Catalogue
+from edge.core.shim import INF, Accuracy, FullPoint, Sequence, Study, cast, math
+
+_ = Catalogue("worksheets")
 
 ROOT_3 = math.sqrt(3)
 
@@ -16,21 +19,23 @@ class Term(Input):
         self, source: str, unit: str, parts: list[tuple[str, float]], value: float = 0.0, dof: float = INF
     ) -> None:
         self.parts = [part for part in parts if part[1]] or parts[:1]
-        self.stated_u = math.sqrt(sum([u * u for _, u in parts]))
+        self.stated_u = math.sqrt(sum([u * u for _shape, u in parts]))
         self.unit = unit
         self.counted = True
         super().__init__(value, self.stated_u, dof, source)
 
     def leave_out(self) -> None:
+        """Keeps the term in the budget's table, but out of its sum."""
         self.counted = False
         self.u = 0.0
 
 
 def rectangular(source: str, unit: str, half_width: float, value: float = 0.0) -> Term:
+    """A term that is equally likely anywhere within ±half_width."""
     return Term(source, unit, [("rectangular", half_width / ROOT_3)], value)
 
 
-def standard_parts(standard: Table, of: float) -> list[tuple[str, float]]:
+def standard_parts(standard: Accuracy, of: float) -> list[tuple[str, float]]:
     """A standard's permissible error and its certificate's uncertainty; percentages are of `of`."""
     percent = abs(of) / 100
     half_width = standard.get("mpe", 0) + standard.get("mpe_percent", 0) * percent
@@ -38,33 +43,55 @@ def standard_parts(standard: Table, of: float) -> list[tuple[str, float]]:
     return [("rectangular", half_width / ROOT_3), ("normal", expanded / standard.get("k", 2))]
 
 
-def study_spread(study: Any) -> tuple[float, float]:
+def study_series(study: Study) -> list[list[float]]:
+    """A study's readings as a list of series. One given as {s, dof} has none."""
+    if isinstance(study, dict) or not study:
+        return []
+    return cast("list[list[float]]", study if isinstance(study[0], list) else [study])
+
+
+def study_spread(study: Study) -> tuple[float, float]:
     """(s, dof) of one series, a list of series, or {s, dof}."""
     if isinstance(study, dict):
         return study["s"], study["dof"]
-    return statistics.pooled(study if isinstance(study[0], list) else [study])
+    return statistics.pooled(study_series(study))
 
 
-def repeatability(readings: Sequence[float], settings: Table, unit: str) -> Term:
+def repeatability(readings: Sequence[float], settings: FullPoint, unit: str) -> Term:
+    """The uncertainty of the readings' mean, from a study if there is one, or else from their own scatter."""
     count = len(readings)
     if "study" in settings:
         s, dof = study_spread(settings["study"])
     elif count < 2:
         raise InputError(
-            "one reading shows no repeatability, so a study is needed: give `study` "
-            "(a series, or {s, dof}), or take more readings"
+            _(
+                "one reading shows no repeatability, so a study is needed: give `study` "
+                "(a series, or {example}), or take more readings",
+                example="{s, dof}",
+            )
         )
     elif settings["repeatability"] != "range":
         s, dof = statistics.pooled([readings])
     elif count in statistics.RANGE_FACTORS:
         s, dof = statistics.from_range(readings)
     else:
-        raise InputError(f'the range method takes 2 to 9 readings, not {count}; use repeatability = "bessel"')
+        raise InputError(
+            _(
+                "the range method takes {fewest} to {most} readings, not {count}; "
+                'use repeatability = "bessel"',
+                fewest=min(statistics.RANGE_FACTORS),
+                most=max(statistics.RANGE_FACTORS),
+                count=count,
+            )
+        )
     return Term("repeatability", unit, [("t", s / math.sqrt(count))], 0.0, dof)
 
 
 def resolution(step: float, unit: str, scatter: Term, scale: float = 1.0) -> Term:
     """Resolution and repeatability overlap, so the smaller is left out. `scale` joins their units."""
     term = rectangular("resolution", unit, step / 2)
-    (term if at_least(scatter.u, term.u * scale) else scatter).leave_out()
+    if at_least(scatter.u, term.u * scale):
+        term.leave_out()
+    else:
+        scatter.leave_out()
     return term

@@ -10,6 +10,7 @@ class _Tape:
         self.names: dict[str, Any] = {"math": math}
 
     def name_of(self, operand: Any) -> str:
+        """What the compiled code calls a traced value or a constant."""
         if isinstance(operand, Traced):
             return operand.name
         # Constants go by name: MicroPython does not print every float exactly.
@@ -120,9 +121,18 @@ atan = _elementary("atan", "1.0 / (1.0 + {0} * {0})")
 def compile_gradient(function: Callable[..., Any], values: Sequence[float]) -> tuple[Any, bool]:
     """A function of the same inputs that gives (value, derivatives), or None off the traced branch.
 
-    With it comes whether there are branches.
+    With it comes whether there are branches. For `lambda a, b: 3 * a * b` the code that is compiled is:
+
+        def gradient(x0, x1):
+         t0 = c1 * x0
+         t1 = t0 * x1
+         dt0 = 1.0 * (x1)
+         return t1, [dt0 * (c1), 1.0 * (t0)]
     """
     source, names = _gradient_source(function, values)
+    # Safe, because no text from outside this file reaches the source. It is made of the formulas above
+    # and of numbered names: x for inputs, t for steps, d for derivatives and c for constants. Even the
+    # constants' values stay out of it, in `names`.
     exec(source, names)
     return names["gradient"], "return None" in source
 

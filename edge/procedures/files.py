@@ -1,6 +1,7 @@
 """Bytes on disk to text and tables: size limit, encodings, TOML and JSON."""
 
 import codecs
+import errno
 import json
 import re
 import tomllib
@@ -9,7 +10,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from edge.core.errors import InputError
+from edge.core.errors import InputError, refusal
+from sync.i18n import Catalogue
+
+_ = Catalogue("worksheets")
 
 MAX_BYTES = 5_000_000
 MAX_READINGS = 100_000
@@ -37,38 +41,56 @@ def narrow(text: str) -> str:
     return text if text.isascii() else text.translate(_NARROW)
 
 
-def require_few_readings(count: int, prefix: str = "") -> None:
+def require_few_readings(count: int, path: Path | None = None) -> None:
+    """Refuses a worksheet with more than MAX_READINGS."""
     if count > MAX_READINGS:
-        raise InputError(f"{prefix}more than the limit of {MAX_READINGS:,} readings; split the worksheet")
+        cause = _("more than the limit of {most:,} readings; split the worksheet", most=MAX_READINGS)
+        raise InputError(cause) if path is None else refusal(path, cause)
 
 
 def read_bytes(path: Path) -> bytes:
+    """A file of at most MAX_BYTES."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+        raise refusal(path, _("cannot be read: {reason}", reason=_reason(error))) from None
     if len(data) > MAX_BYTES:
-        raise InputError(f"{path}: larger than the limit of 5 MB; split it")
+        raise refusal(path, _("larger than the limit of {most} MB; split it", most=MAX_BYTES // 1_000_000))
     return data
 
 
 def read_text(path: Path) -> str:
+    """A file's text, whatever its encoding and line ends."""
     text = _decode(read_bytes(path))
     if text is None or "\0" in text:
-        raise InputError(f"{path}: not text in UTF-8, UTF-16 or GBK; save it as UTF-8")
+        raise refusal(path, _("not text in UTF-8, UTF-16 or GBK; save it as UTF-8"))
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():
-        raise InputError(f"{path}: the file is empty")
+        raise refusal(path, _("the file is empty"))
     return text
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """A TOML file's table. Full-width punctuation and bare Chinese keys are accepted."""
     return _parse(path, "TOML", tomllib.loads)
 
 
 def read_json(path: Path) -> dict[str, Any]:
+    """A JSON file's object. A key that is given twice is refused."""
     return _parse(path, "JSON", lambda text: json.loads(text, object_pairs_hook=_without_repeats))
+
+
+def _reason(error: OSError | ValueError) -> object:
+    """The system words its errors in English alone, so the usual ones are worded here."""
+    if not isinstance(error, OSError):
+        return error
+    usual = {
+        errno.ENOENT: _("No such file or directory"),
+        errno.EACCES: _("Permission denied"),
+        errno.EISDIR: _("Is a directory"),
+    }
+    return usual.get(error.errno or 0, error.strerror)
 
 
 def _decode(data: bytes) -> str | None:
@@ -91,12 +113,12 @@ def _looks_chinese(text: str) -> bool:
     return 2 * common >= wide
 
 
-def _parse(path: Path, name: str, loads: Any) -> dict[str, Any]:
+def _parse(path: Path, name: str, loads: Callable[[str], object]) -> dict[str, Any]:
     text = read_text(path)
     if sum(map(text.count, ",，、[")) > MAX_READINGS:  # parsing this many takes seconds, so count first
         listed = _LISTED_NUMBER.finditer(_STRING_OR_COMMENT.sub("", text))
-        counted = sum(1 for _ in islice(listed, MAX_READINGS + _PLAN_ALLOWANCE + 1))
-        require_few_readings(counted - _PLAN_ALLOWANCE, f"{path}: ")
+        counted = sum(1 for _number in islice(listed, MAX_READINGS + _PLAN_ALLOWANCE + 1))
+        require_few_readings(counted - _PLAN_ALLOWANCE, path)
     try:
         try:
             table = loads(text)
@@ -106,11 +128,11 @@ def _parse(path: Path, name: str, loads: Any) -> dict[str, Any]:
                 raise
             table = loads(mended)
     except ValueError as error:
-        raise InputError(f"{path}: not valid {name}: {error}") from None
+        raise refusal(path, _("not valid {form}: {reason}", form=name, reason=error)) from None
     except RecursionError:
-        raise InputError(f"{path}: not valid {name}: nested too deeply") from None
+        raise refusal(path, _("not valid {form}: nested too deeply", form=name)) from None
     if not isinstance(table, dict):
-        raise InputError(f"{path}: must hold one {name} object")
+        raise refusal(path, _("must hold one {form} object", form=name))
     return table
 
 
@@ -131,6 +153,6 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     table: dict[str, Any] = {}
     for key, value in pairs:
         if key in table:
-            raise ValueError(f"the key {key!r} is given twice")
+            raise ValueError(_("the key {key} is given twice", key=repr(key)))
         table[key] = value
     return table

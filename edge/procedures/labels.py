@@ -1,48 +1,21 @@
 """Names in English and Chinese, which travel with a record so that any reader can show it."""
 
-from edge.procedures.checking import Table
+from sync.domain import names
+from sync.domain.kinds import COMMON_SOURCES, KINDS
+from sync.domain.record import Labels
+from sync.domain.worksheet import Label, Worksheet
 
 
-def _both(**names: tuple[str, str]) -> Table:
-    return {key: {"en": english, "zh": chinese} for key, (english, chinese) in names.items()}
+def source_labels() -> dict[str, Label]:
+    """The name of every row that a budget of any kind may have."""
+    sources = dict(COMMON_SOURCES)
+    for kind in KINDS.values():
+        sources |= kind.sources
+    return {source: words.label() for source, words in sources.items()}
 
 
-SOURCES = _both(
-    repeatability=("repeatability", "测量重复性"),
-    resolution=("resolution", "分辨力"),
-    standard=("standard", "标准器"),
-    balance=("balance", "电子天平"),
-    weights_density=("density of weights", "砝码密度"),
-    air_density=("air density", "空气密度"),
-    water_density=("water density", "水密度"),
-    expansion=("expansion coefficient", "体胀系数"),
-    water_temperature=("water temperature", "水温"),
-    press=("press", "压力机"),
-    rounding=("rounding", "数值修约"),
-    force=("force", "力值"),
-    needle_area=("needle area", "试针面积"),
-    clock=("clock", "计时"),
-)
-SERIES = _both(
-    indicated=("indicated", "示值"),
-    reference=("reference", "标准值"),
-    readings=("readings", "读数"),
-    mass=("mass", "质量"),
-    water_temperature=("water temperature", "水温"),
-    loads=("loads", "破坏荷载"),
-    strengths=("strengths", "强度"),
-    minutes=("minutes", "时间"),
-    force=("force", "贯入力"),
-)
-VERDICTS = _both(
-    **{"pass": ("pass", "合格")},
-    fail=("fail", "不合格"),
-    undecided=("undecided", "待定"),
-    void=("void", "作废"),
-)
-
-
-def labels_for(worksheet: Table) -> Table:
+def labels_for(worksheet: Worksheet) -> Labels:
+    """Every name that the worksheet and its results use."""
     definition = worksheet["definition"]
     points = [point for item in worksheet["items"].values() for point in item["points"]]
     used = {name for point in points for name in point}
@@ -50,7 +23,11 @@ def labels_for(worksheet: Table) -> Table:
         "procedure": definition["title"],
         "items": {item["name"]: item["label"] for item in definition["items"]},
         "checks": {check["name"]: check["label"] for check in definition["checks"]},
-        "series": {name: SERIES[name] for name in SERIES if name in used},
-        "sources": SOURCES,
-        "verdicts": VERDICTS,
+        "series": {name: series.label.label() for name, series in names.SERIES.items() if name in used},
+        "sources": source_labels(),
+        "verdicts": {verdict: words.label() for verdict, words in names.VERDICTS.items()},
     }
+
+
+SOURCES = source_labels()
+VERDICTS = {verdict: words.label() for verdict, words in names.VERDICTS.items()}

@@ -2,16 +2,23 @@
 
 from typing import Any
 
-from edge.core.errors import InputError
+from edge.core.errors import refusal
 from edge.procedures import schema
-from edge.procedures.checking import Check, Table, anything, flag, series, table, text
+from edge.procedures.checking import Check, Unchecked, anything, flag, series, table, text
 from edge.procedures.definitions import item_aliases
 from edge.procedures.files import require_few_readings
+from sync.domain.kinds import KINDS, Kind
+from sync.domain.worksheet import Definition, Item, ItemDefinition, Worksheet
+from sync.i18n import Catalogue, Text
+
+_ = Catalogue("worksheets")
 
 TOP_KEYS = ("procedure", "definition", "method", "instrument", "checks", "environment", "report", "items")
+_AND = _(" and ")
+_OR = _(" or ")
 
 
-def resolve(given: Table, definition: Table) -> Table:
+def resolve(given: Unchecked, definition: Definition) -> Worksheet:
     """The result carries its definition, so it evaluates alike whatever procedures are installed."""
     fields: dict[str, Check] = dict.fromkeys(TOP_KEYS, anything) | {
         "method": text,
@@ -25,12 +32,13 @@ def resolve(given: Table, definition: Table) -> Table:
         ),
     }
     sheet = table(fields)(given, "")
-    items = {name: item for name, item in sheet.get("items", {}).items() if item["points"]}
+    items: dict[str, Item] = {name: item for name, item in sheet.get("items", {}).items() if item["points"]}
     if not items:
-        raise InputError("items: the worksheet has no readings")
+        raise refusal("items", _("the worksheet has no readings"))
     require_few_readings(_count(items))
     if sheet.get("method") and sheet["method"] != definition.get("method"):
-        definition = {key: definition[key] for key in definition if key != "method_title"}
+        definition = definition.copy()
+        definition.pop("method_title", None)
         definition["method"] = sheet["method"]
     return {
         "procedure": definition["name"],
@@ -43,38 +51,40 @@ def resolve(given: Table, definition: Table) -> Table:
     }
 
 
-def _item_check(item: Table) -> Check:
-    kind = schema.KINDS[item["kind"]]
+def _item_check(item: ItemDefinition) -> Check:
+    kind = KINDS[item["kind"]]
+    settings = schema.setting_checks(kind)
     nominal = {"nominal": schema.ANY} if kind.has_nominal else {}
-    point_fields = table(nominal | kind.series | kind.settings, required=nominal)
+    point_fields = table(nominal | schema.series_checks(kind) | settings, required=nominal)
 
-    def point(value: Any, place: str) -> Table | None:
-        checked: Table = point_fields(value, place)
-        return checked if _has_readings(checked, item["kind"], place) else None
+    def point(value: Any, place: str) -> Unchecked | None:
+        checked: Unchecked = point_fields(value, place)
+        return checked if _has_readings(checked, kind, place) else None
 
-    def check(value: Any, place: str) -> Table:
-        given: Table = table(kind.settings | {"points": series(point)})(value, place)
+    def check(value: Any, place: str) -> Unchecked:
+        given: Unchecked = table(settings | {"points": series(point)})(value, place)
         points = [each for each in given.get("points", []) if each]
-        return {key: item[key] for key in kind.settings if key in item} | given | {"points": points}
+        planned: Unchecked = dict(item)
+        return {key: planned[key] for key in settings if key in planned} | given | {"points": points}
 
     return check
 
 
-def _has_readings(point: Table, kind: str, place: str) -> bool:
+def _has_readings(point: Unchecked, kind: Kind, place: str) -> bool:
     """False for a point left blank on a template; an error for one that is half filled."""
-    names = list(schema.KINDS[kind].series)
+    names = list(kind.series)
     lengths = {name: len(point[name]) for name in names if isinstance(point.get(name), list)}
     if lengths and not any(lengths.values()):
         return False
-    both_needed = kind in ("gravimetric", "setting")
     absent = [name for name in names if name not in point]
-    if absent and (both_needed or absent == names):
-        raise InputError(f"{place}: {(' and ' if both_needed else ' or ').join(absent)} missing")
-    if kind == "strength" and not absent:
-        raise InputError(f"{place}: give loads or strengths, not both")
+    if absent and (kind.needs == "all" or absent == names):
+        joint = _AND if kind.needs == "all" else _OR
+        raise refusal(place, _("{series} missing", series=Text.join(joint, absent)))
+    if kind.needs == "one" and len(names) - len(absent) > 1:
+        raise refusal(place, _("give {series}, not both", series=Text.join(_OR, kind.series)))
     if len(set(lengths.values())) > 1:
-        counts = " and ".join(f"{name} has {count}" for name, count in lengths.items())
-        raise InputError(f"{place}: series of unequal length: {counts}")
+        counts = [_("{series} has {count}", series=name, count=count) for name, count in lengths.items()]
+        raise refusal(place, _("series of unequal length: {counts}", counts=Text.join(_AND, counts)))
     return True
 
 

@@ -1,59 +1,70 @@
-"""The keys that procedures and worksheets share: series and settings for each kind of item."""
+"""The keys that procedures and worksheets share, and the check on each. sync.domain.kinds says which apply."""
 
-from typing import Any, NamedTuple
+from typing import Any, get_args
 
-from edge.core.errors import InputError
-from edge.procedures.checking import Check, Table, choice, flag, number, series, table, text, whole
+from edge.core.conditions import WATER_RANGE
+from edge.core.errors import refusal
+from edge.procedures.checking import Check, choice, flag, number, series, table, text, whole
+from sync.domain.kinds import Kind
+from sync.domain.names import ROOM_UNITS, SERIES
+from sync.domain.worksheet import Accuracy, InstrumentKey, Report, RoomKey, SeriesName
+from sync.i18n import Catalogue
+
+_ = Catalogue("worksheets")
 
 ANY = number()
 AMOUNT = number(0)
 POSITIVE = number(0, above=True)
 
-INSTRUMENT = dict.fromkeys(
-    ("serial", "model", "maker", "name", "asset_id", "material", "type", "condition"), text
-)
-ENVIRONMENT = {
-    "temperature": number(-40, 80, unit="°C"),
-    "humidity": number(0, 100, unit="%"),
-    "pressure": number(400, 1200, unit="hPa"),
-    "drift": number(-50, 50, unit="°C/h"),
+INSTRUMENT: dict[str, Check] = dict.fromkeys(get_args(InstrumentKey), text)
+# A figure outside these is a slip, whatever the procedure allows.
+ROOM_RANGES: dict[RoomKey, tuple[float, float]] = {
+    "temperature": (-40, 80),
+    "humidity": (0, 100),
+    "pressure": (400, 1200),
+    "drift": (-50, 50),
 }
-ROOM_UNITS = {"temperature": "°C", "humidity": "%", "pressure": "hPa", "drift": "°C/h"}
-# Any other series is in its item's unit.
-SERIES_UNITS = {"mass": "g", "water_temperature": "°C", "loads": "kN", "minutes": "min", "force": "N"}
+ENVIRONMENT: dict[str, Check] = {
+    key: number(low, high, unit=ROOM_UNITS[key]) for key, (low, high) in ROOM_RANGES.items()
+}
+# One number may stand for every reading of these.
+SHARED_SERIES: tuple[SeriesName, ...] = ("water_temperature",)
 REPORT = {
     "digits": whole(1, 2),
     "rounding": choice("half-even", "up"),
-    "k": number(1, 1000, unit="(for a probability, give coverage)"),
-    "coverage": number(0, 0.999999, above=True, unit="(a fraction: 0.95 for 95 %)"),
+    "k": number(1, 1000, unit=_("(for a probability, give coverage)")),
+    "coverage": number(0, 0.999999, above=True, unit=_("(a fraction: 0.95 for 95 %)")),
     "repeatability": choice("bessel", "range"),
 }
 _STANDARD = table(
     dict.fromkeys(("mpe", "mpe_percent", "U", "U_percent"), AMOUNT)
-    | {"k": number(1, 20, unit="(the certificate's coverage factor)")}
+    | {"k": number(1, 20, unit=_("(the certificate's coverage factor)"))}
 )
 
 
-def report(value: Any, place: str) -> Table:
-    given: Table = table(REPORT)(value, place)
+def report(value: Any, place: str) -> Report:
+    """Checks how results are to be reported."""
+    given: Report = table(REPORT)(value, place)
     if "k" in given and "coverage" in given:
-        raise InputError(f"{place}: give k or coverage, not both")
+        raise refusal(place, _("give k or coverage, not both"))
     return given
 
 
-def merged_report(*layers: Table) -> Table:
-    merged: Table = {"digits": 2, "rounding": "half-even", "repeatability": "bessel", "k": 2}
+def merged_report(*layers: Report) -> Report:
+    """The defaults under each layer in turn. A later k or coverage replaces an earlier one of either."""
+    merged: Report = {"digits": 2, "rounding": "half-even", "repeatability": "bessel", "k": 2}
     for layer in layers:
         if "k" in layer or "coverage" in layer:
-            merged = {key: merged[key] for key in merged if key not in ("k", "coverage")}
+            merged.pop("k", None)
+            merged.pop("coverage", None)
         merged |= layer
     return merged
 
 
-def _standard(value: Any, place: str) -> Table:
-    given: Table = _STANDARD(value, place)
+def _standard(value: Any, place: str) -> Accuracy:
+    given: Accuracy = _STANDARD(value, place)
     if not set(given) - {"k"}:
-        raise InputError(f"{place}: give mpe, mpe_percent, U or U_percent (this table replaces the default)")
+        raise refusal(place, _("give mpe, mpe_percent, U or U_percent (this table replaces the default)"))
     return given
 
 
@@ -63,7 +74,7 @@ def _study(value: Any, place: str) -> Any:
     pooled = isinstance(value, list) and bool(value) and isinstance(value[0], list)
     checked = (series(series(ANY)) if pooled else series(ANY))(value, place)
     if any(len(each) < 2 for each in (checked if pooled else [checked])):
-        raise InputError(f"{place}: each series of a study needs at least two readings")
+        raise refusal(place, _("each series of a study needs at least two readings"))
     return checked
 
 
@@ -73,70 +84,52 @@ def _air_density(value: Any, place: str) -> Any:
 
 
 def _water_temperature(value: Any, place: str) -> Any:
-    check = number(0, 40, unit="°C")
+    check = number(*WATER_RANGE, unit=SERIES["water_temperature"].unit or "")
     return (series(check) if isinstance(value, list) else check)(value, place)
 
 
-class Kind(NamedTuple):
-    series: dict[str, Check]
-    settings: dict[str, Check]
-    defaults: Table
-    required: tuple[str, ...]  # of a procedure
-    unit: str | None = None  # where the method fixes it
-
-    @property
-    def has_nominal(self) -> bool:
-        return "limit" in self.settings
-
-
-_EVERY = {"standard": _standard, "study": _study}
-_COMPARED = _EVERY | {
+_SERIES: dict[SeriesName, Check] = {
+    "indicated": series(ANY),
+    "reference": series(ANY),
+    "readings": series(ANY),
+    "mass": series(POSITIVE),
+    "water_temperature": _water_temperature,
+    "loads": series(POSITIVE),
+    "strengths": series(POSITIVE),
+    "minutes": series(AMOUNT),
+    "force": series(AMOUNT),
+}
+SETTINGS: dict[str, Check] = {
+    "standard": _standard,
+    "study": _study,
     "resolution": AMOUNT,
     "limit": POSITIVE,
     "limit_percent_fs": POSITIVE,
     "full_scale": POSITIVE,
     "advisory": flag,
-}
-_WEIGHED = {
+    "reverse_error": flag,
     "thermometer": _standard,
     "gradient": AMOUNT,
-    "expansion": number(0, 0.002, unit="per °C"),
+    "expansion": number(0, 0.002, unit=_("per °C")),
     "air_density": _air_density,
     "fill_agreement": POSITIVE,
+    "area": POSITIVE,
 }
 
-KINDS = {
-    "indication": Kind(
-        {"indicated": series(ANY), "reference": series(ANY)},
-        _COMPARED,
-        {"advisory": False},
-        ("unit", "resolution", "standard"),
-    ),
-    "dimension": Kind(
-        {"readings": series(ANY)},
-        _COMPARED | {"reverse_error": flag},
-        {"advisory": False, "reverse_error": False},
-        ("unit", "resolution", "standard"),
-    ),
-    "gravimetric": Kind(
-        {"mass": series(POSITIVE), "water_temperature": _water_temperature},
-        _COMPARED | _WEIGHED,
-        {"advisory": False, "air_density": 0.0012, "fill_agreement": 0.25},
-        ("resolution", "standard", "thermometer", "gradient", "expansion"),
-        "mL",
-    ),
-    "strength": Kind(
-        {"loads": series(POSITIVE), "strengths": series(POSITIVE)},
-        _EVERY | {"area": POSITIVE},
-        {},
-        ("area", "standard"),
-        "MPa",
-    ),
-    "setting": Kind(
-        {"minutes": series(AMOUNT), "force": series(AMOUNT)},
-        _EVERY | {"area": POSITIVE},
-        {},
-        ("area", "standard"),
-        "min",
-    ),
-}
+
+def series_checks(kind: Kind) -> dict[str, Check]:
+    """The check on each series that a point of this kind may have."""
+    return {name: _SERIES[name] for name in kind.series}
+
+
+def setting_checks(kind: Kind) -> dict[str, Check]:
+    """The check on each setting that applies to this kind."""
+    return {name: SETTINGS[name] for name in kind.settings}
+
+
+def unit_of(name: str, item_unit: str) -> str:
+    """The unit of a series. A study, like a series with no unit of its own, is in that of its item."""
+    return _OWN_UNITS.get(name) or item_unit
+
+
+_OWN_UNITS: dict[str, str | None] = {name: quantity.unit for name, quantity in SERIES.items()}

@@ -5,14 +5,19 @@ import io
 import json
 from typing import Any
 
+from edge.core.kinds import METHODS
 from edge.procedures import schema
-from edge.procedures.checking import Table
+from edge.procedures.checking import Unchecked
+from edge.procedures.definitions import in_both
+from sync.domain.kinds import KINDS
+from sync.domain.names import ROOM_UNITS
+from sync.domain.worksheet import Definition, ItemDefinition, SeriesName
 
 FORMATS = ("toml", "json", "csv", "xlsx")
-_SETTING_COLUMNS = 16
+_OPEN_ENDED_COLUMNS = 16  # for a series that is as long as its test lasts
 
 
-def template(definition: Table, reference: str, form: str) -> bytes:
+def template(definition: Definition, reference: str, form: str) -> bytes:
     """`reference` is how the worksheet names its procedure."""
     if form == "toml":
         return _toml(definition, reference).encode()
@@ -22,20 +27,28 @@ def template(definition: Table, reference: str, form: str) -> bytes:
     return _workbook(rows) if form == "xlsx" else _csv(rows)
 
 
-def _series(item: Table) -> list[str]:
-    if item["kind"] == "indication":
-        return ["indicated" if item.get("key_in") else "reference"]
-    return ["loads"] if item["kind"] == "strength" else list(schema.KINDS[item["kind"]].series)
+def _series(item: ItemDefinition) -> list[SeriesName]:
+    kind = KINDS[item["kind"]]
+    single = kind.keyed_series if item.get("key_in") else kind.usual_series
+    return [single] if single else list(kind.series)
 
 
-def _points(item: Table) -> list[Table]:
-    heads = [{"nominal": nominal} for nominal in item.get("nominals", ())] or [{}] * item["min_points"]
-    return [head | {name: [] for name in _series(item)} for head in heads]
+def _readings(item: ItemDefinition) -> int | None:
+    """The length of each series, if the procedure or the method fixes it."""
+    return item.get("repeats", METHODS[item["kind"]].readings)
 
 
-def _guide(item: Table) -> str:
-    units = ", ".join(f"{name} / {schema.SERIES_UNITS.get(name, item['unit'])}" for name in _series(item))
-    count = f" × {item['repeats']}" if "repeats" in item else " × 6" if item["kind"] == "strength" else ""
+def _points(item: ItemDefinition) -> list[Unchecked]:
+    blank: Unchecked = {name: [] for name in _series(item)}
+    if item.get("nominals"):
+        return [{"nominal": nominal} | blank for nominal in item["nominals"]]
+    return [dict(blank) for _ in range(item["min_points"])]
+
+
+def _guide(item: ItemDefinition) -> str:
+    units = ", ".join(f"{name} / {schema.unit_of(name, item['unit'])}" for name in _series(item))
+    readings = _readings(item)
+    count = f" × {readings}" if readings else ""
     return _comment(f"{item['label']['en']} {item['label']['zh']}: {units}{count}")
 
 
@@ -43,7 +56,7 @@ def _comment(words: str) -> str:
     return "# " + " ".join(words.split())
 
 
-def _structure(definition: Table, reference: str) -> Table:
+def _structure(definition: Definition, reference: str) -> Unchecked:
     return {
         "procedure": reference,
         "instrument": dict.fromkeys(schema.INSTRUMENT, ""),
@@ -53,18 +66,18 @@ def _structure(definition: Table, reference: str) -> Table:
     }
 
 
-def _toml(definition: Table, reference: str) -> str:
+def _toml(definition: Definition, reference: str) -> str:
     def key(name: str) -> str:
         return name if name.isascii() else f'"{name}"'
 
-    lines = [_comment(" ".join(definition["title"].values()))]
+    lines = [_comment(" ".join(in_both(definition["title"])))]
     lines += [f"procedure = {json.dumps(reference, ensure_ascii=False)}", "", "[instrument]"]
     lines += [f'{name} = ""' for name in schema.INSTRUMENT]
-    lines += ["", "[environment]", *(f"# {name} =   # {unit}" for name, unit in schema.ROOM_UNITS.items())]
+    lines += ["", "[environment]", *(f"# {name} =   # {unit}" for name, unit in ROOM_UNITS.items())]
     if definition["checks"]:
         lines += ["", "[checks]"]
     for check in definition["checks"]:
-        lines.append(f"# {key(check['name'])} = true   {_comment(' '.join(check['label'].values()))}")
+        lines.append(f"# {key(check['name'])} = true   {_comment(' '.join(in_both(check['label'])))}")
     for item in definition["items"]:
         lines += ["", _guide(item), f"[items.{key(item['name'])}]", "points = ["]
         for point in _points(item):
@@ -73,17 +86,21 @@ def _toml(definition: Table, reference: str) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _rows(definition: Table, reference: str) -> list[list[Any]]:
+def _rows(definition: Definition, reference: str) -> list[list[Any]]:
     items = definition["items"]
-    rows: list[list[Any]] = [[_comment(" ".join(definition["title"].values()))], ["procedure", reference]]
+    rows: list[list[Any]] = [[_comment(" ".join(in_both(definition["title"])))], ["procedure", reference]]
     rows += [[f"instrument.{name}", ""] for name in schema.INSTRUMENT]
     rows += [[f"environment.{name}", ""] for name in schema.ENVIRONMENT]
     rows += [[f"checks.{check['name']}", ""] for check in definition["checks"]]
     rows += [[], *([_guide(item)] for item in items)]
     # A nominal value that comes twice needs the point's number too.
     numbered = any(len(set(item.get("nominals", ()))) < len(_points(item)) for item in items)
-    columns = ["nominal"] * any("nominals" in item for item in items) + ["point"] * numbered
-    width = max(item.get("repeats", 6 if item["kind"] == "strength" else _SETTING_COLUMNS) for item in items)
+    columns = []
+    if any("nominals" in item for item in items):
+        columns.append("nominal")
+    if numbered:
+        columns.append("point")
+    width = max(_readings(item) or _OPEN_ENDED_COLUMNS for item in items)
     rows.append(["item", *columns, "series", *range(1, width + 1)])
     for item in items:
         for number, point in enumerate(_points(item), 1):

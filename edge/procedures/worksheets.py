@@ -1,22 +1,27 @@
 """A worksheet file, in any format, to its resolved form and its results."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
-from edge.core.errors import InputError
+from edge.core.errors import InputError, refusal
 from edge.core.evaluation import evaluate
+from edge.core.measurement import Measurement
 from edge.procedures import files
-from edge.procedures.checking import Table, anything, table, text
+from edge.procedures.checking import Unchecked, anything, table, text
 from edge.procedures.definitions import check_definition, load_definition
 from edge.procedures.resolving import TOP_KEYS, resolve
+from sync.domain.results import Outcome, Row
+from sync.domain.worksheet import Definition, Report, Worksheet
+from sync.i18n import Catalogue
+
+_ = Catalogue("worksheets")
 
 EXAMPLES = Path(__file__).with_name("examples")
 _TOP = table(dict.fromkeys(TOP_KEYS, anything) | {"procedure": text, "definition": check_definition})
 
 
-def load_worksheet(path: Path, procedure: str | None = None) -> Table:
+def load_worksheet(path: Path, procedure: str | None = None) -> Worksheet:
     """`procedure` serves a file that names none."""
     suffix = path.suffix.lower()
     if suffix in (".toml", ".json"):
@@ -25,7 +30,7 @@ def load_worksheet(path: Path, procedure: str | None = None) -> Table:
             given = _TOP(given, "")
             return resolve(given, _definition(given, procedure, path))
 
-    from edge.procedures.spreadsheet.grids import read_grid
+    from edge.procedures.spreadsheet.reading import read_grid
     from edge.procedures.spreadsheet.sheets import Sheet
 
     grid = read_grid(path)
@@ -35,7 +40,11 @@ def load_worksheet(path: Path, procedure: str | None = None) -> Table:
         return resolve(sheet.worksheet(definition), definition)
 
 
-def evaluate_file(path: Path, procedure: str | None = None, inspect: Any = None) -> tuple[Table, Table]:
+def evaluate_file(
+    path: Path,
+    procedure: str | None = None,
+    inspect: Callable[[Measurement, Row, Report], None] | None = None,
+) -> tuple[Worksheet, Outcome]:
     """The resolved worksheet, and its results and warnings."""
     worksheet = load_worksheet(path, procedure)
     with naming(path):
@@ -44,21 +53,25 @@ def evaluate_file(path: Path, procedure: str | None = None, inspect: Any = None)
 
 @contextmanager
 def naming(path: Path) -> Iterator[None]:
+    """Puts the file's name before any refusal raised within."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise refusal(path, error) from None
 
 
-def _definition(given: Table, procedure: str | None, path: Path) -> Table:
-    own: Table | None = given.get("definition")
+def _definition(given: Unchecked, procedure: str | None, path: Path) -> Definition:
+    own: Definition | None = given.get("definition")
     if own is None and "procedure" in given:
         own = load_definition(text(given["procedure"], "procedure"), path.parent)
     chosen = load_definition(procedure) if procedure else own
     if chosen is None:
-        raise InputError(
-            "procedure: missing; name it in the file or with --procedure (see calrig procedures)"
+        raise refusal(
+            "procedure", _("missing; name it in the file or with --procedure (see calrig procedures)")
         )
     if own and own["name"] != chosen["name"]:
-        raise InputError(f"procedure: the file names {own['name']}, but --procedure names {chosen['name']}")
+        raise refusal(
+            "procedure",
+            _("the file names {own}, but --procedure names {chosen}", own=own["name"], chosen=chosen["name"]),
+        )
     return own or chosen

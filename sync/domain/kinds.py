@@ -1,7 +1,6 @@
 """The one registry of kinds of item. docs/extending.md says how to add a kind."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from sync.domain.worksheet import KindName, SeriesName, Settings
 from sync.i18n import Catalogue, Text
@@ -12,28 +11,32 @@ _ = Catalogue("domain")
 Layout = Literal["comparison", "sets", "curves"]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Kind:
+class Kind(NamedTuple):
     """All that is known of a kind apart from its arithmetic, in the core, and its steps, on the rig."""
 
     layout: Layout
     series: tuple[SeriesName, ...]
-    # Of these series, a point needs every one, at least one, or exactly one.
-    needs: Literal["all", "any", "one"] = "all"
     settings: tuple[str, ...]
-    defaults: Settings = field(default_factory=Settings)
     # The keys that a procedure must give.
     required: tuple[str, ...]
+    # On documents: the sentence under the table.
+    meaning: Text
+    # Of its series, a point needs every one, at least one, or exactly one.
+    needs: Literal["all", "any", "one"] = "all"
+    # Where one series is enough: the one that is usually read, and the one for an item with `key_in`.
+    usual_series: SeriesName | None = None
+    keyed_series: SeriesName | None = None
+    defaults: Settings = {}  # noqa: RUF012
     # Where the method fixes it.
     unit: str | None = None
     # The names of the budget's rows, besides those in COMMON_SOURCES.
-    sources: dict[str, Text] = field(default_factory=dict)
-    # On documents: the columns that have a heading of their own, and the sentence under the table.
-    headings: dict[str, Text] = field(default_factory=dict)
-    meaning: Text
+    sources: dict[str, Text] = {}  # noqa: RUF012
+    # On documents: the columns that have a heading of their own.
+    headings: dict[str, Text] = {}  # noqa: RUF012
 
     @property
     def has_nominal(self) -> bool:
+        """Whether each point has a nominal value, and so an error."""
         return self.layout == "comparison"
 
 
@@ -50,6 +53,8 @@ KINDS: dict[KindName, Kind] = {
         layout="comparison",
         series=("indicated", "reference"),
         needs="any",
+        usual_series="reference",
+        keyed_series="indicated",
         settings=_COMPARED,
         defaults={"advisory": False},
         required=("unit", "resolution", "standard"),
@@ -94,6 +99,7 @@ KINDS: dict[KindName, Kind] = {
         layout="sets",
         series=("loads", "strengths"),
         needs="one",
+        usual_series="loads",
         settings=(*_EVERY, "area"),
         required=("area", "standard"),
         unit="MPa",

@@ -87,6 +87,12 @@ class Figures(TypedDict, total=False):
     threshold: float
 
 
+class Measured(Figures):
+    """The figures of a result that is not void."""
+
+    value: float
+
+
 class Row(Figures, total=False):
     """One result. A void row has only the required keys, and its value is None."""
 

@@ -79,6 +79,13 @@ class Point(Settings, total=False):
     force: list[float]
 
 
+class FullPoint(Point, total=False):
+    """A point as a kind's arithmetic gets it, with all that it inherits from its item and the report."""
+
+    unit: str
+    repeatability: Literal["bessel", "range"]
+
+
 class Item(Settings):
     """An item as measured."""
 

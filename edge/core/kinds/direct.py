@@ -5,14 +5,15 @@ from edge.core.conditions import check_slips
 from edge.core.gum import Model
 from edge.core.measurement import Measurement
 from edge.core.notes import Notes
-from edge.core.shim import Table
+from edge.core.shim import FullPoint, Measured
 from edge.core.statistics import mean
 
 _INDICATION = Model(lambda scatter, step, standard: scatter + step - standard)
 _DIMENSION = Model(lambda scatter, step, standard: scatter + step + standard)
 
 
-def indication(point: Table, worksheet: Table, notes: Notes) -> Measurement:
+def indication(point: FullPoint, notes: Notes) -> Measurement:
+    """The instrument's indication less the standard's. A series left out stands at the nominal value."""
     nominal = point["nominal"]
     for name in ("indicated", "reference"):
         if name in point:
@@ -20,21 +21,32 @@ def indication(point: Table, worksheet: Table, notes: Notes) -> Measurement:
     left_out = [nominal] * len(point.get("indicated") or point["reference"])
     indicated, reference = point.get("indicated", left_out), point.get("reference", left_out)
     errors = [shown - true for shown, true in zip(indicated, reference)]
-    figures = {"nominal": nominal, "value": mean(indicated), "reference": mean(reference)}
-    figures.update(error=mean(errors), n=len(errors))
+    figures: Measured = {
+        "nominal": nominal,
+        "value": mean(indicated),
+        "reference": mean(reference),
+        "error": mean(errors),
+        "n": len(errors),
+    }
     return Measurement(figures, _INDICATION, _terms(errors, point))
 
 
-def dimension(point: Table, worksheet: Table, notes: Notes) -> Measurement:
+def dimension(point: FullPoint, notes: Notes) -> Measurement:
+    """The measured size less the nominal, or the other way round with `reverse_error`."""
     nominal, readings = point["nominal"], point["readings"]
     check_slips("readings", readings, notes, nominal)
     value = mean(readings)
     sign = -1 if point["reverse_error"] else 1
-    figures = {"nominal": nominal, "value": value, "error": sign * value - sign * nominal, "n": len(readings)}
+    figures: Measured = {
+        "nominal": nominal,
+        "value": value,
+        "error": sign * value - sign * nominal,
+        "n": len(readings),
+    }
     return Measurement(figures, _DIMENSION, _terms(readings, point), sign)
 
 
-def _terms(readings: list[float], point: Table) -> list[terms.Term]:
+def _terms(readings: list[float], point: FullPoint) -> list[terms.Term]:
     unit = point["unit"]
     scatter = terms.repeatability(readings, point, unit)
     return [

@@ -3,9 +3,13 @@
 import re
 from collections.abc import Iterable
 
-from edge.core.errors import InputError
+from edge.core.errors import refusal
 from edge.procedures.checking import shown
 from edge.procedures.files import narrow
+from edge.procedures.spreadsheet.grids import UNCALCULATED
+from sync.i18n import Catalogue, Text
+
+_ = Catalogue("worksheets")
 
 _PLAIN = re.compile(r"[-+]?(?:\d+([.,])?\d*|([.,])\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)  # 6,215: decimal, or thousands?
@@ -14,6 +18,7 @@ _LONGEST = 60
 
 
 def is_numeral(cell: str | float) -> bool:
+    """Whether a cell holds a number and nothing else."""
     if not isinstance(cell, str):
         return True
     word = _bare(cell)
@@ -21,6 +26,7 @@ def is_numeral(cell: str | float) -> bool:
 
 
 def as_text(cell: str | float) -> str:
+    """A cell as text, a number without its float noise."""
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
@@ -45,20 +51,33 @@ class Numerals:
         if not self._decimal:
             self._decimal = {"," if delimiter == ";" else "."}
 
-    def read(self, cell: str | float, place: str) -> float:
+    def read(self, cell: str | float, place: Text) -> float:
+        """The number in a cell."""
         if not isinstance(cell, str):
             return cell
         if not is_numeral(cell):
-            raise InputError(f"{place}: must be a number alone, not {shown(cell)}")
+            raise refusal(
+                place,
+                _(
+                    "must be a number alone, not {value}",
+                    value=_("'a formula never calculated'") if cell == UNCALCULATED else shown(cell),
+                ),
+            )
         word = _bare(cell)
         if either := _EITHER.fullmatch(word):
             mark = either[1]
             if mark in self._grouping and mark not in self._decimal:
                 word = word.replace(mark, "")
             elif self._decimal != {mark} or mark in self._grouping:
-                raise InputError(
-                    f"{place}: {word} could mean {word.replace(mark, '')} or {word.replace(mark, '.')}; "
-                    "use one decimal mark throughout the file, and no thousands separator"
+                raise refusal(
+                    place,
+                    _(
+                        "{word} could mean {whole} or {decimal}; use one decimal mark throughout the file, "
+                        "and no thousands separator",
+                        word=word,
+                        whole=word.replace(mark, ""),
+                        decimal=word.replace(mark, "."),
+                    ),
                 )
         elif not _PLAIN.fullmatch(word) and (grouped := _GROUPED.fullmatch(word)):
             word = word.replace(grouped[1], "")

@@ -1,0 +1,27 @@
+"""Made from sync/i18n/zh/results.po by `make translations`. Do not edit."""
+
+CHINESE = {
+    "air pressure": "气压",
+    "check not met: {check}": "检查项不符合：{check}",
+    "fills differ by {spread} mL, more than {allowed} mL": "各次容量相差 {spread} mL，超过 {allowed} mL",
+    "not measured": "未测量",
+    "relative humidity": "相对湿度",
+    "room drift": "室温变化",
+    "room temperature": "室温",
+    "screening the rounded strengths would decide otherwise": "若按修约后的强度筛选，结论将不同",
+    "specimen {specimen} ({strength} MPa) is more than {percent} % from the mean and was dropped": "试件 {specimen}（{strength} MPa）超出平均值的 ±{percent} %，已剔除",
+    "specimen {specimen} was not followed to {end} MPa": "试样 {specimen} 未测至 {end} MPa",
+    "specimen {specimen}: the force falls at {minutes} min": "试样 {specimen}：{minutes} min 时力值下降",
+    "the pressure implies air of {implied} g/cm³, not {used}; set air_density = \"measured\"": "由气压算得空气密度为 {implied} g/cm³，与所用的 {used} 不符，应采用实测值",
+    "void: more than one specimen is over {percent} % from the mean": "结果作废：不止一个试件超出平均值的 ±{percent} %",
+    "void: specimen {specimen} has no reading on each side of {threshold} MPa": "结果作废：试样 {specimen} 在 {threshold} MPa 两侧并非都有读数",
+    "void: the specimens differ by {spread} min, more than {allowed}": "结果作废：两个试样相差 {spread} min，超过 {allowed} min",
+    "water at {water} °C is more than {allowed} °C from any room temperature allowed": "水温 {water} °C 与允许的室温范围相差超过 {allowed} °C",
+    "water at {water} °C is more than {allowed} °C from the room": "水温 {water} °C 与室温相差超过 {allowed} °C",
+    "{count} of the {planned} points planned": "测量点 {count} 个，少于规定的 {planned} 个",
+    "{count} of the {planned} readings planned": "读数 {count} 次，少于规定的 {planned} 次",
+    "{name} is {figure} {unit}, above {bound}": "{name}为 {figure} {unit}，高于 {bound}",
+    "{name} is {figure} {unit}, below {bound}": "{name}为 {figure} {unit}，低于 {bound}",
+    "{place}: {words}": "{place}：{words}",
+    "{series} has {reading} where about {expected} is expected; check the decimal point and the unit": "{series} 中有 {reading}，预期约为 {expected}，请核对小数点和单位",
+}
