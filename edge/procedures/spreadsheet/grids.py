@@ -22,7 +22,7 @@ HEADER_WITHIN = 2000  # rows
 _HEADER_COLUMNS = 12  # item and series are looked for among the first so many
 NO_HEADER = _(
     "no header row with the columns item and series ({chinese}); calrig template writes one",
-    chinese=f"{SYNONYMS['item'][0]}, {SYNONYMS['series'][0]}",
+    chinese=", ".join(SYNONYMS[column][0] for column in ("item", "series")),
 )
 
 

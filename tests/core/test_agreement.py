@@ -1,0 +1,43 @@
+"""The core cannot import the shared registry, so these tests hold the two together."""
+
+import inspect
+import textwrap
+from typing import get_args
+
+from edge.core import tracing, warnings
+from edge.core.kinds import METHODS
+from edge.core.kinds.setting import SET_MPA
+from edge.procedures import schema
+from sync.domain.kinds import KINDS
+from sync.domain.names import ROOM_UNITS, SERIES
+from sync.domain.results import WarningCode
+from sync.domain.worksheet import KindName, Settings
+
+
+def test_every_kind_has_its_arithmetic_and_its_checks():
+    assert set(METHODS) == set(KINDS) == set(get_args(KindName))
+    assert set(schema.SETTINGS) == set(Settings.__annotations__)
+    assert {name for kind in KINDS.values() for name in schema.series_checks(kind)} == set(SERIES)
+    for name, kind in KINDS.items():
+        assert bool(METHODS[name].joined_points) == (kind.layout == "curves")
+
+
+def test_the_room_has_the_same_units():
+    assert {key: unit for key, _label, unit in warnings.ROOM} == ROOM_UNITS
+
+
+def test_documents_state_the_threshold_that_is_used():
+    for words in KINDS["setting"].meaning.label().values():
+        assert f" {SET_MPA} MPa" in words
+
+
+def test_every_warning_code_has_a_wording():
+    codes = {each.code for each in vars(warnings).values() if isinstance(each, warnings.Wording)}
+    from_the_rig = {"standard-inadequate", "standard-overridden"}
+    assert codes == set(get_args(WarningCode)) - from_the_rig
+
+
+def test_the_tracer_makes_the_code_that_its_docstring_shows():
+    sample = textwrap.dedent(inspect.getdoc(tracing.compile_gradient).rpartition("\n\n")[2])
+    source, names = tracing._gradient_source(lambda a, b: 3 * a * b, [2.0, 5.0])
+    assert (source, names["c1"]) == (sample, 3)
