@@ -58,8 +58,9 @@ class NarrowCore:
             return types.SimpleNamespace(**{each: self.load(f"{name}.{each}") for each in wanted})
         if name.startswith("edge.") and name not in self.modules:
             self.modules[name] = types.ModuleType(name)
-            source = (ROOT / f"{name.replace('.', '/')}.py").read_text(encoding="utf-8")
-            self.run(source, vars(self.modules[name]))
+            path = ROOT / name.replace(".", "/")
+            path = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
+            self.run(path.read_text(encoding="utf-8"), vars(self.modules[name]))
         return self.modules.get(name) or __import__(name, scope, local, wanted, level)
 
 
