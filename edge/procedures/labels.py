@@ -1,9 +1,15 @@
 """Names in English and Chinese, which travel with a record so that any reader can show it."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from sync.domain import names
 from sync.domain.kinds import COMMON_SOURCES, KINDS
-from sync.domain.record import Labels
 from sync.domain.worksheet import Label, Worksheet
+
+if TYPE_CHECKING:  # building these types would slow every command's start
+    from sync.domain.record import Labels
 
 
 def source_labels() -> dict[str, Label]:

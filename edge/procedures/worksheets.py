@@ -1,8 +1,11 @@
 """A worksheet file, in any format, to its resolved form and its results."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from edge.core.errors import InputError, refusal
 from edge.core.evaluation import evaluate
@@ -11,9 +14,11 @@ from edge.procedures import files
 from edge.procedures.checking import Unchecked, anything, table, text
 from edge.procedures.definitions import check_definition, load_definition
 from edge.procedures.resolving import TOP_KEYS, resolve
-from sync.domain.results import Outcome, Row
 from sync.domain.worksheet import Definition, Report, Worksheet
 from sync.i18n import Catalogue
+
+if TYPE_CHECKING:  # building these types would slow every command's start
+    from sync.domain.results import Outcome, Row
 
 _ = Catalogue("worksheets")
 

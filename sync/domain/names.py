@@ -1,11 +1,15 @@
 """The names and units that the panel, the commands, the pages and the documents share."""
 
-from typing import NamedTuple
+from __future__ import annotations
 
-from sync.domain.record import Stage, StandardStatus
-from sync.domain.results import Verdict
+from typing import TYPE_CHECKING, NamedTuple
+
 from sync.domain.worksheet import RoomKey, SeriesName
 from sync.i18n import Catalogue, Text
+
+if TYPE_CHECKING:  # building these types would slow every command's start
+    from sync.domain.record import Stage, StandardStatus
+    from sync.domain.results import Verdict
 
 _ = Catalogue("domain")
 
