@@ -5,6 +5,13 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 from urllib.parse import urlsplit
 
+from sync.i18n import Catalogue
+
+_ = Catalogue("sync")
+
+# Whose word counts as delivery.
+Confirmer = Literal["lab", "broker"]
+
 
 class Address(NamedTuple):
     host: str
@@ -20,21 +27,21 @@ class BrokerSettings:
     ca_file: Path | None = None
     cert_file: Path | None = None
     key_file: Path | None = None
-    confirm: Literal["lab", "broker"] = "lab"
+    confirm: Confirmer = "lab"
 
     def __post_init__(self) -> None:
         if self.password_file and not self.username:
-            raise ValueError("password_file: needs a username too")
+            raise ValueError(_("password_file: needs a username too"))
         if self.key_file and not self.cert_file:
-            raise ValueError("key_file: needs a cert_file too")
+            raise ValueError(_("key_file: needs a cert_file too"))
         if self.url is not None and not self.address().tls and (self.ca_file or self.cert_file):
-            raise ValueError("url: must begin with mqtts:// when ca_file or cert_file is set")
+            raise ValueError(_("url: must begin with mqtts:// when ca_file or cert_file is set"))
 
     def address(self) -> Address:
         # No message repeats the URL: it may hold a password.
         url = self.url or ""
         if "@" in url:
-            raise ValueError("url: must hold no user or password; set username and password_file instead")
+            raise ValueError(_("url: must hold no user or password; set username and password_file instead"))
         try:
             parts = urlsplit(url)
             host, port, tls = parts.hostname or "", parts.port, parts.scheme == "mqtts"
@@ -43,4 +50,4 @@ class BrokerSettings:
                 return Address(host, port or (8883 if tls else 1883), tls)
         except ValueError:
             pass
-        raise ValueError("url: must be mqtt://HOST:PORT or mqtts://HOST:PORT")
+        raise ValueError(_("url: must be mqtt://HOST:PORT or mqtts://HOST:PORT"))

@@ -21,6 +21,10 @@ from paho.mqtt.properties import Properties
 
 from sync import topics
 from sync.broker import BrokerSettings
+from sync.i18n import Catalogue, Text
+from sync.os_errors import reason_of
+
+_ = Catalogue("sync")
 
 _KEEPALIVE = 30
 _PATIENCE = 10
@@ -30,6 +34,11 @@ _WRONG_VERSION = 0x84
 
 class BrokerError(OSError):
     """The broker is away or refuses us."""
+
+    def __init__(self, problem: Text | str, remedy: Text | None = None) -> None:
+        super().__init__(_("{problem}: {remedy}", problem=problem, remedy=remedy) if remedy else problem)
+        self.problem = Text.of(problem)
+        self.remedy = remedy
 
 
 class _NotUnderstood(BrokerError):
@@ -105,12 +114,16 @@ class Connection:
             self._drop()
             raise
 
-    def subscribe(self, topic: str) -> str | None:
+    def subscribe(self, topic: str) -> Text | None:
         """Waits for the broker's answer, and gives its refusal if any."""
-        _, number = self._client.subscribe(topic, qos=1)
+        number = self._client.subscribe(topic, qos=1)[1]
         self._wait_for(lambda: number in self._granted)
         reason = self._granted.pop(number or 0)
-        return f"the broker denies reading {topic} ({reason}): check its ACL" if reason.is_failure else None
+        return (
+            _("the broker denies reading {topic} ({reason}): check its ACL", topic=topic, reason=reason)
+            if reason.is_failure
+            else None
+        )
 
     def publish(self, topic: topics.Topic, rig: str, payload: bytes) -> int:
         """Never waits. Gives the number that the receipt will have."""
@@ -140,7 +153,7 @@ class Connection:
         self._drop()
 
     def _open(self, settings: BrokerSettings, with_properties: bool) -> None:
-        host, port, _ = settings.address()
+        host, port, _tls = settings.address()
         properties = None
         if with_properties:
             properties = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
@@ -151,34 +164,41 @@ class Connection:
                 link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         except ssl.SSLCertVerificationError as error:
             raise BrokerError(
-                f"the certificate of {self._url} is not trusted ({error.verify_message}): "
-                "check ca_file, the host's name and this machine's clock"
+                _(
+                    "the certificate of {url} is not trusted ({verify_message})",
+                    url=self._url,
+                    verify_message=error.verify_message,
+                ),
+                _("check ca_file, the host's name and this machine's clock"),
             ) from None
         except OSError as error:
             raise BrokerError(
-                f"cannot reach the broker {self._url} ({error.strerror or error}): "
-                "check its address, the network, and that it is running"
+                _("cannot reach the broker {url} ({reason})", url=self._url, reason=reason_of(error)),
+                _("check its address, the network, and that it is running"),
             ) from None
         try:
             self._wait_for(lambda: self._greeting is not None)
         except BrokerError:
             if self._greeting is None:
                 raise _NotUnderstood(
-                    f"{self._url} did not answer as a broker: check the port, mqtt:// against mqtts://, "
-                    "and whether it wants a client certificate, or finds cert_file unknown or revoked"
+                    _("{url} did not answer as a broker", url=self._url),
+                    _(
+                        "check the port, mqtt:// against mqtts://, and whether it wants a client "
+                        "certificate, or finds cert_file unknown or revoked"
+                    ),
                 ) from None
         if self._greeting.is_failure:
             kind = _NotUnderstood if self._greeting.value == _WRONG_VERSION else BrokerError
             raise kind(
-                f"the broker {self._url} refuses the connection ({self._greeting}): "
-                "check username, password_file and cert_file"
+                _("the broker {url} refuses the connection ({reason})", url=self._url, reason=self._greeting),
+                _("check username, password_file and cert_file"),
             )
 
     def _wait_for(self, condition: Callable[[], bool], timeout: float = _PATIENCE) -> None:
         deadline = time.monotonic() + timeout
         while not condition():
             if time.monotonic() > deadline:
-                raise BrokerError(f"the broker {self._url} does not answer")
+                raise BrokerError(_("the broker {url} does not answer", url=self._url))
             self._turn(0.1, None)
 
     def _turn(self, timeout: float, alarm: socket.socket | None) -> None:
@@ -198,7 +218,9 @@ class Connection:
             except Exception as error:  # paho lets a packet that it cannot decode escape as anything
                 self._farewell = f" ({error})"
             self._drop()
-        raise BrokerError(f"lost the connection to the broker {self._url}{self._farewell}")
+        raise BrokerError(
+            _("lost the connection to the broker {url}{farewell}", url=self._url, farewell=self._farewell)
+        )
 
     def _drop(self) -> None:
         if link := self._client.socket():
@@ -227,7 +249,7 @@ class Connection:
 
 def _authenticate(client: mqtt.Client, settings: BrokerSettings) -> None:
     """The files are read at each connection, so a renewed secret needs no restart."""
-    key = "password_file"
+    key: Text | str = "password_file"
     try:
         if settings.username:
             file = settings.password_file
@@ -237,10 +259,12 @@ def _authenticate(client: mqtt.Client, settings: BrokerSettings) -> None:
             key = "ca_file"
             context = ssl.create_default_context(cafile=settings.ca_file)
             if settings.cert_file:
-                key = "cert_file or key_file"
+                key = _("cert_file or key_file")
                 # Without a password given, OpenSSL would prompt on the terminal for an encrypted key.
                 context.load_cert_chain(settings.cert_file, settings.key_file, password="")
             client.tls_set_context(context)
     except (OSError, ValueError) as error:
-        cause = error.strerror if isinstance(error, OSError) else "not UTF-8 text"
-        raise BrokerError(f"the broker's {key} cannot be used ({cause}): check the file") from None
+        cause = reason_of(error) if isinstance(error, OSError) else _("not UTF-8 text")
+        raise BrokerError(
+            _("the broker's {key} cannot be used ({cause})", key=key, cause=cause), _("check the file")
+        ) from None

@@ -1,15 +1,20 @@
 """Which record to send when. No network and no clock of its own: the uplink supplies both."""
 
 import dataclasses
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import TypeGuard
 
 from sync import ranges
+from sync.broker import Confirmer
 from sync.connection import backoff
+from sync.domain.messages import Ack, AckEntry
+from sync.i18n import Catalogue, Text
 from sync.progress import Outbox, Progress, hash_at
 from sync.ranges import Ranges
 from sync.record import MAX_BYTES, BadRecord, Record, encode
-from sync.summary import summaries
+from sync.summary import Summary, summaries
+
+_ = Catalogue("sync")
 
 WINDOW = 64
 _WINDOW_BYTES = 2_000_000
@@ -31,7 +36,7 @@ class Parcel:
     seq: int
     hash: str
     payload: bytes
-    summaries: list[dict[str, Any]]
+    summaries: list[Summary]
     due: float = 0
     sends: int = 0
     in_transit: bool = False
@@ -43,11 +48,11 @@ class Parcel:
 
 
 class Delivery:
-    def __init__(self, outbox: Outbox, progress: Progress, rig: str, confirm: str) -> None:
+    def __init__(self, outbox: Outbox, progress: Progress, rig: str, confirm: Confirmer) -> None:
         self.window: dict[int, Parcel] = {}
-        self.set_aside: dict[tuple[int, int], str] = {}
+        self.set_aside: dict[tuple[int, int], Text] = {}
         self.confirmed = 0
-        self.denial: str | None = None
+        self.denial: Text | None = None
         self._outbox = outbox
         self._progress = progress
         self._rig = rig
@@ -93,11 +98,14 @@ class Delivery:
             busy = any(parcel.in_transit for parcel in self.window.values())
             due = [] if busy else due[:1]
         for parcel in due:
-            parcel.passed_over += parcel.lab_heard
+            if parcel.lab_heard:
+                parcel.passed_over += 1
             # If as large a record has got through, this one more likely met a full queue than a limit.
             has_passed = len(parcel.payload) <= self._largest_delivered.get(parcel.rig, 0)
             if parcel.passed_over > (_STRIKES_IF_SIZE_HAS_PASSED if has_passed else _STRIKES):
-                self._put_aside(parcel, "never reaches the lab; check the broker's size limit and ACL", now)
+                self._put_aside(
+                    parcel, _("never reaches the lab; check the broker's size limit and ACL"), now
+                )
             parcel.in_transit, parcel.lab_heard = True, False
             parcel.sends += 1
         return [parcel for parcel in due if parcel.seq in self.window]
@@ -113,21 +121,32 @@ class Delivery:
             if self._confirm == "broker":
                 self._delivered(parcel, "broker")
         elif parcel.rig == self._rig:
-            self.denial = f"the broker refuses the records of {parcel.rig} ({refusal}): check its ACL"
+            self.denial = _(
+                "the broker refuses the records of {rig} ({refusal}): check its ACL",
+                rig=parcel.rig,
+                refusal=refusal,
+            )
         else:
             self._put_aside(
-                parcel, f"was made as rig {parcel.rig}, which the broker refuses ({refusal})", now
+                parcel,
+                _(
+                    "was made as rig {rig}, which the broker refuses ({refusal})",
+                    rig=parcel.rig,
+                    refusal=refusal,
+                ),
+                now,
             )
 
-    def lab_answered(self, ack: dict[str, Any], now: float) -> None:
+    def lab_answered(self, ack: Ack, now: float) -> None:
         by_id = {parcel.id: parcel for parcel in self.window.values()}
-        for entry in _entries(ack, "stored"):
+        for entry in ack.get("stored", []):
             if (parcel := by_id.get(entry["id"])) and entry.get("hash") == parcel.hash:
                 self._delivered(by_id.pop(parcel.id), "lab")
                 self._hurry_one_overtaken_by(parcel, now)
-        for entry in _entries(ack, "refused"):
+        for entry in ack.get("refused", []):
             if (parcel := by_id.get(entry["id"])) and entry.get("hash") in (None, parcel.hash):
-                self._put_aside(parcel, f"was refused by the lab: {str(entry.get('reason'))[:300]}", now)
+                reason = str(entry.get("reason"))[:300]
+                self._put_aside(parcel, _("was refused by the lab: {reason}", reason=reason), now)
         for parcel in self.window.values():
             if parcel.taken_at is not None and not parcel.in_transit:
                 parcel.lab_heard = True
@@ -138,10 +157,10 @@ class Delivery:
         self._summarised = ranges.merged(self._summarised + self._progress.by_lab)
         self._progress.forget(lost)
 
-    def lab_holds(self, latest: Any) -> None:
+    def lab_holds(self, latest: object) -> None:
         """Seqs alone mislead if this store was once restored: the lab may hold their earlier records."""
         if isinstance(latest, dict) and isinstance(latest.get("hashes"), list):
-            [(_, seq)] = ranges.from_json([[1, latest.get("seq")]])
+            seq = ranges.from_json([[1, latest.get("seq")]])[0][1]
             if hash_at(self._outbox, seq) not in (None, *latest["hashes"]):
                 self.lab_lacks(((1, seq),))
 
@@ -153,7 +172,7 @@ class Delivery:
         if len(in_transit) == 1:
             in_transit[0].broken_links += 1
             if in_transit[0].broken_links >= _STRIKES:
-                self._put_aside(in_transit[0], "breaks the connection; check the broker's size limit", now)
+                self._put_aside(in_transit[0], _("breaks the connection; check the broker's size limit"), now)
 
     def _hurry_one_overtaken_by(self, arrived: Parcel, now: float) -> None:
         """One for each that arrives, so what a full queue dropped goes again at the pace the lab takes it."""
@@ -177,8 +196,14 @@ class Delivery:
                 if used < found - 1:
                     self._unused = ranges.merged((*self._unused, (used + 1, found - 1)))
                 if (end := min(used, found - 1, last)) >= seq:
-                    which = f"record {seq}" if seq == end else f"records {seq} to {end}"
-                    self._note((seq, end), f"{which} cannot be read: run 'calrig records verify'", now)
+                    which = (
+                        _("record {seq}", seq=seq)
+                        if seq == end
+                        else _("records {seq} to {end}", seq=seq, end=end)
+                    )
+                    self._note(
+                        (seq, end), _("{which} cannot be read: run 'calrig records verify'", which=which), now
+                    )
                 if record and found <= last:
                     room -= self._admit(record, limit, now)
                 seq = found + 1
@@ -200,34 +225,53 @@ class Delivery:
         try:
             parcel.payload = encode(record)
         except BadRecord as error:
-            self._put_aside(parcel, str(error), now)
+            self._put_aside(parcel, Text.of(error), now)
             return 0
         if len(parcel.payload) > limit:
-            self._put_aside(parcel, f"is too large: {len(parcel.payload)} bytes, limit {limit}", now)
+            self._put_aside(
+                parcel,
+                _("is too large: {size} bytes, limit {limit}", size=len(parcel.payload), limit=limit),
+                now,
+            )
             return 0
         self.window[seq] = parcel
         return len(parcel.payload)
 
-    def _delivered(self, parcel: Parcel, by: str) -> None:
+    def _delivered(self, parcel: Parcel, by: Confirmer) -> None:
         del self.window[parcel.seq]
         self.confirmed += 1
         largest = self._largest_delivered
         largest[parcel.rig] = max(largest.get(parcel.rig, 0), len(parcel.payload))
         self._progress.add(by, parcel.store, parcel.seq, parcel.hash)
 
-    def _put_aside(self, parcel: Parcel, reason: str, now: float) -> None:
+    def _put_aside(self, parcel: Parcel, reason: Text, now: float) -> None:
         self.window.pop(parcel.seq, None)
         if parcel.sends and not parcel.summaries:
             self._summarised = ranges.merged((*self._summarised, (parcel.seq, parcel.seq)))
-        self._note((parcel.seq, parcel.seq), f"record {parcel.seq} ({parcel.id}) {reason}", now)
+        self._note(
+            (parcel.seq, parcel.seq),
+            _("record {seq} ({id}) {reason}", seq=parcel.seq, id=parcel.id, reason=reason),
+            now,
+        )
 
-    def _note(self, seqs: tuple[int, int], message: str, now: float) -> None:
+    def _note(self, seqs: tuple[int, int], message: Text, now: float) -> None:
         self.set_aside[seqs] = message
         self._retry_at = min(self._retry_at, now + _RETRY_SET_ASIDE)
 
 
-def _entries(ack: dict[str, Any], key: str) -> list[dict[str, Any]]:
-    entries = ack.get(key)
-    if not isinstance(entries, list):
+def read_ack(content: Mapping[str, object]) -> Ack:
+    """What an unchecked message says about single records. Entries with no id are left out."""
+    ack: Ack = {"stored": _entries(content.get("stored")), "refused": _entries(content.get("refused"))}
+    if "check" in content:
+        ack["check"] = str(content["check"])
+    return ack
+
+
+def _entries(listed: object) -> list[AckEntry]:
+    if not isinstance(listed, list):
         return []
-    return [entry for entry in entries if isinstance(entry, dict) and isinstance(entry.get("id"), str)]
+    return [entry for entry in listed if _has_id(entry)]
+
+
+def _has_id(entry: object) -> TypeGuard[AckEntry]:
+    return isinstance(entry, dict) and isinstance(entry.get("id"), str)

@@ -4,51 +4,77 @@ import hashlib
 import re
 import time
 import uuid
-from typing import Any, NamedTuple
+from typing import NamedTuple, NotRequired, TypedDict
 
 from sync import topics
 from sync.broker import BrokerSettings
 from sync.connection import BrokerError, Receipt, connect
+from sync.i18n import Catalogue, Text
 from sync.link import to_json
+
+_ = Catalogue("sync")
 
 _PATIENCE = 10
 _STALE_AFTER = 300  # seconds
 
 
+class Device(TypedDict):
+    """A rig, as Home Assistant groups its sensors."""
+
+    identifiers: list[str]
+    name: str
+    model: str
+
+
+class Payload(TypedDict):
+    """One sensor's discovery message."""
+
+    name: str
+    unique_id: str
+    device: Device
+    state_topic: str
+    value_template: str
+    unit_of_measurement: NotRequired[str]
+    state_class: NotRequired[str]
+    expire_after: NotRequired[int]
+    json_attributes_topic: NotRequired[str]
+    availability_topic: NotRequired[str]
+
+
 class _Sensor(NamedTuple):
     key: str
-    en: str
-    zh: str
+    name: Text
     topic: topics.Topic
     template: str
     unit: str | None = None
 
 
-def _reading(key: str, en: str, zh: str, unit: str) -> _Sensor:
+def _reading(key: str, name: Text, unit: str) -> _Sensor:
     # A faulty sensor's key is absent. None makes it unknown; an empty text would keep the last value.
-    return _Sensor(key, en, zh, topics.TELEMETRY, f"{{{{ value_json.get('{key}') }}}}", unit)
+    return _Sensor(key, name, topics.TELEMETRY, f"{{{{ value_json.get('{key}') }}}}", unit)
 
 
 _FAULTS = (
     "{{ value_json.get('sensors', {}).values() | reject('eq', 'ok') | join(', ') "
     "or ('ok' if 'sensors' in value_json else 'unknown') }}"
 )
+_SIMULATED = "{en} {zh}".format_map(_("SIMULATED").label())
 _RESULT = (
     "{% set r = value_json %}{% filter truncate(250) %}"
-    "{{ 'SIMULATED 模拟 ' if r.source == 'simulated' else '' }}{{ r.item }}"
+    "{{ '" + _SIMULATED + " ' if r.source == 'simulated' else '' }}{{ r.item }}"
     "{% if r.reported_value %} {{ r.reported_value }} {{ r.unit }}, U = {{ r.reported_U }} {{ r.unit }}"
     "{% endif %}{% if r.verdict %}: {{ r.verdict }}{% endif %}{% endfilter %}"
 )
 _SENSORS = (
-    _Sensor("status", "Status", "状态", topics.STATUS, "{{ value }}"),
-    _Sensor("backlog", "Undelivered records", "待传记录", topics.STATE, "{{ value_json.get('backlog') }}"),
-    _Sensor("step", "Step", "步骤", topics.STATE, "{{ value_json.get('step', 'unknown') }}"),
-    _Sensor("faults", "Sensor health", "传感器状态", topics.STATE, _FAULTS),
-    _Sensor("source", "Source of readings", "读数来源", topics.TELEMETRY, "{{ value_json.get('source') }}"),
-    _reading("force_n", "Force", "力值", "N"),
-    _reading("temperature_c", "Temperature", "温度", "°C"),
-    _reading("mass_g", "Mass", "质量", "g"),
-    _Sensor("result", "Last result", "最近结果", topics.SUMMARY, _RESULT),
+    _Sensor("status", _("Status"), topics.STATUS, "{{ value }}"),
+    _Sensor("backlog", _("Undelivered records"), topics.STATE, "{{ value_json.get('backlog') }}"),
+    _Sensor("step", _("Step"), topics.STATE, "{{ value_json.get('step', 'unknown') }}"),
+    _Sensor("faults", _("Sensor health"), topics.STATE, _FAULTS),
+    _Sensor("source", _("Source of readings"), topics.TELEMETRY, "{{ value_json.get('source') }}"),
+    _reading("force_n", _("Force"), "N"),
+    _reading("temperature_c", _("Temperature"), "°C"),
+    _reading("mass_g", _("Mass"), "g"),
+    _Sensor("result", _("Last result"), topics.SUMMARY, _RESULT),
 )
 
 
@@ -59,7 +85,7 @@ class _Announcement(topics.Topic):
         return self.name
 
 
-def messages(rig: str, language: str) -> dict[str, dict[str, Any]]:
+def messages(rig: str, language: str) -> dict[str, Payload]:
     """Each discovery topic with its payload."""
     device = _identifier(rig)
     return {
@@ -68,7 +94,8 @@ def messages(rig: str, language: str) -> dict[str, dict[str, Any]]:
     }
 
 
-def announce(settings: BrokerSettings, payloads: dict[str, dict[str, Any]], remove: bool) -> None:
+def announce(settings: BrokerSettings, payloads: dict[str, Payload], remove: bool) -> None:
+    """Publishes each payload, or clears its topic, and waits for the broker's receipts."""
     connection = connect(settings, f"calrig-discovery-{uuid.uuid4().hex[:8]}")
     try:
         waiting = {
@@ -78,13 +105,16 @@ def announce(settings: BrokerSettings, payloads: dict[str, dict[str, Any]], remo
         deadline = time.monotonic() + _PATIENCE
         while waiting:
             if time.monotonic() > deadline:
-                raise BrokerError(f"the broker {settings.url} does not answer: try again")
+                raise BrokerError(_("the broker {url} does not answer: try again", url=settings.url))
             for event in connection.poll(0.1):
                 if isinstance(event, Receipt):
                     if event.refusal:
                         raise BrokerError(
-                            f"the broker denies writing under homeassistant/ ({event.refusal}): "
-                            "use the lab's account, or check the ACL"
+                            _(
+                                "the broker denies writing under homeassistant/ ({refusal}): "
+                                "use the lab's account, or check the ACL",
+                                refusal=event.refusal,
+                            )
                         )
                     waiting.discard(event.number)
     finally:
@@ -96,16 +126,17 @@ def _identifier(rig: str) -> str:
     return re.sub(r"[^A-Za-z0-9-]", "", rig) + "_" + hashlib.sha256(rig.encode()).hexdigest()[:12]
 
 
-def _payload(sensor: _Sensor, rig: str, device: str, language: str) -> dict[str, Any]:
-    payload: dict[str, Any] = {
-        "name": sensor.zh if language == "zh" else sensor.en,
+def _payload(sensor: _Sensor, rig: str, device: str, language: str) -> Payload:
+    payload: Payload = {
+        "name": sensor.name.said_in(language),
         "unique_id": f"calrig_{device}_{sensor.key}",
         "device": {"identifiers": [f"calrig_{device}"], "name": rig, "model": "calrig"},
         "state_topic": sensor.topic.of(rig),
         "value_template": sensor.template,
     }
     if sensor.unit:
-        payload |= {"unit_of_measurement": sensor.unit, "state_class": "measurement"}
+        payload["unit_of_measurement"] = sensor.unit
+        payload["state_class"] = "measurement"
     if sensor.topic is topics.TELEMETRY:
         payload["expire_after"] = _STALE_AFTER  # the logger sends no status
     elif sensor.topic is topics.SUMMARY:

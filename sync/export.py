@@ -6,11 +6,11 @@ import io
 import itertools
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import IO, Any
 
 from sync.record import MAX_BYTES, Record, encode
-from sync.summary import COLUMNS, heading, summaries
+from sync.summary import COLUMNS, Heading, heading, summaries
 
 _SHEET_ROWS = 1_048_576
 _NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
@@ -18,6 +18,7 @@ _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def write_jsonl(records: Iterable[Record], file: IO[bytes]) -> None:
+    """A whole record on each line, in the form that its hash covers."""
     for record in records:
         file.write(encode(record) + b"\n")
 
@@ -41,6 +42,7 @@ def read_lines(file: io.BufferedReader) -> Iterator[tuple[int, bytes]]:
 
 
 def write_csv(records: Iterable[Record], file: IO[bytes]) -> None:
+    """A line for each result, or one for a record that has none."""
     write_csv_lines(itertools.chain([COLUMNS], _lines(records)), file)
 
 
@@ -57,6 +59,7 @@ def keep_as_text(cell: Any) -> Any:
 
 
 def write_xlsx(records: Iterable[Record], file: IO[bytes]) -> None:
+    """The same lines as the CSV, on as many sheets as they need."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
@@ -91,7 +94,8 @@ WRITERS = {"jsonl": write_jsonl, "csv": write_csv, "xlsx": write_xlsx}
 
 def _lines(records: Iterable[Record]) -> Iterator[list[Any]]:
     for record in records:
-        for row in summaries(record) or [heading(record)]:
+        rows: Sequence[Heading] = summaries(record)
+        for row in rows or [heading(record)]:
             values = (row.get(column) for column in COLUMNS)
             yield [_NOT_XML.sub("\ufffd", value) if isinstance(value, str) else value for value in values]
 

@@ -9,11 +9,15 @@ import socket
 import threading
 import time
 import uuid
+from collections.abc import Mapping
 from typing import Any, Self
 
 from sync import topics
 from sync.broker import BrokerSettings
 from sync.connection import Connection, Message, Receipt, backoff, connect
+from sync.i18n import Catalogue, Text
+
+_ = Catalogue("sync")
 
 log = logging.getLogger(__name__)
 
@@ -21,7 +25,8 @@ _STEADY_AFTER = 10
 _encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
 
 
-def to_json(value: Any) -> bytes:
+def to_json(value: object) -> bytes:
+    """Compact JSON, with null for a number that is not finite."""
     try:
         return _encode(value).encode()
     except ValueError:
@@ -48,7 +53,7 @@ class Link:
         self._client_id = client_id
         self._status_of = status_of
         self._longest_pause = longest_pause
-        self._failure: str | None = None
+        self._failure: Text | None = None
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name=type(self).__name__, daemon=True)
         self._alarm, self._bell = socket.socketpair()
@@ -63,7 +68,7 @@ class Link:
         self.stop()
 
     @property
-    def problem(self) -> str | None:
+    def problem(self) -> Text | None:
         return self._failure
 
     def start(self) -> None:
@@ -107,7 +112,7 @@ class Link:
                     self._connect_and_serve()
             except Exception as error:  # whatever it was, giving up would strand the records
                 expected = isinstance(error, OSError)
-                failure = str(error) if expected else f"unexpected {error!r}"
+                failure = Text.of(error) if expected else _("unexpected {error}", error=repr(error))
                 if failure != self._failure:
                     log.log(logging.INFO if expected else logging.ERROR, "%s", failure, exc_info=not expected)
                 self._failure = failure
@@ -135,7 +140,7 @@ class TelemetryLink(Link):
         self._rig = rig
         self._readings: collections.deque[bytes] = collections.deque(maxlen=100)
 
-    def publish_telemetry(self, readings: dict[str, Any]) -> None:
+    def publish_telemetry(self, readings: Mapping[str, object]) -> None:
         """Live values are dropped, not queued, while the broker is away or slow."""
         if self.connected:
             self._readings.append(to_json(readings))

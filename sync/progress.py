@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Protocol
 
 from sync import ranges
+from sync.broker import Confirmer
 from sync.durable import write_atomic
 from sync.ranges import Ranges
 from sync.record import FORMAT, Record
@@ -18,12 +19,13 @@ class Outbox(Protocol):
 
 
 def hash_at(outbox: Outbox, seq: int) -> str | None:
+    """The hash of the record with this seq, or None if it cannot be read."""
     record = next(outbox.after(seq - 1), None)
     return record["hash"] if record and record["seq"] == seq else None
 
 
 class Progress:
-    def __init__(self, folder: Path, confirm: str) -> None:
+    def __init__(self, folder: Path, confirm: Confirmer) -> None:
         self._path = folder / "progress.json"
         self._confirm = confirm
         self.clear()
@@ -32,7 +34,7 @@ class Progress:
     def clear(self) -> None:
         self.store: str | None = None
         # Kept apart, so that the broker's word is never later taken for the lab's.
-        self._confirmed: dict[str, Ranges] = {"lab": (), "broker": ()}
+        self._confirmed: dict[Confirmer, Ranges] = {"lab": (), "broker": ()}
         self._newest: tuple[int, str] = (0, "")
 
     @property
@@ -68,7 +70,7 @@ class Progress:
         seq, hash = self._newest
         return seq == 0 or hash_at(outbox, seq) == hash
 
-    def add(self, by: str, store: str, seq: int, hash: str) -> None:
+    def add(self, by: Confirmer, store: str, seq: int, hash: str) -> None:
         if seq >= self._newest[0]:
             self.store, self._newest = store, (seq, hash)
         self._confirmed[by] = ranges.merged((*self._confirmed[by], (seq, seq)))
@@ -83,4 +85,12 @@ class Progress:
 
     def _text(self) -> str:
         seq, hash = self._newest
-        return json.dumps({"format": FORMAT, "seq": seq, "hash": hash, **self._confirmed})
+        return json.dumps(
+            {
+                "format": FORMAT,
+                "seq": seq,
+                "hash": hash,
+                "lab": self.by_lab,
+                "broker": self._confirmed["broker"],
+            }
+        )

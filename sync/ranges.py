@@ -10,6 +10,7 @@ Ranges = tuple[tuple[int, int], ...]
 
 
 def merged(pairs: Iterable[tuple[int, int]]) -> Ranges:
+    """The pairs in order, with those that touch or overlap joined."""
     result: list[tuple[int, int]] = []
     for first, last in sorted(pairs):
         if result and first <= result[-1][1] + 1:
@@ -20,6 +21,7 @@ def merged(pairs: Iterable[tuple[int, int]]) -> Ranges:
 
 
 def without(ranges: Ranges, removed: Iterable[tuple[int, int]]) -> Ranges:
+    """The seqs of `ranges` that are not in `removed`."""
     holes = merged(removed)
     result = []
     for first, last in ranges:
@@ -35,10 +37,12 @@ def without(ranges: Ranges, removed: Iterable[tuple[int, int]]) -> Ranges:
 
 
 def each(seqs: Iterable[int]) -> Ranges:
+    """The ranges that hold exactly these seqs."""
     return merged((seq, seq) for seq in seqs)
 
 
 def count(ranges: Ranges) -> int:
+    """How many seqs the ranges hold."""
     return sum(last - first + 1 for first, last in ranges)
 
 

@@ -9,6 +9,9 @@ from typing import Any, cast
 
 from sync.domain.record import Body
 from sync.domain.record import Record as Record
+from sync.i18n import Catalogue, Text
+
+_ = Catalogue("sync")
 
 FORMAT = 1
 MAX_BYTES = 8_000_000
@@ -19,24 +22,24 @@ HASH = re.compile(r"[0-9a-f]{64}")
 
 _HASH_MEMBER = len('{"hash":"",') + 64
 _PATTERNS = {
-    "id": (UUID, "a UUID in lower case"),
-    "store": (UUID, "a UUID in lower case"),
-    "rig": (RIG_NAME, "1 to 64 letters, digits, '-', '_' or '.'"),
-    "kind": (re.compile("measurement|adjustment"), "measurement or adjustment"),
-    "source": (re.compile("rig|import|simulated"), "rig, import or simulated"),
-    "time": (re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,9})?Z", re.ASCII), "UTC in RFC 3339"),
-    "hash": (HASH, "64 hexadecimal digits"),
+    "id": (UUID, _("a UUID in lower case")),
+    "store": (UUID, _("a UUID in lower case")),
+    "rig": (RIG_NAME, _("1 to 64 letters, digits, '-', '_' or '.'")),
+    "kind": (re.compile("measurement|adjustment"), _("measurement or adjustment")),
+    "source": (re.compile("rig|import|simulated"), _("rig, import or simulated")),
+    "time": (re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,9})?Z", re.ASCII), _("UTC in RFC 3339")),
+    "hash": (HASH, _("64 hexadecimal digits")),
 }
 _OPTIONAL = {
-    "operator": (str, "text"),
-    "stage": (str, "text"),
-    "supersedes": (str, "text"),
-    "software": (str, "text"),
-    "previous_seq": (int, "a whole number"),
-    "job": (dict, "an object"),
-    "labels": (dict, "an object"),
-    "standards": (list, "a list"),
-    "evidence": (list, "a list"),
+    "operator": (str, _("text")),
+    "stage": (str, _("text")),
+    "supersedes": (str, _("text")),
+    "software": (str, _("text")),
+    "previous_seq": (int, _("a whole number")),
+    "job": (dict, _("an object")),
+    "labels": (dict, _("an object")),
+    "standards": (list, _("a list")),
+    "evidence": (list, _("a list")),
 }
 
 
@@ -49,6 +52,7 @@ class NewerFormat(BadRecord):
 
 
 def timestamp(moment: datetime) -> str:
+    """UTC in RFC 3339, to the millisecond."""
     return moment.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
@@ -57,9 +61,13 @@ def encode(record: Record) -> bytes:
     return f'{{"hash":"{record["hash"]}",'.encode() + _canonical(record)[1:]
 
 
-def seal(body: Body, *, rig: str, store: str, seq: int, previous: str | None) -> Record:
-    """The record for a body that has its id and time."""
+def seal(
+    body: Body, *, rig: str, store: str, seq: int, previous: str | None, previous_seq: int | None = None
+) -> Record:
+    """The record for a body that has its id and time. `previous_seq` is for when seqs were passed over."""
     envelope = {"format": FORMAT, "rig": rig, "store": store, "seq": seq, "previous": previous}
+    if previous_seq is not None:
+        envelope["previous_seq"] = previous_seq
     # Through JSON and back, so that what is hashed is what a reader will see.
     record = json.loads(_canonical({**body, **envelope}))
     record["hash"] = hashlib.sha256(_canonical(record)).hexdigest()
@@ -71,52 +79,65 @@ def parse(payload: bytes) -> Any:
     try:
         return json.loads(payload)
     except (ValueError, RecursionError) as error:
-        raise BadRecord(f"not JSON: {error}") from None
+        raise BadRecord(_("not JSON: {error}", error=error)) from None
 
 
 def check_hash(record: Record) -> bytes:
     """Gives the encoded record, which the check has to make anyway."""
     encoded = encode(record)
     if hashlib.sha256(b"{" + encoded[_HASH_MEMBER:]).hexdigest() != record["hash"]:
-        raise BadRecord("its content does not match its hash: it was changed after it was stored")
+        raise BadRecord(_("its content does not match its hash: it was changed after it was stored"))
     return encoded
 
 
 def check_shape(record: object) -> Record:
     """Unchecked JSON as a record, if its envelope is one. What its lists and objects hold is not checked."""
     if not isinstance(record, dict):
-        raise BadRecord("not a JSON object")
+        raise BadRecord(_("not a JSON object"))
     version = record.get("format")
     if type(version) is int and version > FORMAT:
-        raise NewerFormat(f"format {version} is newer than this calrig's format {FORMAT}: upgrade calrig")
+        raise NewerFormat(
+            _(
+                "format {version} is newer than this calrig's format {known}: upgrade calrig",
+                version=version,
+                known=FORMAT,
+            )
+        )
     _require(type(version) is int and version == FORMAT, "format", str(FORMAT))
     for key, (pattern, wanted) in _PATTERNS.items():
         _require(matches(pattern, record.get(key)), key, wanted)
     try:
         datetime.fromisoformat(record["time"])
     except ValueError:
-        raise BadRecord("'time' must be a date that exists") from None
+        raise BadRecord(_("'time' must be a date that exists")) from None
     seq, previous = record.get("seq"), record.get("previous", "")
-    _require(type(seq) is int and 1 <= seq <= MAX_SEQ, "seq", "a whole number from 1")
-    _require(previous is None or matches(HASH, previous), "previous", "a hash or null")
-    _require(isinstance(record.get("clock_synced"), bool), "clock_synced", "true or false")
+    _require(type(seq) is int and 1 <= seq <= MAX_SEQ, "seq", _("a whole number from 1"))
+    _require(previous is None or matches(HASH, previous), "previous", _("a hash or null"))
+    _require(isinstance(record.get("clock_synced"), bool), "clock_synced", _("true or false"))
     for key in ("results", "warnings"):
         rows = record.get(key)
-        _require(isinstance(rows, list) and all(isinstance(r, dict) for r in rows), key, "a list of objects")
+        _require(
+            isinstance(rows, list) and all(isinstance(r, dict) for r in rows), key, _("a list of objects")
+        )
     content = "worksheet" if record["kind"] == "measurement" else "adjustment"
-    _require(isinstance(record.get(content), dict), content, "an object")
+    _require(isinstance(record.get(content), dict), content, _("an object"))
     for key, (kind, wanted) in _OPTIONAL.items():
-        _require(record.get(key) is None or isinstance(record[key], kind), key, f"{wanted} or null")
+        _require(
+            record.get(key) is None or isinstance(record[key], kind),
+            key,
+            _("{wanted} or null", wanted=wanted),
+        )
     return cast(Record, record)
 
 
 def matches(pattern: re.Pattern[str], value: Any) -> bool:
+    """Whether an unchecked value is text that fits the whole pattern."""
     return isinstance(value, str) and pattern.fullmatch(value) is not None
 
 
-def _require(holds: bool, key: str, wanted: str) -> None:
+def _require(holds: bool, key: str, wanted: Text | str) -> None:
     if not holds:
-        raise BadRecord(f"{key!r} must be {wanted}")
+        raise BadRecord(_("{key!r} must be {wanted}", key=key, wanted=wanted))
 
 
 def _canonical(record: Mapping[str, object]) -> bytes:
@@ -124,4 +145,4 @@ def _canonical(record: Mapping[str, object]) -> bytes:
     try:
         return json.dumps(content, sort_keys=True, separators=(",", ":"), allow_nan=False).encode()
     except (TypeError, ValueError, RecursionError) as error:
-        raise BadRecord(f"holds something that JSON cannot: {error}") from None
+        raise BadRecord(_("holds something that JSON cannot: {error}", error=error)) from None

@@ -1,6 +1,6 @@
 """A record as flat rows, for Telegraf, Node-RED and spreadsheets."""
 
-from typing import Any
+from typing import Any, TypedDict
 
 from sync.record import Record
 
@@ -12,31 +12,91 @@ def dig(value: Any, *keys: str) -> Any:
     return None if isinstance(value, dict | list) else value
 
 
-_OF_RECORD = ("id", "rig", "seq", "time", "clock_synced", "kind", "source", "operator", "stage", "supersedes")
-_OF_ROW = ("item", "unit", "nominal", "reference", "value", "error", "u_c", "dof", "k", "U", "verdict")
-_REPORTED = ("value", "error", "U")
-COLUMNS = (
-    *_OF_RECORD,
-    *("job", "procedure", "serial", "row"),
-    *_OF_ROW,
-    *(f"reported_{key}" for key in _REPORTED),
-)
+# A plain JSON value. Nothing narrower can be promised of a record from outside.
+Cell = str | int | float | bool | None
 
 
-def heading(record: Record) -> dict[str, Any]:
-    return {key: dig(record, key) for key in _OF_RECORD} | {
+class Heading(TypedDict):
+    """What every row of a record shares."""
+
+    id: Cell
+    rig: Cell
+    seq: Cell
+    time: Cell
+    clock_synced: Cell
+    kind: Cell
+    source: Cell
+    operator: Cell
+    stage: Cell
+    supersedes: Cell
+    job: Cell
+    procedure: Cell
+    serial: Cell
+
+
+class Summary(Heading):
+    """One result. The order of the keys is the order of an export's columns."""
+
+    row: Cell
+    item: Cell
+    unit: Cell
+    nominal: Cell
+    reference: Cell
+    value: Cell
+    error: Cell
+    u_c: Cell
+    dof: Cell
+    k: Cell
+    U: Cell
+    verdict: Cell
+    reported_value: Cell
+    reported_error: Cell
+    reported_U: Cell
+
+
+COLUMNS = tuple(Summary.__annotations__)
+
+
+def heading(record: Record) -> Heading:
+    """What the record says of itself, apart from its results."""
+    return {
+        "id": dig(record, "id"),
+        "rig": dig(record, "rig"),
+        "seq": dig(record, "seq"),
+        "time": dig(record, "time"),
+        "clock_synced": dig(record, "clock_synced"),
+        "kind": dig(record, "kind"),
+        "source": dig(record, "source"),
+        "operator": dig(record, "operator"),
+        "stage": dig(record, "stage"),
+        "supersedes": dig(record, "supersedes"),
         "job": dig(record, "job", "id"),
         "procedure": dig(record, "worksheet", "procedure"),
         "serial": dig(record, "worksheet", "instrument", "serial"),
     }
 
 
-def summaries(record: Record) -> list[dict[str, Any]]:
+def summaries(record: Record) -> list[Summary]:
+    """A flat row for each of the record's results."""
     shared = heading(record)
     return [
-        shared
-        | {"row": number}
-        | {key: dig(row, key) for key in _OF_ROW}
-        | {f"reported_{key}": dig(row, "reported", key) for key in _REPORTED}
+        {
+            **shared,
+            "row": number,
+            "item": dig(row, "item"),
+            "unit": dig(row, "unit"),
+            "nominal": dig(row, "nominal"),
+            "reference": dig(row, "reference"),
+            "value": dig(row, "value"),
+            "error": dig(row, "error"),
+            "u_c": dig(row, "u_c"),
+            "dof": dig(row, "dof"),
+            "k": dig(row, "k"),
+            "U": dig(row, "U"),
+            "verdict": dig(row, "verdict"),
+            "reported_value": dig(row, "reported", "value"),
+            "reported_error": dig(row, "reported", "error"),
+            "reported_U": dig(row, "reported", "U"),
+        }
         for number, row in enumerate(record["results"], 1)
     ]

@@ -8,18 +8,24 @@ import socket
 import threading
 import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from sync import ranges, topics
 from sync.broker import BrokerSettings
 from sync.connection import Connection, Message, Receipt
-from sync.delivery import Delivery, Parcel
+from sync.delivery import Delivery, Parcel, read_ack
+from sync.domain.messages import OutboxState
+from sync.domain.record import Job
 from sync.durable import make_folder
+from sync.i18n import Catalogue, Text
 from sync.link import TelemetryLink, to_json
+from sync.os_errors import reason_of
 from sync.progress import Outbox, Progress
 from sync.record import parse
+
+_ = Catalogue("sync")
 
 _LOOK_EVERY = 1  # for records that other processes stored; progress is saved as often
 _CHECK_EVERY = 60
@@ -33,8 +39,8 @@ class _View(NamedTuple):
     last_seq: int = 0
     backlog: int = 0
     idle: bool = False
-    set_aside: tuple[str, ...] = ()
-    trouble: str | None = None
+    set_aside: tuple[Text, ...] = ()
+    trouble: Text | None = None
     with_broker: bool = False
     checked: bool = False
 
@@ -54,7 +60,7 @@ class Uplink(TelemetryLink):
         # The same at each start, to displace a dead connection, yet unlike another rig of this name.
         place = hashlib.sha256(os.fsencode(f"{socket.gethostname()}:{folder.absolute()}")).hexdigest()
         self._client_id, self._status_of = f"calrig-{rig}-{place[:8]}", rig
-        self.jobs: list[dict[str, Any]] | None = None
+        self.jobs: list[Job] | None = None
         self._outbox = outbox
         self._folder = folder
         self._clock = clock
@@ -64,10 +70,10 @@ class Uplink(TelemetryLink):
         self._our_turn = False
         self._wakes = 0
         self._woken_at_seq = 0
-        self._state: dict[str, Any] = {}
+        self._state: dict[str, object] = {}
         self._check = ""
         self._checked = False
-        self._disk_trouble: str | None = None
+        self._disk_trouble: Text | None = None
         self._view = _View()
         self._changed = threading.Condition()
 
@@ -85,12 +91,12 @@ class Uplink(TelemetryLink):
         return self._delivery.confirmed
 
     @property
-    def set_aside(self) -> tuple[str, ...]:
+    def set_aside(self) -> tuple[Text, ...]:
         """Why some records cannot be delivered. They are tried again later, and block nothing."""
         return self._view.set_aside
 
     @property
-    def problem(self) -> str | None:
+    def problem(self) -> Text | None:
         return self._failure or self._view.trouble or next(iter(self.set_aside), None)
 
     def wake(self) -> None:
@@ -102,7 +108,7 @@ class Uplink(TelemetryLink):
             self._wakes += 1
         self._ring()
 
-    def publish_state(self, state: dict[str, Any]) -> None:
+    def publish_state(self, state: Mapping[str, object]) -> None:
         """Only the latest is kept. `backlog` and `outbox` are added to it."""
         self._state = dict(state)
         self._ring()
@@ -221,7 +227,7 @@ class Uplink(TelemetryLink):
     def _send_state(self, connection: Connection, sent: bytes) -> bytes:
         # The lab is told what it has confirmed, so that it can say what it has lost since.
         confirmed = self._progress.by_lab[:_MOST_RANGES]
-        outbox = {"store": self._progress.store, "confirmed": confirmed, "check": self._check}
+        outbox: OutboxState = {"store": self._progress.store, "confirmed": confirmed, "check": self._check}
         payload = to_json(self._state | {"backlog": self.backlog, "outbox": outbox})
         if payload != sent:
             connection.publish(topics.STATE, self._rig, payload)
@@ -233,28 +239,30 @@ class Uplink(TelemetryLink):
             if not isinstance(content, dict):
                 return
             if topics.ACK.rig_in(message.topic):
-                self._delivery.lab_answered(content, self._clock())
+                self._delivery.lab_answered(read_ack(content), self._clock())
                 if content.get("check") == self._check:
                     self._delivery.lab_lacks(ranges.from_json(content.get("missing")))
                     self._delivery.lab_holds(content.get("latest"))
                     self._checked = True
             elif topics.JOBS.rig_in(message.topic) == self._rig and isinstance(content.get("jobs"), list):
-                self.jobs = [job for job in content["jobs"] if isinstance(job, dict) and "id" in job]
+                self.jobs = [job for job in content["jobs"] if _is_job(job)]
 
     def _save(self) -> None:
         try:
             self._progress.save()
             self._disk_trouble = None
         except OSError as error:
-            self._disk_trouble = (
-                f"cannot note the delivery in {self._folder} ({error.strerror}): records will be sent again"
+            self._disk_trouble = _(
+                "cannot note the delivery in {folder} ({reason}): records will be sent again",
+                folder=self._folder,
+                reason=reason_of(error),
             )
 
-    def _show(self, wakes: int, refusal: str | None = None) -> None:
+    def _show(self, wakes: int, refusal: Text | None = None) -> None:
         delivery = self._delivery
         waiting = ranges.count(delivery.waiting())
         window = delivery.window.values()
-        watching = None if self._our_turn else "another calrig process is delivering these records"
+        watching = None if self._our_turn else _("another calrig process is delivering these records")
         view = _View(
             wakes=wakes,
             last_seq=delivery.last_seq,
@@ -268,3 +276,8 @@ class Uplink(TelemetryLink):
         with self._changed:
             self._view = view
             self._changed.notify_all()
+
+
+def _is_job(entry: object) -> TypeGuard[Job]:
+    """The rig checks the rest of a work order when the operator chooses it."""
+    return isinstance(entry, dict) and "id" in entry

@@ -29,10 +29,12 @@ class Rig(NamedTuple):
 
 
 def wall() -> tuple[datetime, bool]:
+    """The time of day, and whether a time service keeps it."""
     return datetime.now(UTC), clock_synced()
 
 
 def equipment_of(config: Config, hardware: Hardware, store: Store | None) -> Equipment:
+    """The rig's sensors and standards, with the adjustments that `store` holds."""
     history = read_history(config.data, store, hardware.source)
     return dataclasses.replace(hardware.setup.equipment(history), factory=hardware.factory)
 

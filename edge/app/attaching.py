@@ -5,25 +5,21 @@ import contextlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from edge.app.config import Config, add_options, load_config
+from edge.app.config import Config, load_config
 from edge.app.hardware import Hardware, exclusive, real_hardware, simulated_hardware
 from edge.app.setup import Setup
 from edge.core.errors import InputError
 from sensors.clock import SystemClock
-from sensors.sim.bench import FAULTS, Bench
+from sensors.sim.bench import Bench
+from sync.i18n import Catalogue
 
-
-def add_rig_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--simulate", action="store_true", help="use simulated chips")
-    parser.add_argument(
-        "--fault", action="append", default=[], choices=FAULTS, metavar="NAME", help=", ".join(FAULTS)
-    )
-    add_options(parser, rig=True, broker=True)
+_ = Catalogue("commands")
 
 
 def rig_config(args: argparse.Namespace) -> Config:
+    """The configuration, for a command that takes --simulate and --fault."""
     if args.fault and not args.simulate:
-        raise InputError("--fault goes with --simulate")
+        raise InputError(_("--fault goes with --simulate"))
     return load_config(args)
 
 
@@ -31,6 +27,7 @@ def rig_config(args: argparse.Namespace) -> Config:
 def attached(
     setup: Setup, data: Path, simulate: bool, faults: Sequence[str], tools: tuple[str, ...] = ()
 ) -> Iterator[Hardware]:
+    """The sensors, held against other processes until the block ends."""
     if not simulate:
         with real_hardware(setup, data) as hardware:
             yield hardware

@@ -3,17 +3,23 @@
 import shlex
 import sys
 
+from sync.i18n import Catalogue
+
+_ = Catalogue("commands")
+
 
 class Failure(Exception):
     """Hardware, disk, broker or a failed verification: exit status 1."""
 
 
-def complain(message: object) -> None:
-    print(f"calrig: {message}", file=sys.stderr)
-
-
 def missing_extra(extra: str, error: ImportError) -> Failure:
+    """A failed import, with the command that installs what it needs."""
     return Failure(
-        f"this command needs the '{extra}' extra ({error.name} is not installed): "
-        f"run {shlex.quote(sys.executable)} -m pip install 'calrig[{extra}]'"
+        _(
+            "this command needs the '{extra}' extra ({name} is not installed): run {python} -m pip "
+            "install 'calrig[{extra}]'",
+            extra=extra,
+            name=error.name,
+            python=shlex.quote(sys.executable),
+        )
     )

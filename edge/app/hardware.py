@@ -15,7 +15,6 @@ from edge.core.errors import InputError
 from edge.rig.equipment import settings
 from edge.rig.equipment.channels import Channel, Driver
 from edge.rig.equipment.standards import NAMES
-from edge.rig.words import Table
 from edge.store.durable import make_folder
 from sensors.clock import Clock, SystemClock
 from sensors.faults import SensorFault
@@ -25,6 +24,11 @@ from sensors.instruments import open_instrument
 from sensors.pt100 import PT100
 from sensors.sim.bench import Bench
 from sensors.spi import SpiDev, open_spi
+from sync.domain.adjustment import AdjustedSensor, Correction
+from sync.domain.record import Source
+from sync.i18n import Catalogue
+
+_ = Catalogue("commands")
 
 _SAFE_OVERLOAD = 1.2  # of capacity
 
@@ -35,8 +39,8 @@ class Hardware:
     clock: Clock
     gpio: GPIO
     channels: dict[str, Channel]
-    source: str  # as records name it
-    factory: dict[str, Table] = dataclasses.field(default_factory=dict)
+    source: Source
+    factory: dict[AdjustedSensor, Correction] = dataclasses.field(default_factory=dict)
     bench: Bench | None = None
 
 
@@ -52,15 +56,16 @@ class _Unavailable:
 
 @contextlib.contextmanager
 def real_hardware(setup: Setup, data: Path) -> Iterator[Hardware]:
+    """The drivers on a Pi's own pins, which are released when the block ends."""
     clock = SystemClock()
     try:
         gpio = open_gpio()
         with exclusive(data / "rig"), contextlib.ExitStack() as stack:
             stack.callback(gpio.cleanup)
-            channels = _channels(setup, gpio, lambda _, bus, device: open_spi(bus, device), clock, stack)
+            channels = _channels(setup, gpio, lambda name, bus, device: open_spi(bus, device), clock, stack)
             yield Hardware(setup, clock, gpio, channels, "rig")
     except SensorFault as fault:
-        raise Failure(f"{fault}; without a Pi, use --simulate") from None
+        raise Failure(_("{fault}; without a Pi, use --simulate", fault=fault)) from None
 
 
 @contextlib.contextmanager
@@ -92,22 +97,24 @@ def simulated_hardware(
     )
     setup = change(setup)
     buses: dict[str, SpiDev] = {"force": bench.hx711_spi, "temperature": bench.pt100_spi}
-    factory = {
+    factory: dict[AdjustedSensor, Correction] = {
         "force": {"origin": cell.zero_offset, "coefficients": [0.0, cell.capacity / cell.rated_output]}
     }
     with contextlib.ExitStack() as stack:
         stack.callback(bench.close)
-        channels = _channels(setup, bench.gpio, lambda name, *_: buses[name], clock, stack)
+        channels = _channels(setup, bench.gpio, lambda name, bus, device: buses[name], clock, stack)
         yield Hardware(setup, clock, bench.gpio, channels, "simulated", factory, bench)
 
 
 def open_oled(panel: settings.Panel) -> Any:
+    """The luma device for the panel's display."""
     from luma.core.interface.serial import i2c
     from luma.oled import device
 
+    drivers = {"ssd1306": device.ssd1306, "sh1106": device.sh1106}
     bus = i2c(port=panel.i2c_bus, address=panel.i2c_address)
     try:
-        return getattr(device, panel.display)(bus, rotate=2 * panel.upside_down)
+        return drivers[panel.display](bus, rotate=2 if panel.upside_down else 0)
     except Exception:
         bus.cleanup()
         raise
@@ -124,8 +131,11 @@ def exclusive(folder: Path) -> Iterator[None]:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise Failure(
-                f"another calrig process is using this rig ({folder} is locked); "
-                "stop it first, e.g. systemctl stop calrig-rig calrig-log"
+                _(
+                    "another calrig process is using this rig ({folder} is locked); stop it first, e.g. "
+                    "systemctl stop calrig-rig calrig-log",
+                    folder=folder,
+                )
             ) from None
         except OSError:
             pass  # a full or read-only card is reported when something is to be saved
@@ -165,14 +175,22 @@ def _channels(
         return open_instrument(balance.protocol, balance.port or "", clock, balance.baud, balance.framing)
 
     channels = {}
-    fitted = ((force, gauge.port or cell.enabled), (temperature, probe.enabled), (mass, balance.port))
-    for attach in (attach for attach, present in fitted if present):
+    sensors = (
+        ("force", force, gauge.port or cell.enabled),
+        ("temperature", temperature, probe.enabled),
+        ("mass", mass, balance.port),
+    )
+    for name, attach, fitted in sensors:
+        if not fitted:
+            continue
         try:
             driver = attach()
         except SensorFault as fault:
             driver = _Unavailable(fault)
         except ValueError as error:
-            raise InputError(f"the configuration of the {attach.__name__} sensor: {error}") from None
+            raise InputError(
+                _("the configuration of the {name} sensor: {error}", name=name, error=error)
+            ) from None
         stack.callback(getattr(driver, "close", lambda: None))
-        channels[attach.__name__] = Channel(attach.__name__, driver)
+        channels[name] = Channel(name, driver)
     return channels

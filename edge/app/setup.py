@@ -12,7 +12,11 @@ from edge.rig.equipment.standards import SENSORS
 from edge.rig.logger.files import LogSettings
 from edge.store import Store
 from sync.broker import BrokerSettings
+from sync.domain.record import Source
+from sync.i18n import Catalogue
 from sync.lab.settings import LabSettings
+
+_ = Catalogue("commands")
 
 _SPI_PINS = {0: (9, 10, 11), 1: (19, 20, 21)}
 _CHIP_SELECTS = {(0, 0): 8, (0, 1): 7, (1, 0): 18, (1, 1): 17, (1, 2): 16}
@@ -30,7 +34,8 @@ class Setup:
 
     @property
     def button_pins(self) -> dict[str, int]:
-        return {name: getattr(self.panel, name) for name in ("ok", "back", "up", "down")}
+        panel = self.panel
+        return {"ok": panel.ok, "back": panel.back, "up": panel.up, "down": panel.down}
 
     def equipment(self, history: History) -> Equipment:
         has_balance = bool(self.balance.port)
@@ -39,7 +44,8 @@ class Setup:
         )
 
 
-def read_history(data: Path, store: Store | None, source: str) -> History:
+def read_history(data: Path, store: Store | None, source: Source) -> History:
+    """The latest adjustments and studies, brought up to date from the store."""
     history = History(store, data / source / "history.json", source)
     history.refresh()
     return history
@@ -53,7 +59,13 @@ def load_setup(config: Config) -> Setup:
         config.procedures()
     roles = config.tables.get("standards", {})
     for role in set(roles) & set(SENSORS):
-        raise InputError(f"{config.file}: standards.{role}: calrig adjust calibrates this; remove the table")
+        raise InputError(
+            _(
+                "{file}: standards.{role}: calrig adjust calibrates this; remove the table",
+                file=config.file,
+                role=role,
+            )
+        )
     setup = Setup(
         config.section("load_cell", settings.LoadCell),
         config.section("thermometer", settings.Thermometer),
@@ -66,9 +78,25 @@ def load_setup(config: Config) -> Setup:
     owners: dict[int, str] = {}
     for key, pin in _pins(setup):
         if pin not in range(28):
-            raise InputError(f"{config.file}: {key}: use a BCM pin number from 0 to 27, not {pin}")
-        if owners.setdefault(pin, key) != key:
-            raise InputError(f"{config.file}: {key}: pin {pin} is already used by {owners[pin]}")
+            raise InputError(
+                _(
+                    "{file}: {key}: use a BCM pin number from 0 to 27, not {pin}",
+                    file=config.file,
+                    key=key,
+                    pin=pin,
+                )
+            )
+        owner = owners.setdefault(pin, key)
+        if owner != key:
+            raise InputError(
+                _(
+                    "{file}: {key}: pin {pin} is already used by {owner}",
+                    file=config.file,
+                    key=key,
+                    pin=pin,
+                    owner=owner,
+                )
+            )
     return setup
 
 

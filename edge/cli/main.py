@@ -7,29 +7,37 @@ import os
 import sys
 
 from edge import __version__
-from edge.app.errors import Failure, complain
+from edge.app.config_file import chosen_file, language_in
+from edge.app.errors import Failure
+from edge.app.messages import complain, translated, use_language
+from edge.cli.usage import config_flag, translate_argparse
 from edge.core.errors import InputError
+from sync.i18n import Catalogue
+from sync.os_errors import reason_of
+
+_ = Catalogue("commands")
 
 # command: (module in edge.cli.commands with add_arguments(parser) and run(args), summary)
 COMMANDS = {
-    "demo": ("demo", "calibrate on a simulated rig, through a broker, into a lab"),
-    "evaluate": ("evaluate", "results and uncertainty budgets of a worksheet"),
-    "procedures": ("procedures", "list the procedures"),
-    "template": ("template", "write a worksheet to fill in"),
-    "run": ("run", "the rig service, on real or simulated chips"),
-    "adjust": ("adjust", "calibrate the rig's own sensors"),
-    "log": ("log", "log force and temperature to CSV and MQTT, with no panel"),
-    "doctor": ("doctor", "check wiring, sensors, standards, clock, disk and broker"),
-    "import": ("import_", "evaluate worksheets and store them as records"),
-    "records": ("records", "list, show, verify, export, back up and restore the stored records"),
-    "certificate": ("certificate", "draft a certificate, report or raw record from a stored record"),
-    "sync": ("sync", "deliver the backlog to the lab"),
-    "discovery": ("discovery", "announce a rig to Home Assistant"),
-    "lab": ("lab", "the lab's collector and dashboard, its accounts, exports and backups"),
+    "demo": ("demo", _("calibrate on a simulated rig, through a broker, into a lab")),
+    "evaluate": ("evaluate", _("results and uncertainty budgets of a worksheet")),
+    "procedures": ("procedures", _("list the procedures")),
+    "template": ("template", _("write a worksheet to fill in")),
+    "run": ("run", _("the rig service, on real or simulated chips")),
+    "adjust": ("adjust", _("calibrate the rig's own sensors")),
+    "log": ("log", _("log force and temperature to CSV and MQTT, with no panel")),
+    "doctor": ("doctor", _("check wiring, sensors, standards, clock, disk and broker")),
+    "import": ("import_", _("evaluate worksheets and store them as records")),
+    "records": ("records", _("list, show, verify, export, back up and restore the stored records")),
+    "certificate": ("certificate", _("draft a certificate, report or raw record from a stored record")),
+    "sync": ("sync", _("deliver the backlog to the lab")),
+    "discovery": ("discovery", _("announce a rig to Home Assistant")),
+    "lab": ("lab", _("the lab's collector and dashboard, its accounts, exports and backups")),
 }
 
 
 def main(argv: list[str] | None = None) -> int:
+    """Runs one command and gives its exit status."""
     words = sys.argv[1:] if argv is None else argv
     if sys.stdout is None:  # started with it closed (>&-)
         sys.stdout = open(os.devnull, "w")  # noqa: SIM115
@@ -37,6 +45,7 @@ def main(argv: list[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
+        use_language(language_in(chosen_file(config_flag(words))))
         _refuse_passwords(words)
         args = _parser(words[0] if words else "").parse_args(words)
         status: int = args.run(args)
@@ -53,34 +62,50 @@ def main(argv: list[str] | None = None) -> int:
         complain(error)
         return 1
     except OSError as error:
-        named = error.filename and error.strerror
-        complain(
-            f"{error.filename}: {error.strerror}; check the path and its permissions" if named else error
-        )
+        if error.filename and error.strerror:
+            complain(
+                _(
+                    "{filename}: {reason}; check the path and its permissions",
+                    filename=error.filename,
+                    reason=reason_of(error),
+                )
+            )
+        else:
+            complain(error)
         return 1
     except KeyboardInterrupt:
-        complain("interrupted")
+        complain(_("interrupted"))
         return 1
 
 
 def _refuse_passwords(words: list[str]) -> None:
     """Before parsing, since argparse repeats what it does not understand."""
     for word in words:
-        scheme, _, address = word.partition("://")
+        scheme, _separator, address = word.partition("://")
         secret = ":" in address.rpartition("@")[0] or "password=" in address
         if secret and ("mqtt" in scheme or "postgres" in scheme):
             raise InputError(
-                "a URL on the command line holds a password, which every user can see: for the broker, "
-                "set username and password_file; for the database, use ~/.pgpass or database under [lab]"
+                _(
+                    "a URL on the command line holds a password, which every user can see: for the broker, "
+                    "set username and password_file; for the database, use ~/.pgpass or database under [lab]"
+                )
             )
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="calrig", description="A calibration rig and its lab.")
-    parser.add_argument("--version", action="version", version=f"calrig {__version__}")
+    translate_argparse()
+    parser = argparse.ArgumentParser(
+        prog="calrig", description=translated(_("A calibration rig and its lab."))
+    )
+    parser.add_argument(
+        "--version",
+        action="version",
+        version=f"calrig {__version__}",
+        help=translated(_("show program's version number and exit")),
+    )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, (module_name, summary) in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=summary)
+        command = commands.add_parser(name, help=translated(summary), description=translated(summary))
         if name == chosen:
             module = importlib.import_module(f"edge.cli.commands.{module_name}")
             module.add_arguments(command)

@@ -11,9 +11,14 @@ from edge import __version__
 from edge.core.adjustment import fit_sensor
 from edge.store import segments
 from edge.store.head import read_head
+from sync.domain.results import Outcome
+from sync.domain.worksheet import Worksheet
+from sync.i18n import Catalogue, Text
 from sync.record import BadRecord, Record, check_hash
 
-Evaluate = Callable[[dict[str, Any]], dict[str, Any]]
+_ = Catalogue("store")
+
+Evaluate = Callable[[Worksheet], Outcome]
 
 _TOLERANCE = 1e-9
 
@@ -21,9 +26,9 @@ _TOLERANCE = 1e-9
 @dataclasses.dataclass
 class Audit:
     count: int = 0
-    faults: list[str] = dataclasses.field(default_factory=list)
+    faults: list[Text] = dataclasses.field(default_factory=list)
     # Whole records whose results another version computed otherwise.
-    corrected: list[str] = dataclasses.field(default_factory=list)
+    corrected: list[Text] = dataclasses.field(default_factory=list)
 
 
 def audit(folder: Path, evaluate: Evaluate | None) -> Audit:
@@ -41,7 +46,9 @@ def audit(folder: Path, evaluate: Evaluate | None) -> Audit:
             found.count += 1
             found.faults.extend(_broken_links(before, record, recent))
             if head and head.seq == record["seq"] and head.hash != record["hash"]:
-                found.faults.append(f"{_name(record)} is not the record that was stored last")
+                found.faults.append(
+                    _("{record} is not the record that was stored last", record=_name(record))
+                )
             _check_content(record, evaluate, found)
             before = record
             recent.append(record["hash"])
@@ -51,10 +58,10 @@ def audit(folder: Path, evaluate: Evaluate | None) -> Audit:
     return found
 
 
-def _broken_links(before: Record | None, record: Record, recent: Container[str]) -> Iterator[str]:
+def _broken_links(before: Record | None, record: Record, recent: Container[str]) -> Iterator[Text]:
     seq, link = (before["seq"], before["hash"]) if before else (0, None)
     if before and before["store"] != record["store"]:
-        yield f"{_name(record)} belongs to another store than record {seq}"
+        yield _("{record} belongs to another store than record {seq}", record=_name(record), seq=seq)
     if record["seq"] != seq + 1:
         # Numbers passed over after damage are no loss if the link is whole.
         # It may reach further back: the newest records were unreadable then, and have been restored.
@@ -62,60 +69,100 @@ def _broken_links(before: Record | None, record: Record, recent: Container[str])
             last = record.get("previous_seq") or 0
             yield _missing(seq + 1, last if last > seq else record["seq"] - 1)
     elif record["previous"] != link:
-        yield f"{_name(record)} does not follow from the record before it: one of them was replaced"
+        yield _(
+            "{record} does not follow from the record before it: one of them was replaced",
+            record=_name(record),
+        )
 
 
 def _check_content(record: Record, evaluate: Evaluate | None, found: Audit) -> None:
     try:
         check_hash(record)
     except BadRecord as error:
-        found.faults.append(f"{_name(record)} is damaged: {error}")
+        found.faults.append(_("{record} is damaged: {error}", record=_name(record), error=error))
         return
     if evaluate is None:
         return
-    basis = "worksheet" if record["kind"] == "measurement" else "readings"
     difference = disagreement(record, evaluate)
     if difference is None:
         return
     version = record.get("software")
     if version in (__version__, None):
-        found.faults.append(f"{_name(record)} does not follow from its {basis}: {difference}")
+        if record["kind"] == "measurement":
+            found.faults.append(
+                _(
+                    "{record} does not follow from its worksheet: {difference}",
+                    record=_name(record),
+                    difference=difference,
+                )
+            )
+        else:
+            found.faults.append(
+                _(
+                    "{record} does not follow from its readings: {difference}",
+                    record=_name(record),
+                    difference=difference,
+                )
+            )
     else:
         found.corrected.append(
-            f"{_name(record)} is intact, but a formula was corrected between calrig {version} and "
-            f"{__version__}: {difference}; consider superseding it"
+            _(
+                "{record} is intact, but a formula was corrected between calrig {version} and {current}: "
+                "{difference}; consider superseding it",
+                record=_name(record),
+                version=version,
+                current=__version__,
+                difference=difference,
+            )
         )
 
 
-def disagreement(record: Record, evaluate: Evaluate) -> str | None:
+def disagreement(record: Record, evaluate: Evaluate) -> Text | None:
     """The first way in which a record's results differ from what its readings give now."""
     try:
-        if record["kind"] == "measurement":
-            return _difference(record["results"], evaluate(record["worksheet"])["results"], "results")
+        worksheet = record.get("worksheet")
+        if record["kind"] == "measurement" and worksheet is not None:
+            return _difference(record["results"], evaluate(worksheet)["results"], "results")
         made = record["adjustment"]
         return _difference(made["fit"], fit_sensor(made["sensor"], made["inputs"]), "fit")
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError) as error:
-        return f"they cannot be evaluated ({error})"
+        return _("they cannot be evaluated ({error})", error=error)
 
 
-def _difference(stored: Any, fresh: Any, place: str) -> str | None:
+def _difference(stored: Any, fresh: Any, place: str) -> Text | None:
     """The first disagreement. Keys that only the fresh results have were added since, and pass."""
     if isinstance(stored, dict) and isinstance(fresh, dict):
         parts = [(value, fresh.get(key), f"{place}.{key}") for key, value in stored.items()]
     elif isinstance(stored, list) and isinstance(fresh, list | tuple):
         if len(stored) != len(fresh):
-            return f"{place} has {len(stored)} entries, recomputed {len(fresh)}"
+            count, recomputed = len(stored), len(fresh)
+            return _(
+                "{place} has {count} entries, recomputed {recomputed}",
+                place=place,
+                count=count,
+                recomputed=recomputed,
+            )
         parts = [(value, fresh[index], f"{place}[{index}]") for index, value in enumerate(stored)]
     else:
         numbers = type(stored) in (int, float) and type(fresh) in (int, float)
         same = math.isclose(stored, fresh, rel_tol=_TOLERANCE, abs_tol=1e-12) if numbers else stored == fresh
-        return None if same else f"{place} is {stored!r}, recomputed {fresh!r}"
+        return (
+            None
+            if same
+            else _(
+                "{place} is {stored}, recomputed {fresh}", place=place, stored=repr(stored), fresh=repr(fresh)
+            )
+        )
     return next(filter(None, (_difference(*part) for part in parts)), None)
 
 
-def _name(record: Record) -> str:
-    return f"record {record['seq']} ({record['id']})"
+def _name(record: Record) -> Text:
+    return _("record {seq} ({id})", seq=record["seq"], id=record["id"])
 
 
-def _missing(first: int, last: int) -> str:
-    return f"record {first} is missing" if first == last else f"records {first} to {last} are missing"
+def _missing(first: int, last: int) -> Text:
+    return (
+        _("record {first} is missing", first=first)
+        if first == last
+        else _("records {first} to {last} are missing", first=first, last=last)
+    )

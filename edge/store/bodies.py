@@ -1,33 +1,72 @@
 """What a caller puts into a record; the store adds the envelope."""
 
-from typing import Any
+from typing import TypedDict, Unpack
 
 from edge import __version__
-from sync.record import Record
+from sync.domain.adjustment import Adjustment
+from sync.domain.record import (
+    Body,
+    Evidence,
+    Job,
+    Labels,
+    RecordKind,
+    Source,
+    Stage,
+    StandardUsed,
+    StudyTaken,
+    StudyUsed,
+)
+from sync.domain.results import Outcome
+from sync.domain.worksheet import Worksheet
+
+
+class Particulars(TypedDict, total=False):
+    """What a caller may say about a record besides its content."""
+
+    id: str
+    time: str
+    operator: str | None
+    job: Job | None
+    stage: Stage | None
+    supersedes: str | None
+    standards: list[StandardUsed]
+    evidence: list[Evidence]
+    study: StudyTaken
+    studies: list[StudyUsed]
 
 
 def measurement(
-    worksheet: dict[str, Any],
-    outcome: dict[str, Any],
-    labels: dict[str, Any],
+    worksheet: Worksheet,
+    outcome: Outcome,
+    labels: Labels,
     *,
-    source: str,
+    source: Source,
     clock_synced: bool,
-    **rest: Any,
-) -> Record:
-    """`rest` sets id, time, operator, job, stage, supersedes, standards, evidence, studies or study."""
-    content = {"worksheet": worksheet, "results": outcome["results"], "warnings": outcome["warnings"]}
-    return _body("measurement", source, clock_synced, labels) | content | rest
+    **particulars: Unpack[Particulars],
+) -> Body:
+    """The body of a record of a worksheet and its results."""
+    return {
+        **_empty("measurement", source, clock_synced, labels),
+        "worksheet": worksheet,
+        "results": outcome["results"],
+        "warnings": outcome["warnings"],
+        **particulars,
+    }
 
 
 def adjustment(
-    adjustment: dict[str, Any], labels: dict[str, Any], *, source: str, clock_synced: bool, **rest: Any
-) -> Record:
-    content: Record = {"adjustment": adjustment, "worksheet": None, "results": [], "warnings": []}
-    return _body("adjustment", source, clock_synced, labels) | content | rest
+    adjustment: Adjustment,
+    labels: Labels,
+    *,
+    source: Source,
+    clock_synced: bool,
+    **particulars: Unpack[Particulars],
+) -> Body:
+    """The body of a record of a calibration of one of the rig's own sensors."""
+    return {**_empty("adjustment", source, clock_synced, labels), "adjustment": adjustment, **particulars}
 
 
-def _body(kind: str, source: str, clock_synced: bool, labels: dict[str, Any]) -> Record:
+def _empty(kind: RecordKind, source: Source, clock_synced: bool, labels: Labels) -> Body:
     return {
         "kind": kind,
         "source": source,
@@ -40,4 +79,7 @@ def _body(kind: str, source: str, clock_synced: bool, labels: dict[str, Any]) ->
         "standards": [],
         "evidence": [],
         "software": __version__,
+        "worksheet": None,
+        "results": [],
+        "warnings": [],
     }

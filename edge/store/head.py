@@ -11,7 +11,10 @@ from typing import NamedTuple
 
 from edge.store.durable import write_atomic
 from edge.store.segments import StoreError
+from sync.i18n import Catalogue
 from sync.record import FORMAT, HASH, UUID, Record, matches
+
+_ = Catalogue("store")
 
 
 class Head(NamedTuple):
@@ -25,6 +28,7 @@ class Head(NamedTuple):
 
 
 def read_head(folder: Path) -> Head | None:
+    """None if the note is absent or unreadable. A newer format raises StoreError."""
     try:
         note = json.loads((folder / "head").read_bytes())
         newer = note["format"] > FORMAT
@@ -33,13 +37,19 @@ def read_head(folder: Path) -> Head | None:
         return None
     if head is None:
         raise StoreError(
-            f"{folder}: format {note['format']} is newer than this calrig's format {FORMAT}: upgrade calrig"
+            _(
+                "{folder}: format {format} is newer than this calrig's format {known}: upgrade calrig",
+                folder=folder,
+                format=note["format"],
+                known=FORMAT,
+            )
         )
     whole = matches(UUID, head.store) and matches(HASH, head.hash) and type(head.seq) is int
     return head if whole and head.seq > 0 else None
 
 
 def write_head(folder: Path, head: Head) -> None:
+    """Notes the newest record without waiting for the disk."""
     # The record is already safe, so a failure here must not report it as lost.
     with contextlib.suppress(OSError):
         temporary = folder / "head.tmp"
@@ -49,6 +59,7 @@ def write_head(folder: Path, head: Head) -> None:
 
 
 def write_head_durably(folder: Path, head: Head) -> None:
+    """Notes the newest record so that the note survives a power cut."""
     write_atomic(folder / "head", _text(head).encode())
 
 

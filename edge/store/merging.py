@@ -11,7 +11,10 @@ from edge.store.durable import write_atomic
 from edge.store.head import Head, read_head, write_head_durably
 from edge.store.segments import Segment, StoreError
 from edge.store.writing import writing
+from sync.i18n import Catalogue
 from sync.record import Record
+
+_ = Catalogue("store")
 
 
 @dataclasses.dataclass
@@ -38,7 +41,7 @@ def newest(folder: Path) -> Head | None:
 def merge(records: Iterable[Record], folder: Path, source_head: Head | None = None) -> Merge:
     """`records` are intact and in order of seq. Nothing in `folder` is lost, and repeating is harmless."""
     done = Merge()
-    with writing(folder, "not every record was saved"):
+    with writing(folder, _("not every record was saved")):
         head = newest(folder)
         for number, group in itertools.groupby(records, lambda record: segments.number_of(record["seq"])):
             offered = list(group)
@@ -60,9 +63,16 @@ def _merge_segment(segment: Segment, offered: list[Record], head: Head | None, d
     claimed = ({head.seq: head.hash} if head else {}) | sound
     for record in offered:
         if head and record["store"] != head.store:
+            folder = segment.path.parent
+            held_store, offered_store = head.store, record["store"]
             raise StoreError(
-                f"{segment.path.parent} holds the records of another store ({head.store}, not "
-                f"{record['store']}): use an empty folder for each store"
+                _(
+                    "{folder} holds the records of another store ({held_store}, not {offered_store}): use an "
+                    "empty folder for each store",
+                    folder=folder,
+                    held_store=held_store,
+                    offered_store=offered_store,
+                )
             )
         if claimed.setdefault(record["seq"], record["hash"]) != record["hash"]:
             done.fork = record["seq"]
@@ -72,7 +82,7 @@ def _merge_segment(segment: Segment, offered: list[Record], head: Head | None, d
     if new or (agreed and segment.damage):
         if damaged:
             done.preserved.append(_preserve(segment.path))
-        segments.write(segment.path, [record for _, record in sorted((held | new).items())])
+        segments.write(segment.path, sorted((held | new).values(), key=lambda record: record["seq"]))
     done.added += len(new)
     done.present += len(agreed) - len(new)
     return Head.of(new[max(new)]) if new and (head is None or max(new) > head.seq) else head

@@ -13,7 +13,11 @@ from tinydb.storages import Storage
 from tinydb.table import Document
 
 from edge.store.durable import write_atomic
+from sync.i18n import Catalogue, Text
+from sync.os_errors import reason_of
 from sync.record import BadRecord, NewerFormat, Record, check_hash, check_shape, parse
+
+_ = Catalogue("store")
 
 SIZE = 32
 _TABLE = TinyDB.default_table_name
@@ -28,20 +32,25 @@ class StoreError(OSError):
 class Segment:
     path: Path
     records: list[Record]
-    damage: str | None = None
+    damage: Text | None = None
 
-    def complaint(self) -> str:
-        return (
-            f"{self.path} {self.damage}; {len(self.records)} of its records can be read. "
-            "It is left untouched: mend it with 'calrig records restore'"
+    def complaint(self) -> Text:
+        return _(
+            "{path} {damage}; {count} of its records can be read. It is left untouched: mend it with "
+            "'calrig records restore'",
+            path=self.path,
+            damage=self.damage,
+            count=len(self.records),
         )
 
 
 def number_of(seq: int) -> int:
+    """The number of the segment that holds this seq. Both count from 1."""
     return (seq - 1) // SIZE + 1
 
 
 def path_of(folder: Path, number: int) -> Path:
+    """The file of the segment with this number."""
     return folder / f"{number:08d}.json"
 
 
@@ -57,18 +66,21 @@ def read(folder: Path, number: int) -> Segment:
     try:
         data = path.read_bytes()
     except FileNotFoundError:
-        return Segment(path, [], "is missing")
+        return Segment(path, [], _("is missing"))
     except OSError as error:
         if error.errno not in (errno.EIO, errno.EBADMSG, errno.EISDIR):
-            raise StoreError(f"{path}: cannot be read: {error.strerror}") from None
-        return Segment(path, [], f"cannot be read ({error.strerror})")
+            raise StoreError(
+                _("{path}: cannot be read: {reason}", path=path, reason=reason_of(error))
+            ) from None
+        return Segment(path, [], _("cannot be read ({reason})", reason=reason_of(error)))
     try:
         return _parsed(path, data, number)
     except NewerFormat as error:
-        raise StoreError(f"{path}: {error}") from None
+        raise StoreError(Text.join(": ", (path, error))) from None
 
 
 def intact(record: Record) -> bool:
+    """Whether the record matches its hash."""
     try:
         check_hash(record)
     except BadRecord:
@@ -77,6 +89,7 @@ def intact(record: Record) -> bool:
 
 
 def write(path: Path, records: Iterable[Record]) -> None:
+    """Replaces a segment's file, durably on return."""
     # One record a line, for grep and diff. ASCII, because TinyDB reads in the locale's encoding.
     lines = (f'"{record["seq"]}":{json.dumps(record, separators=(",", ":"))}' for record in records)
     write_atomic(path, (f'{{"{_TABLE}":{{\n' + ",\n".join(lines) + "\n}}\n").encode())
@@ -88,10 +101,13 @@ def _parsed(path: Path, data: bytes, number: int) -> Segment:
     except NewerFormat:
         raise
     except BadRecord as error:
-        return Segment(path, _salvage(data, number), f"is damaged ({error})" if data else "is empty")
+        return Segment(
+            path, _salvage(data, number), _("is damaged ({error})", error=error) if data else _("is empty")
+        )
 
 
 def add(segment: Segment, record: Record) -> None:
+    """Appends a record to a segment, durably on return."""
     with TinyDB(segment, storage=_AtomicStorage) as database:
         database.table(_TABLE, cache_size=0).insert(Document(record, doc_id=record["seq"]))
 
@@ -111,16 +127,15 @@ def _records(data: bytes, number: int) -> list[Record]:
     tables = parse(data)
     table = tables.get(_TABLE) if isinstance(tables, dict) else None
     if not isinstance(table, dict) or not table:
-        raise BadRecord("it holds no records")
+        raise BadRecord(_("it holds no records"))
     last = 0
     for key, record in table.items():
-        check_shape(record)
-        seq = record["seq"]
+        seq = check_shape(record)["seq"]
         if key != str(seq) or seq <= last or number_of(seq) != number:
-            raise BadRecord(f"record {seq} is out of order")
+            raise BadRecord(_("record {seq} is out of order", seq=seq))
         last = seq
     if len(tables) > 1:
-        raise BadRecord("it holds a table that calrig did not write")
+        raise BadRecord(_("it holds a table that calrig did not write"))
     return list(table.values())
 
 
@@ -130,8 +145,7 @@ def _salvage(data: bytes, number: int) -> list[Record]:
     found = {}
     for start in re.finditer(r'"[0-9]+":\s*(?=\{)', text):
         try:
-            record, _ = decoder.raw_decode(text, start.end())
-            check_shape(record)
+            record = check_shape(decoder.raw_decode(text, start.end())[0])
             check_hash(record)
         except NewerFormat:
             raise

@@ -11,7 +11,11 @@ from edge.store.durable import sync_folder
 from edge.store.head import Head, read_head, write_head
 from edge.store.segments import Segment, StoreError
 from edge.store.writing import LOCK_TIMEOUT, writing
+from sync.domain.record import Body
+from sync.i18n import Catalogue, Text
 from sync.record import BadRecord, Record, seal, timestamp
+
+_ = Catalogue("store")
 
 
 class Store:
@@ -29,25 +33,25 @@ class Store:
     ) -> None:
         self.folder = Path(data_dir) / "records"
         self.rig = rig
-        self.damage: dict[Path, str] = {}
+        self.damage: dict[Path, Text] = {}
         self._now = now
         self._lock_timeout = lock_timeout
         self._last_seen: tuple[object, int] = (None, 0)
 
-    def append(self, body: Record, after_seq: int = 0) -> Record:
+    def append(self, body: Body, after_seq: int = 0) -> Record:
         """Store `body`, durably on return.
 
         A body that brings an id is first looked for among the records after `after_seq`, and if
         it is there, that record is returned: saving can always be tried again.
         """
-        with writing(self.folder, "the record was not saved", self._lock_timeout):
+        with writing(self.folder, _("the record was not saved"), self._lock_timeout):
             if body.get("id") and (stored := self.get(body["id"], after_seq)):
                 sync_folder(self.folder)  # the earlier attempt may have ended just short of this
                 return stored
             try:
                 return self._append(body)
             except BadRecord as error:
-                raise StoreError(f"the record was not saved: {error}") from None
+                raise StoreError(_("the record was not saved: {error}", error=error)) from None
 
     def last_seq(self) -> int:
         """0 for an empty store. Cheap enough to poll."""
@@ -82,8 +86,14 @@ class Store:
                 yield record
             else:
                 path = segments.path_of(self.folder, segments.number_of(record["seq"]))
-                note = f"record {record['seq']} in {path} does not match its hash: restore it from a backup"
-                self.damage = self.damage | {path: "\n".join(filter(None, (self.damage.get(path), note)))}
+                note = _(
+                    "record {seq} in {path} does not match its hash: restore it from a backup",
+                    seq=record["seq"],
+                    path=path,
+                )
+                self.damage = self.damage | {
+                    path: self.damage[path].then(note, "\n") if path in self.damage else note
+                }
 
     def get(self, id: str, after_seq: int = 0) -> Record | None:
         """Searches from the newest record back."""
@@ -96,27 +106,27 @@ class Store:
                     return record
         return None
 
-    def _append(self, body: Record) -> Record:
+    def _append(self, body: Body) -> Record:
         noted = read_head(self.folder)
         number = self._last_number(noted)
         tail = self._read(number) if number else None
         head = self._newest(noted, tail, number)
-        # A damaged segment is left as it is, and no seq that it may have held is used again.
-        seq = number * segments.SIZE + 1 if tail and tail.damage else head.seq + 1 if head else 1
+        seq = head.seq + 1 if head else 1
+        if tail and tail.damage:
+            # A damaged segment is left as it is, and no seq that it may have held is used again.
+            seq = number * segments.SIZE + 1
         if tail is None or segments.number_of(seq) != number:
             tail = Segment(segments.path_of(self.folder, segments.number_of(seq)), [])
-        given = {
-            "id": body.get("id") or str(uuid.uuid4()),
-            "time": body.get("time") or timestamp(self._now()),
-        }
-        if head and seq != head.seq + 1:
-            given["previous_seq"] = head.seq
+        given = body.copy()
+        given["id"] = body.get("id") or str(uuid.uuid4())
+        given["time"] = body.get("time") or timestamp(self._now())
         record = seal(
-            body | given,
+            given,
             rig=self.rig,
             store=head.store if head else str(uuid.uuid4()),
             seq=seq,
             previous=head.hash if head else None,
+            previous_seq=head.seq if head and seq != head.seq + 1 else None,
         )
         if head is None:
             # Whoever made these folders may have been stopped before syncing them.

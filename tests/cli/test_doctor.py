@@ -53,7 +53,7 @@ def test_a_sound_rig_and_its_broker(doctor, tmp_path):
 def test_a_refused_login(tmp_path):
     with Mosquitto(tmp_path, users={"rig": "right"}) as broker:
         finding = host_checks.broker(BrokerSettings(broker.url), "rig")
-    assert (finding.status, "password_file" in finding.remedy) == ("fail", True)
+    assert (finding.status, "password_file" in str(finding.remedy)) == ("fail", True)
 
 
 @pytest.mark.parametrize(
@@ -90,13 +90,14 @@ def test_noise_stuck_buttons_and_buses(tmp_path, monkeypatch):
     with simulated_hardware(bench, clock) as hardware:
         setup = dataclasses.replace(hardware.setup, panel=Panel())
         force = next(rig_checks.sensors(hardware, setup.equipment(History(None, tmp_path / "h", "rig"))))
-        assert (force.status, "unsteady" in force.remedy) == ("warn", True)
+        assert (force.status, "unsteady" in str(force.remedy)) == ("warn", True)
         bench.press("back")
         clock.sleep(1)
-        assert rig_checks.buttons(hardware)[1:3] == ("fail", "held down: back (GPIO 27)")
+        buttons = rig_checks.buttons(hardware)
+        assert (buttons.status, str(buttons.detail)) == ("fail", "held down: back (GPIO 27)")
 
     def problems():
-        return {each.check: each.remedy for each in host_checks.buses(setup, tmp_path) if each.remedy}
+        return {each.check: str(each.remedy) for each in host_checks.buses(setup, tmp_path) if each.remedy}
 
     assert list(problems()) == ["gpio", "temperature spi", "i2c", "balance port"]
     assert "dtparam=spi=on" in problems()["temperature spi"]
@@ -116,7 +117,7 @@ def test_one_gpio_library_and_not_both(tmp_path):
         (tmp_path / name / f"{name}-0.7.dist-info/METADATA").write_text(f"Name: {name}\nVersion: 0.7\n")
         finding = host_checks.gpio_library(list(map(str, tmp_path.iterdir())))
         statuses.append(finding.status)
-    assert (statuses, "both" in finding.detail) == (["fail", "ok", "fail"], True)
+    assert (statuses, "both" in str(finding.detail)) == (["fail", "ok", "fail"], True)
 
 
 def test_display():
@@ -127,7 +128,7 @@ def test_display():
     def absent(panel):
         raise OSError("no answer")
 
-    assert "SDA" in rig_checks.display(Panel(), absent).remedy
+    assert "SDA" in str(rig_checks.display(Panel(), absent).remedy)
 
 
 def test_standards_and_their_expiry(tmp_path):
@@ -138,7 +139,7 @@ def test_standards_and_their_expiry(tmp_path):
         rig_checks.validity(Equipment(History(None, tmp_path / "h", "rig"), registered=registered), today)
     )
     assert [each.status for each in found] == ["fail", "fail", "fail", "warn", "ok"]
-    assert "calrig adjust force" in found[0].remedy
+    assert "calrig adjust force" in str(found[0].remedy)
 
 
 def test_clock_and_disk(tmp_path):

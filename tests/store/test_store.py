@@ -31,7 +31,7 @@ def writer(folder, count):
 
 
 def faults(store):
-    return audit(store.folder, lambda worksheet: {"results": [ROW]}).faults
+    return [str(fault) for fault in audit(store.folder, lambda worksheet: {"results": [ROW]}).faults]
 
 
 def seqs(records):
@@ -130,7 +130,7 @@ def test_a_damaged_segment_is_reported_preserved_and_passed_over(tmp_path, spoil
     assert (record["seq"], record["store"], record["previous"]) == (33, last["store"], last["hash"])
     assert seqs(store) == [*readable, 33]
     assert path.read_bytes() == spoilt
-    assert str(path) in store.damage[path]
+    assert str(path) in str(store.damage[path])
     assert faults(store)
 
 
@@ -195,8 +195,8 @@ def test_the_audit_tells_a_corrected_formula_from_a_wrong_record(tmp_path, shift
     store.append(body(software="0.0.1"))
     fresh = ROW | {"value": ROW["value"] * (1 + shift), "added_later": 1}
     found = audit(store.folder, lambda worksheet: {"results": [fresh]})
-    assert ["record 1 " in fault for fault in found.faults] == [True] * count
-    assert ["corrected between calrig 0.0.1" in note for note in found.corrected] == [True] * count
+    assert ["record 1 " in str(fault) for fault in found.faults] == [True] * count
+    assert ["corrected between calrig 0.0.1" in str(note) for note in found.corrected] == [True] * count
 
 
 def test_a_session_from_before_a_restore_is_still_saved_once(tmp_path):

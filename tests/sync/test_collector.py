@@ -97,7 +97,7 @@ def test_nothing_is_acknowledged_until_it_is_committed(tmp_path, broker, engine)
             "CREATE TRIGGER full BEFORE INSERT ON records BEGIN SELECT RAISE(ABORT, 'disk is full'); END"
         )
     with Collector(address, engine) as collector, Uplink(address, "rig-1", store, tmp_path / "up") as uplink:
-        wait_until(lambda: "disk is full" in (collector.problem or ""), "the failure")
+        wait_until(lambda: "disk is full" in str(collector.problem), "the failure")
         assert uplink.backlog == 1
         assert not any(json.loads(ack)["stored"] for ack in listener.payloads("calrig/v1/rig-1/ack"))
         with engine.begin() as connection:

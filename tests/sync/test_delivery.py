@@ -5,7 +5,7 @@ import random
 import pytest
 
 from sync import ranges
-from sync.delivery import WINDOW, Delivery
+from sync.delivery import WINDOW, Delivery, read_ack
 from sync.progress import Progress
 from tests.store.samples import chain, filled
 
@@ -76,7 +76,7 @@ def test_only_an_ack_with_the_right_hash_counts(tmp_path):
     delivery = delivery_of(chain(1), tmp_path)
     [parcel] = send(delivery, 0)
     other = [{"id": parcel.id, "hash": "0" * 64}, {"id": []}, 5]
-    delivery.lab_answered({"stored": other, "refused": other}, 0)
+    delivery.lab_answered(read_ack({"stored": other, "refused": other}), 0)
     assert delivery.waiting() == ((1, 1),)
 
 

@@ -85,7 +85,7 @@ def test_a_broker_that_is_away_then_killed_mid_flight(tmp_path, engine):
         broker.kill()
         with uplink_of(store, broker.url) as uplink, Collector(BrokerSettings(broker.url), engine):
             assert not uplink.offer(30)
-            assert ("cannot reach" in uplink.problem, uplink.backlog) == (True, 150)
+            assert ("cannot reach" in str(uplink.problem), uplink.backlog) == (True, 150)
             broker.start()
             wait_until(lambda: uplink.confirmed, "the first ack")
             broker.kill()
@@ -137,7 +137,7 @@ def test_an_oversized_or_refused_record_blocks_nothing(tmp_path, engine, limit):
     with Mosquitto(tmp_path, limit) as broker:
         uplink = deliver(store, broker.url, engine)
     assert [record["seq"] for record in held(engine)] == [1, 4]
-    large, edited = sorted(uplink.set_aside)
+    large, edited = sorted(map(str, uplink.set_aside))
     assert ("limit" in large, "refused by the lab" in edited, uplink.backlog) == (True, True, 2)
 
 
@@ -146,7 +146,7 @@ def test_a_denied_publish_is_reported_and_not_counted(tmp_path):
         Mosquitto(tmp_path, acl="topic read calrig/#\n") as broker,
         uplink_of(filled(tmp_path, 1), broker.url, confirm="broker") as uplink,
     ):
-        assert "ACL" in wait_until(lambda: uplink.problem, "the denial")
+        assert "ACL" in str(wait_until(lambda: uplink.problem, "the denial"))
         assert uplink.backlog == 1
 
 
@@ -193,6 +193,6 @@ def test_tls_with_a_password_and_a_client_certificate(tmp_path, engine):
         ):
             with uplink_of(store, url, **right | wrong) as uplink:
                 assert not uplink.offer(30)
-                assert cause in uplink.problem
+                assert cause in str(uplink.problem)
         deliver(store, url, engine, **right)
     assert held(engine) == list(store)

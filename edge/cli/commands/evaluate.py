@@ -3,31 +3,56 @@
 import argparse
 import json
 import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-from edge.app.errors import complain
+from edge.app.messages import complain, translated
+from edge.cli.usage import add_config_option
 from edge.core.errors import InputError
+from edge.core.measurement import Measurement
 from edge.procedures.files import MAX_BYTES
 from edge.procedures.worksheets import evaluate_file
+from sync.domain.results import Row
+from sync.domain.worksheet import Report
+from sync.i18n import Catalogue
 
-_TRIALS = (1_000, 2_000_000)
+_ = Catalogue("commands")
+
+_FEWEST_TRIALS = 1_000
+_MOST_TRIALS = 2_000_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a worksheet: .toml, .json, .csv or .xlsx")
-    parser.add_argument("--procedure", metavar="P", help="for a file that names none")
-    parser.add_argument("--budget", "--budgets", action="store_true", help="show each uncertainty budget")
-    parser.add_argument("--json", action="store_true", help="print results, budgets and warnings as JSON")
+    """Declares the arguments of `calrig evaluate`."""
     parser.add_argument(
-        "--resolved", action="store_true", help="print the worksheet with its defaults, as JSON"
+        "file", type=Path, metavar="FILE", help=translated(_("a worksheet: .toml, .json, .csv or .xlsx"))
     )
-    parser.add_argument("--monte-carlo", action="store_true", help="check each budget by JCGM 101")
-    parser.add_argument("--trials", type=int, default=200_000, metavar="N", help="default: %(default)s")
-    parser.add_argument("--seed", type=int, default=1, metavar="N", help="default: %(default)s")
+    parser.add_argument("--procedure", metavar="P", help=translated(_("for a file that names none")))
+    parser.add_argument(
+        "--budget", "--budgets", action="store_true", help=translated(_("show each uncertainty budget"))
+    )
+    parser.add_argument(
+        "--json", action="store_true", help=translated(_("print results, budgets and warnings as JSON"))
+    )
+    parser.add_argument(
+        "--resolved",
+        action="store_true",
+        help=translated(_("print the worksheet with its defaults, as JSON")),
+    )
+    parser.add_argument(
+        "--monte-carlo", action="store_true", help=translated(_("check each budget by JCGM 101"))
+    )
+    parser.add_argument(
+        "--trials", type=int, default=200_000, metavar="N", help=translated(_("default: %(default)s"))
+    )
+    parser.add_argument(
+        "--seed", type=int, default=1, metavar="N", help=translated(_("default: %(default)s"))
+    )
+    add_config_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    """Prints a worksheet's results. Nothing is stored."""
     inspect = _monte_carlo(args.trials, args.seed) if args.monte_carlo and not args.resolved else None
     worksheet, outcome = evaluate_file(args.file, args.procedure, inspect)
     if args.resolved:
@@ -35,7 +60,9 @@ def run(args: argparse.Namespace) -> int:
         data = (json.dumps(worksheet, ensure_ascii=False, separators=(",", ":")) + "\n").encode()
         sys.stdout.buffer.write(data)
         if len(data) > MAX_BYTES:
-            complain(f"{args.file}: resolved, it is over the 5 MB that calrig reads back; split it")
+            complain(
+                _("{file}: resolved, it is over the 5 MB that calrig reads back; split it", file=args.file)
+            )
     elif args.json:
         print(json.dumps(outcome, allow_nan=False))
     else:
@@ -45,15 +72,17 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _monte_carlo(trials: int, seed: int) -> Any:
+def _monte_carlo(trials: int, seed: int) -> Callable[[Measurement, Row, Report], None]:
     import random
 
     from edge.core.montecarlo import simulate
 
-    if not _TRIALS[0] <= trials <= _TRIALS[1]:
-        raise InputError(f"--trials: must be from {_TRIALS[0]:,} to {_TRIALS[1]:,}")
+    if not _FEWEST_TRIALS <= trials <= _MOST_TRIALS:
+        raise InputError(
+            _("--trials: must be from {fewest:,} to {most:,}", fewest=_FEWEST_TRIALS, most=_MOST_TRIALS)
+        )
 
-    def inspect(measurement: Any, row: dict[str, Any], report: dict[str, Any]) -> None:
+    def inspect(measurement: Measurement, row: Row, report: Report) -> None:
         probability = report.get("coverage", 0.95)
         row["monte_carlo"] = simulate(measurement, row, trials, probability, random.Random(seed))
 

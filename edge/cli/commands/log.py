@@ -5,36 +5,45 @@ import dataclasses
 import math
 
 from edge.app.assembly import equipment_of, wall
-from edge.app.attaching import add_rig_options, attached, rig_config
-from edge.app.errors import Failure, complain
+from edge.app.attaching import attached, rig_config
+from edge.app.errors import Failure
+from edge.app.messages import complain, tell, translated
 from edge.app.setup import load_setup
 from edge.app.systemd import Daemon
+from edge.cli.usage import add_rig_options
 from edge.core.errors import InputError
 from edge.rig.logger.files import LogFiles, LogSettings
 from edge.rig.logger.loop import COLUMNS, Logger
 from edge.store import Store
 from sync.broker import BrokerSettings
+from sync.i18n import Catalogue, Text
 from sync.link import TelemetryLink
+
+_ = Catalogue("commands")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--interval", metavar="S", type=float, help="seconds between rows (default: 1)")
-    parser.add_argument("--duration", metavar="S", type=float, help="default: until stopped")
+    """Declares the arguments of `calrig log`."""
+    parser.add_argument(
+        "--interval", metavar="S", type=float, help=translated(_("seconds between rows (default: 1)"))
+    )
+    parser.add_argument("--duration", metavar="S", type=float, help=translated(_("default: until stopped")))
     add_rig_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    """Logs until it is stopped, or for --duration."""
     if args.duration is not None and not 0 < args.duration < math.inf:
-        raise InputError("--duration: must be a number of seconds above 0")
+        raise InputError(_("--duration: must be a number of seconds above 0"))
     config = rig_config(args)
     setup, settings = load_setup(config), config.section("log", LogSettings)
     if args.interval is not None:
         try:
             settings = dataclasses.replace(settings, interval=args.interval)
         except ValueError as error:
-            raise InputError(f"--{error}") from None
+            raise InputError(Text.join("", ("--", error))) from None
     if not (args.simulate or setup.cell.enabled or setup.gauge.port or setup.thermometer.enabled):
-        raise InputError(f"{config.file}: nothing to log; enable [load_cell] or [thermometer]")
+        raise InputError(_("{file}: nothing to log; enable [load_cell] or [thermometer]", file=config.file))
     # Apart, so that a simulation's quota never deletes real readings.
     files = LogFiles(config.data / ("simulated/log" if args.simulate else "log"), COLUMNS, settings)
     daemon = Daemon()
@@ -54,12 +63,16 @@ def run(args: argparse.Namespace) -> int:
             source,
             settings.interval,
         )
-        print(f"logging {'SIMULATED readings ' * args.simulate}to {files.folder}", flush=True)
-        told = None
+        if args.simulate:
+            tell(_("logging SIMULATED readings to {folder}", folder=files.folder))
+        else:
+            tell(_("logging to {folder}", folder=files.folder))
+        told: Text | None = None
         while daemon.alive():
             logger.tick()
             if link.problem not in (None, told):
-                complain(told := link.problem)
+                told = link.problem
+                complain(told)
             if (
                 args.duration
                 and logger.began is not None
@@ -68,6 +81,13 @@ def run(args: argparse.Namespace) -> int:
                 break
         files.sync()
     if logger.unwritten and args.duration:
-        raise Failure(f"{logger.unwritten} of {logger.rows} rows could not be written in {files.folder}")
-    print(f"{logger.rows - logger.unwritten} rows written")
+        raise Failure(
+            _(
+                "{unwritten} of {rows} rows could not be written in {folder}",
+                unwritten=logger.unwritten,
+                rows=logger.rows,
+                folder=files.folder,
+            )
+        )
+    tell(_("{count} rows written", count=logger.rows - logger.unwritten))
     return 0

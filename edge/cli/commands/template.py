@@ -5,18 +5,28 @@ import os
 import sys
 from pathlib import Path
 
+from edge.app.messages import translated
+from edge.cli.usage import add_config_option
 from edge.core.errors import InputError
 from edge.procedures.definitions import load_definition
 from edge.procedures.templates import FORMATS, template
+from sync.i18n import Catalogue
+
+_ = Catalogue("commands")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("procedure", help="a built-in name, or a procedure file")
-    parser.add_argument("--format", choices=FORMATS, help="default: by the output's name, else toml")
-    parser.add_argument("--output", metavar="FILE", type=Path, help="default: standard output")
+    """Declares the arguments of `calrig template`."""
+    parser.add_argument("procedure", help=translated(_("a built-in name, or a procedure file")))
+    parser.add_argument(
+        "--format", choices=FORMATS, help=translated(_("default: by the output's name, else toml"))
+    )
+    parser.add_argument("--output", metavar="FILE", type=Path, help=translated(_("default: standard output")))
+    add_config_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    """Writes a blank worksheet, but never over a file that may hold readings."""
     definition = load_definition(args.procedure)
     output: Path | None = args.output
     suffix = output.suffix.lower().lstrip(".") if output else ""
@@ -29,10 +39,12 @@ def run(args: argparse.Namespace) -> int:
     data = template(definition, reference, form)
     if output is None:
         if form == "xlsx" and sys.stdout.isatty():
-            raise InputError("a workbook cannot be shown in a terminal; give --output FILE")
+            raise InputError(_("a workbook cannot be shown in a terminal; give --output FILE"))
         sys.stdout.buffer.write(data)
     elif output.is_file() and output.stat().st_size and output.read_bytes() != data:
-        raise InputError(f"{output}: exists, and may hold readings; remove it or choose another name")
+        raise InputError(
+            _("{output}: exists, and may hold readings; remove it or choose another name", output=output)
+        )
     else:
         output.write_bytes(data)
     return 0

@@ -7,25 +7,33 @@ from pathlib import Path
 from typing import IO
 
 from edge.app.errors import Failure
+from edge.app.messages import translated
 from edge.cli.output.files import output_file
 from edge.core.errors import InputError
 from sync.export import WRITERS
+from sync.i18n import Catalogue
 from sync.record import BadRecord, Record
+
+_ = Catalogue("commands")
 
 
 def add_export_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--format", choices=WRITERS, help="default: from the output's name, or jsonl")
-    parser.add_argument("--output", metavar="FILE", type=Path, help="default: standard output")
+    """Adds --format and --output."""
+    parser.add_argument(
+        "--format", choices=WRITERS, help=translated(_("default: from the output's name, or jsonl"))
+    )
+    parser.add_argument("--output", metavar="FILE", type=Path, help=translated(_("default: standard output")))
 
 
 def export(records: Iterable[Record], args: argparse.Namespace) -> None:
+    """Writes the records where --output says, as --format or the file's name says."""
     suffix = args.output.suffix[1:].lower() if args.output else ""
     kind = args.format or (suffix if suffix in WRITERS else "jsonl")
     if args.output:
         with output_file(args.output) as file:
             _write(records, kind, file)
     elif kind == "xlsx" and sys.stdout.isatty():
-        raise InputError("a workbook cannot be shown in a terminal: give --output FILE")
+        raise InputError(_("a workbook cannot be shown in a terminal: give --output FILE"))
     else:
         _write(records, kind, sys.stdout.buffer)
 
@@ -34,4 +42,4 @@ def _write(records: Iterable[Record], kind: str, file: IO[bytes]) -> None:
     try:
         WRITERS[kind](records, file)
     except BadRecord as error:
-        raise Failure(f"a record {error}: run 'calrig records verify'") from None
+        raise Failure(_("a record {error}: run 'calrig records verify'", error=error)) from None

@@ -9,16 +9,21 @@ from pathlib import Path
 from typing import IO
 
 from edge.app.errors import Failure
+from edge.app.messages import tell
 from sync.durable import sync_folder
+from sync.i18n import Catalogue
+from sync.os_errors import reason_of
+
+_ = Catalogue("commands")
 
 MOUNT_FOLDERS = (Path("/media"), Path("/run/media"))
 
-_GONE = "the disk is faulty or was pulled out; plug it in and try again"
+_GONE = _("the disk is faulty or was pulled out; plug it in and try again")
 _REMEDIES = {
-    errno.ENOSPC: "the disk is full; free some space or use another",
-    errno.EROFS: "the disk is read-only; unlock it or use another",
-    errno.EFBIG: "too large for this disk's format; use exFAT or ext4",
-    errno.ENOENT: "its folder is not there; check the name, and that the disk is plugged in",
+    errno.ENOSPC: _("the disk is full; free some space or use another"),
+    errno.EROFS: _("the disk is read-only; unlock it or use another"),
+    errno.EFBIG: _("too large for this disk's format; use exFAT or ext4"),
+    errno.ENOENT: _("its folder is not there; check the name, and that the disk is plugged in"),
     errno.EIO: _GONE,
     errno.ENODEV: _GONE,
 }
@@ -28,14 +33,15 @@ def require_mounted(path: Path) -> None:
     """A mount point outlives its stick, and would quietly take the file onto the rig's own card."""
     place = path.resolve()
     if not place.parent.is_dir():
-        raise Failure(f"{path}: cannot be written: {_REMEDIES[errno.ENOENT]}")
+        raise Failure(_("{path}: cannot be written: {remedy}", path=path, remedy=_REMEDIES[errno.ENOENT]))
     device = (place if place.exists() else place.parent).stat().st_dev
     if any(place.is_relative_to(top) and top.stat().st_dev == device for top in MOUNT_FOLDERS):
-        raise Failure(f"{path}: no disk is mounted there; plug the stick in and mount it")
+        raise Failure(_("{path}: no disk is mounted there; plug the stick in and mount it", path=path))
 
 
 @contextlib.contextmanager
 def explained(path: Path) -> Iterator[None]:
+    """Turns a disk's refusal to write `path` into a Failure that names the remedy."""
     try:
         yield
     except BrokenPipeError:
@@ -43,8 +49,8 @@ def explained(path: Path) -> Iterator[None]:
     except OSError as error:
         if error.errno is None:  # from the store or the database, and already explained
             raise
-        remedy = _REMEDIES.get(error.errno, f"{error.strerror}; choose another --output")
-        raise Failure(f"{path}: cannot be written: {remedy}") from None
+        remedy = _REMEDIES.get(error.errno, _("{reason}; choose another --output", reason=reason_of(error)))
+        raise Failure(_("{path}: cannot be written: {remedy}", path=path, remedy=remedy)) from None
 
 
 @contextlib.contextmanager
@@ -72,7 +78,7 @@ def _settle(path: Path) -> None:
             os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
         file.seek(0)
         if hashlib.file_digest(file, "sha256").digest() != written:
-            raise OSError(errno.EIO, "it reads back differently")
+            raise OSError(errno.EIO, os.strerror(errno.EIO))
 
 
 @contextlib.contextmanager
@@ -84,4 +90,4 @@ def output_file(path: Path) -> Iterator[IO[bytes]]:
         return
     with replacing(path) as draft, draft.open("wb") as file:
         yield file
-    print(f"{path} is safe on its disk")
+    tell(_("{path} is safe on its disk", path=path))

@@ -1,91 +1,161 @@
-"""Results and budgets as text for a terminal."""
+"""Results and budgets as text for a terminal, in the language of the command's messages."""
 
 import itertools
-from typing import Any
+from typing import Literal
 
+from edge.app.messages import translated
 from edge.cli.output.tables import aligned
 from edge.core import rounding
-from edge.procedures.labels import SOURCES
+from sync.domain.kinds import COMMON_SOURCES, KINDS
+from sync.domain.names import VERDICTS, percent
+from sync.domain.record import Record
+from sync.domain.results import Outcome, ResultWarning, Row
+from sync.domain.worksheet import Label, Worksheet
+from sync.i18n import Catalogue, Text
 
-Table = dict[str, Any]
+_ = Catalogue("commands")
+
+_Column = Literal[
+    "point", "nominal", "reference", "value", "error", "error_percent_fs", "U", "U_percent", "k",
+    "coverage", "limit", "p_conformity", "verdict",
+]  # fmt: skip
+_HEADINGS: dict[_Column, Text | str] = {
+    "point": _("point"),
+    "nominal": _("nominal"),
+    "reference": _("reference"),
+    "value": _("value"),
+    "error": _("error"),
+    "error_percent_fs": "% FS",
+    "U": "U",
+    "U_percent": "U %",
+    "k": "k",
+    "coverage": _("covers"),
+    "limit": _("limit"),
+    "p_conformity": _("P(conform)"),
+    "verdict": _("verdict"),
+}
+_DISTRIBUTIONS = {"normal": _("normal"), "rectangular": _("rectangular")}
 
 
-def results_text(worksheet: Table, outcome: Table, budgets: bool = False) -> str:
-    definition = worksheet["definition"]
-    heading = [" ".join(definition["title"].values()), worksheet["instrument"].get("serial")]
-    lines = [" · ".join(" ".join(part.split()) for part in (*heading, definition.get("method")) if part)]
-    labels = {item["name"]: item["label"]["en"] for item in definition["items"]}
+def results_text(worksheet: Worksheet, outcome: Outcome | Record, budgets: bool = False) -> str:
+    """A table for each item, followed by the warnings."""
+    lines = [_title(worksheet)]
+    labels = {item["name"]: translated(item["label"]) for item in worksheet["definition"]["items"]}
     for name, group in itertools.groupby(outcome["results"], lambda row: row["item"]):
         rows = list(group)
         lines += ["", f"{labels[name]} ({name}), {rows[0]['unit']}"]
-        table = [[*_HEADINGS], *map(_result_cells, rows)]
+        table = [list(_HEADINGS.values()), *map(_result_cells, rows)]
         lines += ["  " + line for line in aligned(table, "r" * (len(_HEADINGS) - 1) + "l")]
         for row in rows:
-            if row["value"] is not None and (budgets or "monte_carlo" in row):
+            if details := _details(row, budgets):
                 point = f"{row['shown']['nominal']} {row['unit']}" if "nominal" in row else f"#{row['point']}"
                 lines += ["", f"  {labels[name]} {point}"]
-                details = (_budget(row) if budgets else []) + _monte_carlo(row)
-                lines += ["    " + line for line in details]
+                lines += ["    " + translated(line) for line in details]
     if outcome["warnings"]:
-        lines += ["", *(f"warning [{each['code']}] {each['message']}" for each in outcome["warnings"])]
+        lines += ["", *map(_warning, outcome["warnings"])]
     return "\n".join(lines)
 
 
-_HEADINGS = (
-    *("point", "nominal", "reference", "value", "error", "% FS", "U", "U %", "k", "covers"),
-    *("limit", "P(conform)", "verdict"),
-)
+def record_text(record: Record) -> str:
+    """The results of a measurement's record."""
+    worksheet = record["worksheet"]
+    return results_text(worksheet, record) if worksheet else ""
 
 
-def _result_cells(row: Table) -> list[str]:
-    cells = {"verdict": row["verdict"] or ""} | ({} if "nominal" in row else {"point": str(row["point"])})
+def _title(worksheet: Worksheet) -> str:
+    definition = worksheet["definition"]
+    title = definition["title"]
+    parts = (f"{title['en']} {title['zh']}", worksheet["instrument"].get("serial"), definition.get("method"))
+    return " · ".join(" ".join(part.split()) for part in parts if part)
+
+
+def _warning(warning: ResultWarning) -> str:
+    message = Label(en=warning["message"], zh=warning["message_zh"])
+    return translated(_("warning [{code}] {message}", code=warning["code"], message=message))
+
+
+def _result_cells(row: Row) -> list[Text | str]:
+    cells: dict[_Column, Text | str] = {"verdict": VERDICTS[row["verdict"]] if row["verdict"] else ""}
+    if "nominal" not in row:
+        cells["point"] = str(row["point"])
     if row["value"] is not None:
-        shown = row["shown"]
-        cells |= row["reported"] | shown | {"covers": _percent(row["coverage"])}
-        cells |= {"% FS": shown.get("error_percent_fs", ""), "U %": shown.get("U_percent", "")}
+        reported, shown = row["reported"], row["shown"]
+        cells["nominal"] = shown.get("nominal", "")
+        cells["reference"] = shown.get("reference", "")
+        cells["value"] = reported["value"]
+        cells["error"] = reported.get("error", "")
+        cells["error_percent_fs"] = shown.get("error_percent_fs", "")
+        cells["U"] = reported["U"]
+        cells["U_percent"] = shown.get("U_percent", "")
+        cells["k"] = shown["k"]
+        cells["coverage"] = percent(row["coverage"])
         if "limit" in row:
-            cells |= {"limit": "±" + shown["limit"], "P(conform)": _percent(row["p_conformity"])}
-            cells["verdict"] += " (advisory)" if row["advisory"] else ""
-    return [cells.get(heading, "") for heading in _HEADINGS]
+            cells["limit"] = "±" + shown["limit"]
+            cells["p_conformity"] = percent(row["p_conformity"])
+            if row["advisory"]:
+                cells["verdict"] = _("{verdict} (advisory)", verdict=cells["verdict"])
+    return [cells.get(column, "") for column in _HEADINGS]
 
 
-def _budget(row: Table) -> list[str]:
-    table = [["source", "u", "", "distribution", "c", f"|c|·u / {row['unit']}", "dof", "share"]]
+def _details(row: Row, budgets: bool) -> list[Text | str]:
+    lines: list[Text | str] = []
+    if budgets and row["value"] is not None:
+        lines += _budget(row)
+    if "monte_carlo" in row:
+        lines += _monte_carlo(row)
+    return lines
+
+
+def _budget(row: Row) -> list[Text | str]:
+    sources = COMMON_SOURCES | KINDS[row["kind"]].sources
+    table: list[list[Text | str]] = [
+        [_("source"), "u", "", _("distribution"), "c", f"|c|·u / {row['unit']}", _("dof"), _("share")]
+    ]
     for term in row["budget"]:
-        figures = [f"{term['c']:.4g}", f"{term['contribution']:.3g}", _dof(term["dof"])]
-        share = f"{100 * term['share']:.1f} %" if term["counted"] else "not counted"
-        unit = "" if term["unit"] == "1" else term["unit"]
         table.append(
-            [SOURCES[term["source"]]["en"], f"{term['u']:.3g}", unit, term["distribution"], *figures, share]
+            [
+                sources[term["source"]],
+                f"{term['u']:.3g}",
+                "" if term["unit"] == "1" else term["unit"],
+                _DISTRIBUTIONS.get(term["distribution"], term["distribution"]),
+                f"{term['c']:.4g}",
+                f"{term['contribution']:.3g}",
+                _dof(term["dof"]),
+                f"{100 * term['share']:.1f} %" if term["counted"] else _("not counted"),
+            ]
         )
-    total = (
-        f"u_c = {row['u_c']:.3g} {row['unit']}, effective dof {_dof(row['dof'])}; "
-        f"k = {row['shown']['k']} covers {_percent(row['coverage'])} by Student's t"
+    total = _(
+        "u_c = {u_c:.3g} {unit}, effective dof {dof}; k = {k} covers {coverage} by Student's t",
+        u_c=row["u_c"],
+        unit=row["unit"],
+        dof=_dof(row["dof"]),
+        k=row["shown"]["k"],
+        coverage=percent(row["coverage"]),
     )
     return [*aligned(table, "lrllrrrr"), total]
 
 
-def _monte_carlo(row: Table) -> list[str]:
-    if "monte_carlo" not in row:
-        return []
+def _monte_carlo(row: Row) -> list[Text]:
     found = row["monte_carlo"]
     place = rounding.uncertainty(row["U"])[1] - 1
     low, high = (rounding.at_place(end, place) for end in found["interval"])
-    u = "undefined at 2 dof or fewer" if found["u"] is None else f"= {found['u']:.3g}"
     lines = [
-        f"Monte Carlo, {found['trials']:,} trials: ±U covers {_percent(found['coverage'])}; "
-        f"{100 * found['probability']:g} % interval {low} to {high}; u {u}"
+        _(
+            "Monte Carlo, {trials:,} trials: ±U covers {coverage}; {level:g} % interval {low} to {high}; {u}",
+            trials=found["trials"],
+            coverage=percent(found["coverage"]),
+            level=100 * found["probability"],
+            low=low,
+            high=high,
+            u=_("u undefined at 2 dof or fewer") if found["u"] is None else f"u = {found['u']:.3g}",
+        )
     ]
     if "p_conformity" in found:
-        lines.append(f"probability of conformity {_percent(found['p_conformity'])}")
+        lines.append(_("probability of conformity {probability}", probability=percent(found["p_conformity"])))
     return lines
 
 
-def _percent(fraction: float) -> str:
-    if not 0.001 <= fraction <= 0.999:
-        return ">99.9 %" if fraction > 0.5 else "<0.1 %"
-    return f"{100 * fraction:.1f} %"
-
-
 def _dof(dof: float | None) -> str:
-    return "∞" if dof is None else f"{dof:.0f}" if dof >= 100 else f"{dof:.3g}"
+    if dof is None:
+        return "∞"
+    return f"{dof:.0f}" if dof >= 100 else f"{dof:.3g}"

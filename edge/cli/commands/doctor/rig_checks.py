@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from edge.app.hardware import Hardware
-from edge.cli.commands.doctor.findings import Finding
+from edge.cli.commands.doctor.findings import Figures, Finding
 from edge.core import adjustment
 from edge.core.statistics import mean, standard_deviation
 from edge.rig.equipment import live, standards
@@ -17,6 +17,10 @@ from edge.rig.service import TICK
 from edge.rig.words import Table
 from sensors.faults import SensorFault
 from sensors.gpio import claim
+from sync.domain.names import STANDARD_PROBLEMS
+from sync.i18n import Catalogue, Text
+
+_ = Catalogue("commands")
 
 _USUAL_WATCH = 2.0  # seconds
 _LONGEST_WATCH = 6.0  # the slowest fault takes 5 s to be named
@@ -25,6 +29,7 @@ _NOTICE_DAYS = 30
 
 
 def sensors(hardware: Hardware, equipment: Equipment) -> Iterator[Finding]:
+    """Watches the sensors for a few seconds, and gives each one's fault or figures."""
     clock, channels = hardware.clock, hardware.channels
     faults: dict[str, SensorFault] = {}
     began = clock.monotonic()
@@ -40,10 +45,10 @@ def sensors(hardware: Hardware, equipment: Equipment) -> Iterator[Finding]:
     described, setup = equipment.sensors(), hardware.setup
     for name, channel in channels.items():
         if fault := faults.get(name):
-            yield Finding(name, "fail", fault.code, str(fault).partition(": ")[2])
+            yield Finding(name, "fail", Text.of(fault.code), Text.of(str(fault).partition(": ")[2]))
         elif len(channel.samples) < 2:
-            remedy = "check its wires and power, and lighten the computer's load"
-            yield Finding(name, "fail", f"no readings in {_LONGEST_WATCH:g} s", remedy)
+            remedy = _("check its wires and power, and lighten the computer's load")
+            yield Finding(name, "fail", _("no readings in {seconds:g} s", seconds=_LONGEST_WATCH), remedy)
         else:
             rate = setup.cell.rate if described[name]["role"] == "load_cell" else None
             yield _working(name, channel, described[name], rate)
@@ -54,64 +59,99 @@ def _working(name: str, channel: Channel, sensor: Table, expected_rate: int | No
     values = [adjustment.corrected(sensor["fit"], sample.raw) for sample in samples]
     value, noise, unit = mean(values), standard_deviation(values), live.QUANTITIES[name][2]
     rate = (len(samples) - 1) / (samples[-1].at - samples[0].at)
-    figures = {"value": value, "noise": noise, "rate": rate, "rejected": channel.rejected}
-    detail = f"{value:.3f} {unit}, noise {noise:.2g} {unit}, {rate:.1f} readings/s"
-    detail += f", {channel.rejected} rejected" * bool(channel.rejected)
+    figures: Figures = {"value": value, "noise": noise, "rate": rate, "rejected": channel.rejected}
+    detail = _(
+        "{value:.3f} {unit}, noise {noise:.2g} {unit}, {rate:.1f} readings/s",
+        value=value,
+        unit=unit,
+        noise=noise,
+        rate=rate,
+    )
+    if channel.rejected:
+        detail = _("{detail}, {count} rejected", detail=detail, count=channel.rejected)
     remedy = None
     # Ten readings span about three standard deviations, and must fit in the band to be captured.
     if sensor["band"] and 3 * noise > sensor["band"]:
-        remedy = "too unsteady to capture: keep it still, and check the shield, the terminals and the supply"
+        remedy = _(
+            "too unsteady to capture: keep it still, and check the shield, the terminals and the supply"
+        )
     elif expected_rate and channel.rejected > len(samples) / 20:
-        remedy = "frames are being dropped: lighten the computer's load, or wire the HX711 to SPI"
+        remedy = _("frames are being dropped: lighten the computer's load, or wire the HX711 to SPI")
     elif expected_rate and rate < expected_rate / 2:
-        remedy = f"slower than the configured {expected_rate}/s: check the RATE pin and the computer's load"
+        remedy = _(
+            "slower than the configured {expected_rate}/s: check the RATE pin and the computer's load",
+            expected_rate=expected_rate,
+        )
     return Finding(name, "warn" if remedy else "ok", detail, remedy, figures)
 
 
 def buttons(hardware: Hardware) -> Finding:
+    """A button that is down at every look is stuck."""
     pins = hardware.setup.button_pins
     stuck = dict(pins)
     try:
         for pin in pins.values():
             claim(hardware.gpio, pin, output=False)
     except SensorFault as fault:
-        return Finding("buttons", "fail", fault.code, str(fault).partition(": ")[2])
-    for _ in range(20):
+        return Finding("buttons", "fail", Text.of(fault.code), Text.of(str(fault).partition(": ")[2]))
+    for _look in range(20):
         hardware.clock.sleep(TICK)
         stuck = {name: pin for name, pin in stuck.items() if not hardware.gpio.input(pin)}
     if stuck:
         names = ", ".join(f"{name} (GPIO {pin})" for name, pin in stuck.items())
-        remedy = "free the button; on a four-legged one, wire two diagonally opposite legs"
-        return Finding("buttons", "fail", f"held down: {names}", remedy)
-    return Finding("buttons", "ok", "none is stuck")
+        remedy = _("free the button; on a four-legged one, wire two diagonally opposite legs")
+        return Finding("buttons", "fail", _("held down: {names}", names=names), remedy)
+    return Finding("buttons", "ok", _("none is stuck"))
 
 
 def display(panel: Panel, open_device: Callable[[Panel], Any]) -> Finding:
+    """Draws one screen."""
     if panel.display == "none":
-        return Finding("display", "skip", "none is fitted")
+        return Finding("display", "skip", _("none is fitted"))
     from edge.rig.panel.oled import picture
 
-    place = f"{panel.display} at {panel.i2c_address:#x} on I2C bus {panel.i2c_bus}"
+    place = _(
+        "{display} at {i2c_address:#x} on I2C bus {i2c_bus}",
+        display=panel.display,
+        i2c_address=panel.i2c_address,
+        i2c_bus=panel.i2c_bus,
+    )
     try:
-        open_device(panel).display(picture(Screen("calrig doctor 自检")))
+        # With Chinese in any language, to show that the font is there.
+        open_device(panel).display(picture(Screen("calrig doctor " + _("self-test").said_in("zh"))))
     except Exception as error:  # luma's own errors derive from Exception alone
-        remedy = 'check its VCC, GND, SDA and SCL wires and panel.i2c_address, or set display = "none"'
-        return Finding("display", "fail", f"no {place} ({error})", remedy)
+        remedy = _('check its VCC, GND, SDA and SCL wires and panel.i2c_address, or set display = "none"')
+        return Finding("display", "fail", _("no {place} ({error})", place=place, error=error), remedy)
     return Finding("display", "ok", place)
 
 
 def validity(equipment: Equipment, today: date) -> Iterator[Finding]:
+    """A finding for each standard, with a warning for one that expires soon."""
     for standard in equipment.standards(today):
         role = standard["role"]
         check = f"standard {role}"
-        remedy = f"enter a current certificate under [standards.{role}]"
+        remedy = _("enter a current certificate under [standards.{role}]", role=role)
         if role in standards.SENSORS:
-            remedy = f"run calrig adjust {standards.SENSORS[role]}, against valid standards"
+            sensor = standards.SENSORS[role]
+            remedy = _("run calrig adjust {sensor}, against valid standards", sensor=sensor)
         if standard["status"] == "expired":
-            yield Finding(check, "fail", f"{standard['certificate']} expired {standard['expires']}", remedy)
+            yield Finding(
+                check,
+                "fail",
+                _(
+                    "{certificate} expired {expires}",
+                    certificate=standard["certificate"],
+                    expires=standard["expires"],
+                ),
+                remedy,
+            )
         elif standard["status"] != "valid":
-            yield Finding(check, "fail", standards.PROBLEMS[standard["status"]].en, remedy)
+            yield Finding(check, "fail", STANDARD_PROBLEMS[standard["status"]], remedy)
         else:
             soon = (date.fromisoformat(standard["expires"]) - today).days <= _NOTICE_DAYS
-            detail = f"{standard['certificate']}, valid to {standard['expires']}"
+            detail = _(
+                "{certificate}, valid to {expires}",
+                certificate=standard["certificate"],
+                expires=standard["expires"],
+            )
             yield Finding(check, "warn", detail, remedy) if soon else Finding(check, "ok", detail)

@@ -8,12 +8,17 @@ import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from edge.app.config import Config, add_options, load_config, required_broker
-from edge.app.errors import Failure, complain, missing_extra
+from edge.app.config import Config, load_config, required_broker
+from edge.app.errors import Failure, missing_extra
+from edge.app.messages import complain, tell, translated
 from edge.app.systemd import Daemon
 from edge.cli.output.exports import add_export_options, export
+from edge.cli.usage import add_options
 from edge.core.errors import InputError
+from sync.i18n import Catalogue, Text
 from sync.lab.settings import BadSetting, LabSettings
+
+_ = Catalogue("commands")
 
 if TYPE_CHECKING:
     from sync.lab.web.context import Supplies
@@ -22,51 +27,69 @@ _THREADS = {"web", "Collector", "Dispatcher", "catalogue"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declares the arguments of `calrig lab`."""
     actions = parser.add_subparsers(required=True, metavar="ACTION")
-    serve = actions.add_parser("serve", help="collect records and show them")
+    serve = actions.add_parser("serve", help=translated(_("collect records and show them")))
     serve.set_defaults(action=_serve)
-    serve.add_argument("--port", metavar="N", type=int, help="default: 8080; 0 for any free port")
+    serve.add_argument(
+        "--port", metavar="N", type=int, help=translated(_("default: 8080; 0 for any free port"))
+    )
     add_options(serve, broker=True)
-    exporter = actions.add_parser("export", help="all records as jsonl, csv or xlsx")
+    exporter = actions.add_parser("export", help=translated(_("all records as jsonl, csv or xlsx")))
     exporter.set_defaults(action=_export, port=None)
     add_export_options(exporter)
     add_options(exporter)
-    importer = actions.add_parser("import", help="take in rigs' jsonl exports")
+    importer = actions.add_parser("import", help=translated(_("take in rigs' jsonl exports")))
     importer.set_defaults(action=_import, port=None)
-    importer.add_argument("files", metavar="FILE", nargs="+", type=Path, help="from 'calrig records export'")
+    importer.add_argument(
+        "files", metavar="FILE", nargs="+", type=Path, help=translated(_("from 'calrig records export'"))
+    )
     add_options(importer)
-    backup = actions.add_parser("backup", help="copy the SQLite database, even while it is served")
+    backup = actions.add_parser(
+        "backup", help=translated(_("copy the SQLite database, even while it is served"))
+    )
     backup.set_defaults(action=_back_up, port=None)
     backup.add_argument("--output", metavar="FILE", type=Path, required=True)
     add_options(backup)
-    user = actions.add_parser("user", help="accounts; the password is asked for, or read from standard input")
+    user = actions.add_parser(
+        "user", help=translated(_("accounts; the password is asked for, or read from standard input"))
+    )
     user.add_argument("verb", choices=("add", "password", "list"))
-    user.add_argument("--full-name", metavar="TEXT", help="as on certificates and in the rigs' operators")
+    user.add_argument(
+        "--full-name", metavar="TEXT", help=translated(_("as on certificates and in the rigs' operators"))
+    )
     roles = ("calibrator", "checker", "approver", "admin")
-    user.add_argument("--role", action="append", default=[], choices=roles, help="may be given several times")
-    token = actions.add_parser("token", help="tokens for the read-only API")
+    user.add_argument(
+        "--role", action="append", default=[], choices=roles, help=translated(_("may be given several times"))
+    )
+    token = actions.add_parser("token", help=translated(_("tokens for the read-only API")))
     token.add_argument("verb", choices=("add", "revoke", "list"))
     for noun, action in (("user", user), ("token", token)):
         action.set_defaults(action=_manage, noun=noun, port=None)
         action.add_argument("name", nargs="?", metavar="NAME")
         add_options(action)
     for action in (serve, exporter, importer, backup, user, token):
-        action.add_argument("--database", metavar="URL", help="default: SQLite in the data folder")
+        action.add_argument(
+            "--database", metavar="URL", help=translated(_("default: SQLite in the data folder"))
+        )
 
 
 def run(args: argparse.Namespace) -> int:
+    """Runs the chosen action with the lab's settings."""
     config = load_config(args)
-    flags = {key: getattr(args, key) for key in ("port", "database") if getattr(args, key) is not None}
+    given = {"port": args.port, "database": args.database}
+    flags = {key: value for key, value in given.items() if value is not None}
     try:
         args.action(args, config, dataclasses.replace(config.section("lab", LabSettings), **flags))
     except BadSetting as error:
-        raise InputError(str(error)) from None
+        raise InputError(Text.of(error)) from None
     except ImportError as error:
         raise missing_extra("postgres" if "psycopg" in str(error) else "lab", error) from None
     return 0
 
 
 def supplies_for(config: Config) -> "Supplies":
+    """What the lab needs from the packages that it may not import."""
     from edge.core.evaluation import evaluate
     from edge.store.audit import disagreement
     from sensors.faults import CATALOGUE
@@ -82,14 +105,20 @@ def _serve(args: argparse.Namespace, config: Config, settings: LabSettings) -> N
     broker = required_broker(config)
     with running_lab(broker, config.data, settings, None, supplies_for(config)) as lab:
         daemon = Daemon()
-        print(f"The lab is at {lab.address}", flush=True)
-        told = None
+        tell(_("The lab is at {address}", address=lab.address))
+        told: Text | None = None
         while daemon.alive():
             if dead := _THREADS - {thread.name for thread in threading.enumerate()}:
-                raise Failure(f"the lab's {min(dead).lower()} thread has ended; start the lab again")
-            news = f"collecting from {broker.url}" if lab.collector.subscribed else lab.collector.problem
+                name = min(dead).lower()
+                raise Failure(_("the lab's {name} thread has ended; start the lab again", name=name))
+            news = (
+                _("collecting from {url}", url=broker.url)
+                if lab.collector.subscribed
+                else lab.collector.problem
+            )
             if news and news != told:
-                complain(told := news)
+                told = news
+                complain(news)
             time.sleep(0.2)
 
 
@@ -131,4 +160,4 @@ def _manage(args: argparse.Namespace, config: Config, settings: LabSettings) -> 
 
 def _spare(database: str | None, output: Path | None) -> None:
     if output and output.resolve() in [Path(f"{database}{end}").resolve() for end in ("", "-wal", "-shm")]:
-        raise InputError(f"--output: {output} is the database itself; choose another name")
+        raise InputError(_("--output: {output} is the database itself; choose another name", output=output))

@@ -7,21 +7,27 @@ from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
+from edge.app.messages import tell, translated
 from edge.cli.output.tables import aligned
 from edge.core.errors import InputError
+from sync.i18n import Catalogue, Text
 from sync.lab.db.schema import tokens, users
 from sync.lab.fields import Refused
 from sync.lab.workflow import accounts
 from sync.lab.workflow.audit import COMMAND_LINE, acting
 
+_ = Catalogue("commands")
+
 
 def manage(engine: sa.Engine, args: argparse.Namespace) -> None:
+    """Lists or changes users or tokens. Each change goes into the audit trail."""
     if args.verb == "list":
         print("\n".join(_listing(engine, args.noun)))
         return
     if not args.name:
-        raise InputError(f"lab {args.noun} {args.verb}: give a name")
+        raise InputError(_("lab {noun} {verb}: give a name", noun=args.noun, verb=args.verb))
     password = _password() if args.noun == "user" else ""
+    token = None
     try:
         with acting(engine, COMMAND_LINE, datetime.now(UTC)) as act:
             if args.verb == "password":
@@ -31,19 +37,19 @@ def manage(engine: sa.Engine, args: argparse.Namespace) -> None:
             elif args.verb == "revoke":
                 accounts.revoke_token(act, args.name)
             else:
-                password = accounts.add_token(act, args.name)
+                token = accounts.add_token(act, args.name)
     except Refused as error:
-        raise InputError(str(error)) from None
-    print(password if (args.noun, args.verb) == ("token", "add") else "done")
+        raise InputError(Text.of(error)) from None
+    tell(token or _("done"))
 
 
 def _password() -> str:
     """Never an argument, which every user could see."""
     if not sys.stdin.isatty():
         return sys.stdin.readline().rstrip("\r\n")
-    password = getpass.getpass("Password: ")
-    if password != getpass.getpass("Again: "):
-        raise InputError("the two passwords differ")
+    password = getpass.getpass(translated(_("Password: ")))
+    if password != getpass.getpass(translated(_("Again: "))):
+        raise InputError(_("the two passwords differ"))
     return password
 
 
@@ -54,7 +60,7 @@ def _listing(engine: sa.Engine, noun: str) -> list[str]:
                 f"{each.name}  {each.created}" for each in database.execute(tokens.select().order_by("name"))
             ]
         rows = [
-            [each.name, each.full_name, ", ".join(each.roles), "" if each.active else "switched off"]
+            [each.name, each.full_name, ", ".join(each.roles), "" if each.active else _("switched off")]
             for each in database.execute(users.select().order_by("name"))
         ]
-    return aligned([["name", "on certificates", "roles", ""], *rows], "llll")
+    return aligned([[_("name"), _("on certificates"), _("roles"), ""], *rows], "llll")

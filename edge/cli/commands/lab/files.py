@@ -8,18 +8,26 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from edge.app.errors import Failure, complain
+from edge.app.errors import Failure
+from edge.app.messages import complain, tell
 from edge.cli.output.files import replacing
 from edge.core.errors import InputError
+from sync.i18n import Catalogue
 from sync.lab.ingest.jsonl_import import NotAnExport, import_file
+from sync.os_errors import reason_of
 from sync.record import timestamp
+
+_ = Catalogue("commands")
 
 _SHOWN_REFUSALS = 1000
 
 
 def import_files(engine: sa.Engine, args: argparse.Namespace) -> None:
-    if faulty := [path for path in args.files if not _import(engine, path)]:
-        raise InputError(f"not taken in whole: {', '.join(map(str, faulty))}; export again on the rig")
+    """Takes in every file that it can, then names those that were not whole."""
+    faulty = [str(path) for path in args.files if not _import(engine, path)]
+    if faulty:
+        paths = ", ".join(faulty)
+        raise InputError(_("not taken in whole: {paths}; export again on the rig", paths=paths))
 
 
 def _import(engine: sa.Engine, path: Path) -> bool:
@@ -30,24 +38,46 @@ def _import(engine: sa.Engine, path: Path) -> bool:
                 if outcome.refusal:
                     refused += 1
                     if refused <= _SHOWN_REFUSALS:
-                        complain(f"{path}, line {outcome.line}: {outcome.refusal}")
+                        complain(
+                            _(
+                                "{path}, line {number}: {error}",
+                                path=path,
+                                number=outcome.line,
+                                error=outcome.refusal,
+                            )
+                        )
                 elif outcome.new:
                     new += 1
                 else:
                     present += 1
     except NotAnExport as error:
-        complain(f"{path}: not what 'calrig records export --format jsonl' writes ({error})")
+        complain(
+            _(
+                "{path}: not what 'calrig records export --format jsonl' writes ({error})",
+                path=path,
+                error=error,
+            )
+        )
         return False
     except OSError as error:
-        complain(f"{path}: cannot be read ({error.strerror})")
+        complain(_("{path}: cannot be read ({reason})", path=path, reason=reason_of(error)))
         return False
-    print(f"{path}: {new} new, {present} already here, {refused} refused", flush=True)
+    tell(
+        _(
+            "{path}: {new} new, {present} already here, {refused} refused",
+            path=path,
+            new=new,
+            present=present,
+            refused=refused,
+        )
+    )
     return not refused
 
 
 def back_up(engine: sa.Engine, args: argparse.Namespace) -> None:
+    """Copies the SQLite database while it is in use, and checks the copy."""
     if engine.name != "sqlite":
-        raise InputError("back up PostgreSQL with its own tool: pg_dump --format=custom --file FILE NAME")
+        raise InputError(_("back up PostgreSQL with its own tool: pg_dump --format=custom --file FILE NAME"))
     with replacing(args.output) as draft:
         draft.touch()  # SQLite would not say why it cannot
         try:
@@ -61,7 +91,18 @@ def back_up(engine: sa.Engine, args: argparse.Namespace) -> None:
                 (verdict,) = copy.execute("PRAGMA integrity_check(1)").fetchone()
                 (count,) = copy.execute("SELECT count(*) FROM records").fetchone()
         except sqlite3.Error as error:
-            raise Failure(f"{args.output}: no backup was made ({error}): check both disks") from None
+            raise Failure(
+                _("{output}: no backup was made ({error}): check both disks", output=args.output, error=error)
+            ) from None
         if verdict != "ok":
-            raise Failure(f"the database is damaged ({verdict}): go back to an earlier backup")
-    print(f"{args.output} is safe on its disk, with {count} record{'' if count == 1 else 's'}")
+            raise Failure(
+                _("the database is damaged ({verdict}): go back to an earlier backup", verdict=verdict)
+            )
+    tell(
+        _.ngettext(
+            "{path} is safe on its disk, with {count} record",
+            "{path} is safe on its disk, with {count} records",
+            count,
+            path=args.output,
+        )
+    )

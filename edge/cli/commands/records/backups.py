@@ -4,40 +4,55 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
-from edge.app.errors import Failure, complain
+from edge.app.errors import Failure
+from edge.app.messages import complain, tell
 from edge.cli.output.files import require_mounted
 from edge.core.errors import InputError
 from edge.store import Store
 from edge.store.audit import audit
 from edge.store.merging import Merge, merge, newest
 from sync.export import read_lines
+from sync.i18n import Catalogue, Text
+from sync.os_errors import reason_of
 from sync.record import BadRecord, NewerFormat, Record, check_hash, check_shape, parse
+
+_ = Catalogue("commands")
 
 
 def backup(store: Store, args: argparse.Namespace) -> None:
+    """Gives the backup folder the records that it lacks, and verifies it."""
     copy = Store(args.folder, store.rig).folder
     if (head := newest(store.folder)) is None:
-        raise InputError(f"no records in {store.folder}: give the rig's --data")
+        raise InputError(_("no records in {folder}: give the rig's --data", folder=store.folder))
     if copy.resolve().is_relative_to(store.folder.resolve()):
-        raise InputError(f"{args.folder} is the store itself: name a folder on another disk")
+        raise InputError(_("{folder} is the store itself: name a folder on another disk", folder=args.folder))
     require_mounted(args.folder)
     done = merge(store.intact(), copy, head)
     _report(done, copy)
     if done.fork:
         raise Failure(
-            f"{args.folder} holds another record {done.fork}, so the rig has gone on from an older backup. "
-            "Later records were not copied: keep this backup, and back up to a new folder"
+            _(
+                "{folder} holds another record {fork}, so the rig has gone on from an older backup. Later "
+                "records were not copied: keep this backup, and back up to a new folder",
+                folder=args.folder,
+                fork=done.fork,
+            )
         )
-    _check(copy, "the backup is not whole: mend the store with 'calrig records restore', or keep both")
+    _check(copy, _("the backup is not whole: mend the store with 'calrig records restore', or keep both"))
     if copy.stat().st_dev == store.folder.stat().st_dev:
-        complain(f"{args.folder} is on the same disk as the store, and would be lost with it")
+        complain(
+            _("{folder} is on the same disk as the store, and would be lost with it", folder=args.folder)
+        )
 
 
 def restore(store: Store, args: argparse.Namespace) -> None:
+    """Gives the store the records that it lacks, from a backup folder or an export."""
     source = Store(args.source, store.rig)
     if args.source.is_dir():
         if (head := newest(source.folder)) is None:
-            raise InputError(f"no records in {source.folder}: name the folder that 'records backup' wrote")
+            raise InputError(
+                _("no records in {folder}: name the folder that 'records backup' wrote", folder=source.folder)
+            )
         records = source.intact()
     else:
         head, records = None, _exported(args.source, _chosen_store(store, args))
@@ -52,24 +67,39 @@ def restore(store: Store, args: argparse.Namespace) -> None:
     _report(done, store.folder)
     if done.fork:
         raise Failure(
-            f"two different records have the number {done.fork}, so the rig has gone on from an older "
-            f"backup. Later records were not copied: keep {args.source}, and see that the lab has its "
-            "records ('calrig records export', 'calrig lab import')"
+            _(
+                "two different records have the number {fork}, so the rig has gone on from an older "
+                "backup. Later records were not copied: keep {source}, and see that the lab has its "
+                "records ('calrig records export', 'calrig lab import')",
+                fork=done.fork,
+                source=args.source,
+            )
         )
-    _check(store.folder, "the store is not whole yet: restore a newer backup, or the lab's export")
-    print(
-        f"The store ends at record {store.last_seq()}. If the lab holds later ones of this rig, "
-        "restore its export too before measuring."
+    _check(store.folder, _("the store is not whole yet: restore a newer backup, or the lab's export"))
+    last = store.last_seq()
+    tell(
+        _(
+            "The store ends at record {last}. If the lab holds later ones of this rig, restore its "
+            "export too before measuring.",
+            last=last,
+        )
     )
 
 
 def _report(done: Merge, folder: Path) -> None:
     for path in done.preserved:
-        print(f"the damaged segment is kept as {path}")
-    print(f"{done.added} copied to {folder}, {done.present} already there")
+        tell(_("the damaged segment is kept as {path}", path=path))
+    tell(
+        _(
+            "{added} copied to {folder}, {present} already there",
+            added=done.added,
+            folder=folder,
+            present=done.present,
+        )
+    )
 
 
-def _check(folder: Path, failure: str) -> None:
+def _check(folder: Path, failure: Text) -> None:
     faults = audit(folder, evaluate=None).faults
     for fault in faults:
         complain(fault)
@@ -81,14 +111,26 @@ def _chosen_store(store: Store, args: argparse.Namespace) -> str:
     """A lab's export holds the records of many stores."""
     found = {record["store"]: record for record in _exported(args.source, None)}
     head = newest(store.folder)
-    wanted = args.store or (head and head.store) or (next(iter(found)) if len(found) == 1 else None)
+    wanted: str | None = args.store
+    if not wanted and head:
+        wanted = head.store
+    if not wanted and len(found) == 1:
+        wanted = next(iter(found))
     if not found:
-        raise InputError(f"{args.source}: holds no records; give a backup's folder or a jsonl export")
-    if wanted not in found:
-        choices = (f"\n  {id}  {last['rig']}, to record {last['seq']}" for id, last in found.items())
-        cause = f"no records of store {wanted}" if wanted else "several stores; choose one with --store"
-        raise InputError(f"{args.source} holds {cause}. It has:{''.join(choices)}")
-    return str(wanted)
+        raise InputError(
+            _("{source}: holds no records; give a backup's folder or a jsonl export", source=args.source)
+        )
+    if wanted is not None and wanted in found:
+        return wanted
+    if wanted:
+        refusal = _("{source} holds no records of store {wanted}. It has:", source=args.source, wanted=wanted)
+    else:
+        refusal = _("{source} holds several stores; choose one with --store. It has:", source=args.source)
+    choices = [
+        _("{id}  {rig}, to record {seq}", id=id, rig=last["rig"], seq=last["seq"])
+        for id, last in found.items()
+    ]
+    raise InputError(Text.join("\n  ", (refusal, *choices)))
 
 
 def _exported(path: Path, store: str | None) -> Iterator[Record]:
@@ -96,17 +138,28 @@ def _exported(path: Path, store: str | None) -> Iterator[Record]:
     try:
         file = path.open("rb")
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}): check the name") from None
+        raise InputError(
+            _("{path}: cannot be read ({reason}): check the name", path=path, reason=reason_of(error))
+        ) from None
     with file:
         for number, line in read_lines(file):
             try:
-                check_shape(record := parse(line))
+                record = check_shape(parse(line))
                 check_hash(record)
             except NewerFormat as error:
-                raise Failure(f"{path}, line {number}: {error}") from None
+                raise Failure(
+                    _("{path}, line {number}: {error}", path=path, number=number, error=error)
+                ) from None
             except BadRecord as error:
                 if store is None:
-                    complain(f"{path}, line {number} is passed over: {error}")
+                    complain(
+                        _(
+                            "{path}, line {number} is passed over: {error}",
+                            path=path,
+                            number=number,
+                            error=error,
+                        )
+                    )
                 continue
             if store in (None, record["store"]):
                 yield record

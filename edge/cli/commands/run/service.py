@@ -7,19 +7,23 @@ from collections.abc import Sequence
 from edge.app.assembly import assembled
 from edge.app.attaching import attached
 from edge.app.config import Config
-from edge.app.errors import Failure, complain
+from edge.app.errors import Failure
+from edge.app.messages import complain
 from edge.app.setup import load_setup
 from edge.app.systemd import Daemon
 from edge.rig.panel.menu import HOME
-from edge.rig.words import Table
 from edge.simulation.bench_actions import Hands
 from edge.simulation.manual_controls import BUTTONS, Controls
 from edge.simulation.terminal_panel import BENCH_HELP, BUTTON_HELP, TerminalDisplay, keyboard
+from sync.i18n import Catalogue, Text
+from sync.record import Record
+
+_ = Catalogue("commands")
 
 
 def serve(
     config: Config, simulate: bool, faults: Sequence[str] = (), task: str | None = None
-) -> Table | None:
+) -> Record | None:
     """Until stopped; or, given a `task` of the home menu, until that ends. Gives the last record saved."""
     setup = load_setup(config)
     daemon = Daemon()
@@ -33,10 +37,12 @@ def serve(
         )
         service, uplink = stack.enter_context(assembled(config, hardware, displays))
         keys = stack.enter_context(keyboard())
-        controller, controls = service.controller, hardware.bench and Controls(Hands(service, hardware.bench))
+        controller = service.controller
+        controls = Controls(Hands(service, hardware.bench)) if hardware.bench else None
         if task and not controller.start(task):
-            raise Failure("an interrupted session is waiting; finish or abort it with calrig run first")
-        told, typing = None, sys.stdin is not None and sys.stdin.isatty()
+            raise Failure(_("an interrupted session is waiting; finish or abort it with calrig run first"))
+        told: Text | None = None
+        typing = sys.stdin is not None and sys.stdin.isatty()
         while daemon.alive():
             for action in keys.actions():
                 if action == "quit":
@@ -52,5 +58,6 @@ def serve(
                 uplink.offer()
                 break
             if not sys.stdout.isatty() and uplink.problem not in (None, told):
-                complain(told := uplink.problem)
+                told = uplink.problem
+                complain(told)
         return service.last_record
