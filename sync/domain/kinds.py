@@ -33,6 +33,8 @@ class Kind(NamedTuple):
     sources: dict[str, Text] = {}  # noqa: RUF012
     # On documents: the columns that have a heading of their own.
     headings: dict[str, Text] = {}  # noqa: RUF012
+    # Whether the value is only read off the instrument, so that U belongs to the error alone.
+    value_is_indication: bool = False
 
     @property
     def has_nominal(self) -> bool:
@@ -64,6 +66,7 @@ KINDS: dict[KindName, Kind] = {
             "error": _.pgettext("of an indication", "Error"),
         },
         meaning=_("Error = indication − reference value."),
+        value_is_indication=True,
     ),
     "dimension": Kind(
         layout="comparison",

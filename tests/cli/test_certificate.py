@@ -6,8 +6,8 @@ import pytest
 
 from edge.cli.main import main
 from edge.store import Store
+from tests.documents.test_pdf import EXAMPLES, poppler, record_of
 from tests.support import calrig
-from tests.sync.test_documents import EXAMPLES, poppler, record_of
 
 
 @pytest.fixture

@@ -1,16 +1,33 @@
-"""Certificates, test reports and raw records, as PDF, DCC XML, XLSX and CSV."""
+"""Certificates, test reports and raw records, as PDF, DCC XML, XLSX and CSV.
+
+`facts`, `results` and `statements` put a record into words. `outlines` arranges the words as `blocks`, and
+`writers` makes the files.
+"""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from sync.lab.documents import certificate, dcc, pdf, raw, sheets
+from sync.i18n import ENGLISH, Catalogue, languages
 from sync.lab.documents.checking import CannotRender
+from sync.lab.documents.content import Content
 from sync.lab.documents.facts import Facts
-from sync.lab.fields import Table
+from sync.lab.documents.outlines import certificate, raw
+from sync.lab.documents.writers import dcc, pdf, sheets
+from sync.lab.shapes import Details, LabIdentity
 
-__all__ = ["KINDS", "LANGUAGES", "CannotRender", "check", "draft", "render"]
+_ = Catalogue("documents")
 
-_MAKERS = {
+__all__ = [
+    "KINDS",
+    "LANGUAGES",
+    "CannotRender",
+    "Content",
+    "check",
+    "draft",
+    "render",
+]
+
+_MAKERS: dict[str, Callable[[Facts], bytes]] = {
     "pdf": lambda facts: pdf.write(certificate.outline(facts)),
     "raw": lambda facts: pdf.write(raw.outline(facts)),
     "dcc": lambda facts: dcc.write(facts.content),
@@ -18,27 +35,40 @@ _MAKERS = {
     "csv": lambda facts: sheets.write_csv(certificate.outline(facts)),
 }
 KINDS = tuple(_MAKERS)
-LANGUAGES = ("zh", "en")
+LANGUAGES = tuple(dict.fromkeys(("zh", *languages())))
 
 
-def draft(details: Table, lab: Table) -> Table:
+def draft(details: Details, lab: LabIdentity) -> Content:
     """The content of a document that nobody has signed. `render` also needs its "record"."""
-    blank = dict.fromkeys(("number", "issued", "supersedes"))
-    return {"status": "draft", **blank, "lab": lab, "details": details, "signatures": {}}
+    return {
+        "status": "draft",
+        "number": None,
+        "issued": None,
+        "supersedes": None,
+        "lab": lab,
+        "details": details,
+        "signatures": {},
+    }
 
 
-def render(content: Table, kind: str, language: str) -> bytes:
+def render(content: Content, kind: str, language: str) -> bytes:
     """The same content gives the same bytes. Raises CannotRender and nothing else."""
     if kind not in KINDS or language not in LANGUAGES:
-        raise CannotRender(f"choose a kind of {', '.join(KINDS)} and a language of {', '.join(LANGUAGES)}")
+        raise CannotRender(
+            _(
+                "choose a kind of {kinds} and a language of {languages}",
+                kinds=", ".join(KINDS),
+                languages=", ".join(LANGUAGES),
+            )
+        )
     with _explained():
         return _MAKERS[kind](Facts(content, language))
 
 
-def check(content: Table) -> None:
+def check(content: Content) -> None:
     """Raises CannotRender for a record that is too large or malformed, without typesetting it."""
     with _explained():
-        facts = Facts(content, "en")
+        facts = Facts(content, ENGLISH)
         certificate.outline(facts)
         raw.outline(facts)
         if facts.detail("date"):
@@ -52,13 +82,15 @@ def _explained() -> Iterator[None]:
     except CannotRender:
         raise
     except ImportError as error:
-        raise CannotRender(f"{error.name} is not installed: add calrig's 'documents' extra") from error
+        raise CannotRender(
+            _("{name} is not installed: add calrig's 'documents' extra", name=error.name)
+        ) from error
     except OSError as error:
-        raise CannotRender(f"the document could not be made: {error}") from error
+        raise CannotRender(_("the document could not be made: {cause}", cause=error)) from error
     except KeyError as error:
         raise CannotRender(
-            f"the record or its details are malformed: {error} is missing or unknown"
+            _("the record or its details are malformed: {key} is missing or unknown", key=str(error))
         ) from error
     # The collector checks a record's envelope only, so its contents may have any shape.
     except (ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError, ValueError) as error:
-        raise CannotRender(f"the record or its details are malformed: {error}") from error
+        raise CannotRender(_("the record or its details are malformed: {cause}", cause=error)) from error

@@ -1,22 +1,110 @@
-"""A document's outline, which layout.typ sets as pages and sheets.py as cells. Every text is plain."""
+"""A document's outline, which the writers set as pages or as cells. Every text is plain."""
 
 from collections.abc import Iterable, Sequence
-
-from sync.lab.fields import Table
+from typing import Literal, NotRequired, TypedDict
 
 Pair = tuple[str, str]
 BLANK = "—"
 
 
-def title(words: str, under: str = "", new_page: bool = False) -> Table:
+class Cover(TypedDict):
+    type: Literal["cover"]
+    lab: str
+    address: str
+    text: str
+    under: str
+    number: str
+
+
+class Title(TypedDict):
+    type: Literal["title"]
+    text: str
+    under: str
+    new_page: bool
+
+
+class Line(TypedDict):
+    type: Literal["heading", "end"]
+    text: str
+
+
+class Fields(TypedDict):
+    type: Literal["fields"]
+    rows: list[list[str]]
+    across: int
+    boxed: bool
+
+
+class Signatures(TypedDict):
+    type: Literal["signatures"]
+    rows: list[list[str]]  # role, name and date
+
+
+class Table(TypedDict):
+    type: Literal["table"]
+    caption: str
+    head: list[str]
+    rows: list[list[str]]
+    widths: list[float]
+    words: list[int]
+    total: NotRequired[bool]  # whether the last row sums up the others
+
+
+class Notes(TypedDict):
+    type: Literal["notes"]
+    lines: list[str]
+    numbered: bool
+    small: bool
+
+
+class Trace(TypedDict):
+    name: str
+    points: list[tuple[float, float]]
+
+
+class Curve(TypedDict):
+    """Places are fractions of the plot, from its lower left corner."""
+
+    type: Literal["curve"]
+    caption: str
+    x: str
+    y: str
+    across: list[tuple[float, str]]
+    up: list[tuple[float, str]]
+    threshold: tuple[float, str]
+    lines: list[Trace]
+
+
+Block = Cover | Title | Line | Fields | Signatures | Table | Notes | Curve
+
+
+class Outline(TypedDict):
+    """The blocks, and what stands on every page."""
+
+    language: str
+    title: str
+    lab: str
+    number: str
+    page: str  # with {page} and {pages} for the writer to fill
+    stamps: list[str]
+    marks: list[str]
+    footer: str
+    date: str
+    blocks: list[Block]
+
+
+def title(words: str, under: str = "", new_page: bool = False) -> Title:
+    """A centred title, with smaller words under it."""
     return {"type": "title", "text": words, "under": under, "new_page": new_page}
 
 
-def heading(words: str) -> Table:
+def heading(words: str) -> Line:
+    """A heading, which stays with what follows it."""
     return {"type": "heading", "text": words}
 
 
-def fields(pairs: Iterable[Pair], across: int = 1, boxed: bool = False) -> Table:
+def fields(pairs: Iterable[Pair], across: int = 1, boxed: bool = False) -> Fields:
+    """Labels and their values, `across` of them to a line."""
     rows = [[label, value or BLANK] for label, value in pairs]
     return {"type": "fields", "rows": rows, "across": across, "boxed": boxed}
 
@@ -39,5 +127,6 @@ def table(
     }
 
 
-def notes(lines: Iterable[str], numbered: bool = False, small: bool = False) -> Table:
+def notes(lines: Iterable[str], numbered: bool = False, small: bool = False) -> Notes:
+    """Paragraphs. With no lines, they take no room."""
     return {"type": "notes", "lines": list(lines), "numbered": numbered, "small": small}

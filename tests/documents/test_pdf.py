@@ -18,8 +18,8 @@ from edge.rig.equipment import standards
 from edge.rig.equipment.settings import Standard
 from edge.store.bodies import measurement
 from sync.lab import details, documents
-from sync.lab.documents import certificate
 from sync.lab.documents.facts import Facts
+from sync.lab.documents.outlines import certificate
 from sync.lab.settings import LabSettings
 from sync.record import seal
 from tests.support import program

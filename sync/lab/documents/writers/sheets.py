@@ -6,11 +6,14 @@ import unicodedata
 import zipfile
 from collections.abc import Iterator
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from sync.export import keep_as_text, write_csv_lines
+from sync.i18n import Catalogue
+from sync.lab.documents.blocks import Block, Outline
 from sync.lab.documents.checking import FIGURE, within
-from sync.lab.fields import Table
+
+_ = Catalogue("documents")
 
 _FIRST_WIDTH, _WIDTH = 30, 17
 _EXACT_DIGITS = 15  # of a spreadsheet's numbers
@@ -18,7 +21,7 @@ _ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel reads _x0041_ as A
 
 
 class _Line(NamedTuple):
-    style: str  # title, heading, mark, text, field, head or row
+    style: Literal["title", "heading", "mark", "text", "field", "head", "row"]
     cells: list[str]
     figures: frozenset[int] = frozenset()
 
@@ -26,13 +29,15 @@ class _Line(NamedTuple):
 _GAP = _Line("text", [])
 
 
-def write_csv(outline: Table) -> bytes:
+def write_csv(outline: Outline) -> bytes:
+    """The outline line by line."""
     file = io.BytesIO()
     write_csv_lines((line.cells for line in _checked_lines(outline)), file)
     return file.getvalue()
 
 
-def write_xlsx(outlines: list[Table]) -> bytes:
+def write_xlsx(outlines: list[Outline]) -> bytes:
+    """A workbook with a sheet for each outline."""
     from openpyxl import Workbook
     from openpyxl.writer.excel import ExcelWriter
 
@@ -51,23 +56,25 @@ def write_xlsx(outlines: list[Table]) -> bytes:
     return undated.getvalue()
 
 
-def _checked_lines(outline: Table) -> list[_Line]:
+def _checked_lines(outline: Outline) -> list[_Line]:
     lines = [_Line("mark", [mark]) for mark in outline["marks"]]
     if outline["blocks"][0]["type"] != "cover":
         lines.append(_Line("text", [outline["lab"]]))
     lines += [line for block in outline["blocks"] for line in _lines(block)]
-    within(sum(len(cell) for line in lines for cell in line.cells), "characters in all")
+    within(sum(len(cell) for line in lines for cell in line.cells), "characters")
     return [*lines, _Line("text", [outline["footer"]])]
 
 
-def _lines(block: Table) -> Iterator[_Line]:
+def _lines(block: Block) -> Iterator[_Line]:
     match block["type"]:
         case "cover":
             yield _Line("title", [block["text"]])
-            yield from (_Line("text", [block[key]]) for key in ("number", "lab", "address"))
+            yield from (_Line("text", [words]) for words in (block["number"], block["lab"], block["address"]))
             yield _GAP
-        case "title" | "heading":
-            yield from (_GAP, _Line(block["type"], [block["text"]]))
+        case "title":
+            yield from (_GAP, _Line("title", [block["text"]]))
+        case "heading":
+            yield from (_GAP, _Line("heading", [block["text"]]))
         case "fields":
             yield from (_Line("field", row) for row in block["rows"])
         case "signatures":
@@ -85,7 +92,7 @@ def _lines(block: Table) -> Iterator[_Line]:
             yield from (_GAP, _Line("text", [block["text"]]))
 
 
-def _fill(sheet: Any, outline: Table) -> None:
+def _fill(sheet: Any, outline: Outline) -> None:
     from openpyxl.utils import get_column_letter
     from openpyxl.worksheet.cell_range import CellRange
 
@@ -102,7 +109,7 @@ def _fill(sheet: Any, outline: Table) -> None:
             merged.append(CellRange(min_col=len(room), max_col=len(widths), min_row=row, max_row=row))
         for at, words in enumerate(line.cells):
             cell = sheet.cell(row, at + 1)
-            cell.style = f"calrig {line.style}{' figure' * (at in line.figures)}"
+            cell.style = f"calrig {line.style} figure" if at in line.figures else f"calrig {line.style}"
             _put(cell, words, at in line.figures)
         # Excel does not fit a row's height to merged cells.
         depth = max(map(_depth, line.cells, room), default=1)
@@ -111,9 +118,9 @@ def _fill(sheet: Any, outline: Table) -> None:
     sheet.sheet_view.showGridLines = False
     sheet.page_setup.paperSize, sheet.page_setup.fitToHeight = sheet.PAPERSIZE_A4, 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    before, between, after = outline["page"]
+    page = outline["page"].replace("&", "&&").replace("{page}", "&P").replace("{pages}", "&N")
     sheet.oddHeader.left.text = " ".join(outline["stamps"])
-    sheet.oddHeader.right.text = f"{outline['number'].replace('&', '&&')}  {before}&P{between}&N{after}"
+    sheet.oddHeader.right.text = f"{outline['number'].replace('&', '&&')}  {page}"
 
 
 def _put(cell: Any, words: str, is_figure: bool) -> None:
@@ -127,14 +134,17 @@ def _put(cell: Any, words: str, is_figure: bool) -> None:
 
 def _depth(words: str, width: int) -> int:
     """The lines that wrapped text takes; a Chinese character is two wide."""
-    lengths = (sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in line) for line in words.split("\n"))
-    return sum(1 + length // width for length in lengths)
+    return sum(1 + _width(line) // width for line in words.split("\n"))
+
+
+def _width(line: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(letter) in ("W", "F") else 1 for letter in line)
 
 
 def _add_styles(book: Any) -> None:
     from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
 
-    fonts: dict[str, Table] = {
+    fonts: dict[str, dict[str, object]] = {
         "title": {"size": 16, "bold": True, "color": "1B3A5C"},
         "heading": {"bold": True, "color": "1B3A5C"},
         "mark": {"bold": True, "color": "B3261E"},

@@ -18,7 +18,7 @@ import pytest
 from lxml import etree
 
 from sync.lab import documents
-from tests.sync.test_documents import GAUGE, PROCEDURES, drafted, expected, issued, record_of, whole
+from tests.documents.test_pdf import GAUGE, PROCEDURES, drafted, expected, issued, record_of, whole
 
 SPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 DSI = {

@@ -48,6 +48,7 @@ _UNITS = (
 
 
 def dsi(unit: str, difference: bool = False) -> str | None:
+    """The unit in D-SI, or None if it is not listed. An error or a limit is a `difference`."""
     found = _UNITS.get(unit)
     # A program that converts an error of 0.1 °C would make it 273.25 K.
     return r"\kelvin" if difference and found == r"\degreecelsius" else found

@@ -9,37 +9,38 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from sync.i18n import Catalogue
 from sync.lab.documents import blocks
+from sync.lab.documents.blocks import Outline
 from sync.lab.documents.checking import CannotRender, within
-from sync.lab.fields import Table
+
+_ = Catalogue("documents")
 
 _PROBE = b'#set text(font: "Noto Serif SC")\n#sys.inputs.data'
 _INKLESS = re.compile("[\u00ad\u200b\u2060\ufeff]")
-_NOTE = {
-    "en": "[U+…] gives the Unicode number of a character that this document's fonts cannot show.",
-    "zh": "[U+…] 为本文件字体无法显示的字符的 Unicode 编码。",
-}
+_NOTE = _("[U+…] gives the Unicode number of a character that this document's fonts cannot show.")
 
 
-def write(outline: Table) -> bytes:
+def write(outline: Outline) -> bytes:
+    """A character that the fonts lack is spelled as its number, with a note."""
     import typst
 
     data = _INKLESS.sub("", json.dumps(outline, ensure_ascii=False, allow_nan=False))
-    within(len(data), "characters in all")
+    within(len(data), "characters")
     letters = sorted(each for each in set(data) if not each.isascii())
     # A private-use character would be drawn as some font's ornament, and a format character reorders text.
     lacking = [each for each in letters if unicodedata.category(each) in ("Co", "Cf", "Cc")]
     for each in _undrawable(sorted(set(letters) - set(lacking))):
         lacking.append(each)
-        within(len(lacking), "different characters that its fonts lack")
+        within(len(lacking), "lacking characters")
     if lacking:
         spelled = json.loads(data.translate({ord(each): f"[U+{ord(each):04X}]" for each in lacking}))
-        spelled["blocks"].insert(-1, blocks.notes([_NOTE[outline["language"]]], small=True))
+        spelled["blocks"].insert(-1, blocks.notes([_NOTE.said_in(outline["language"])], small=True))
         data = json.dumps(spelled)
     try:
         return _compile(Path(__file__).with_name("layout.typ").read_bytes(), data, outline["date"])
     except typst.TypstError as error:
-        raise CannotRender(f"the pages could not be set: {error}") from error
+        raise CannotRender(_("the pages could not be set: {cause}", cause=error)) from error
 
 
 def _undrawable(letters: list[str]) -> Iterator[str]:
@@ -49,7 +50,8 @@ def _undrawable(letters: list[str]) -> Iterator[str]:
     try:
         _compile(_PROBE, " ".join(letters), "2000-01-01")
     except typst.TypstError:
-        if half := len(letters) // 2:
+        half = len(letters) // 2
+        if half:
             yield from _undrawable(letters[:half])
             yield from _undrawable(letters[half:])
         else:

@@ -1,6 +1,7 @@
 // Sets an outline (blocks.py) as A4 pages. Strings from the outline are shown, never evaluated.
 #let doc = json(bytes(sys.inputs.data))
-#let chinese = doc.language == "zh"
+#let language = doc.language.split(regex("[-_]")).first()
+#let chinese = language == "zh"
 #let (ink, accent, muted, rule, tint, alert) = (
   "#16191d", "#1b3a5c", "#555e69", "#b4bcc6", "#1b3a5c14", "#b3261e",
 ).map(rgb)
@@ -8,9 +9,10 @@
 #let sans = text.with(font: "Noto Sans SC")
 
 #set document(title: doc.title + " " + doc.number, author: if doc.lab == "" { () } else { doc.lab })
+#let latin = if chinese { (name: "Libertinus Serif", covers: regex("[^“”‘’—…]")) } else { "Libertinus Serif" }
 #set text(
-  font: (if chinese { (name: "Libertinus Serif", covers: regex("[^“”‘’—…]")) } else { "Libertinus Serif" }, "Noto Serif SC"),
-  size: 10.5pt, fill: ink, lang: doc.language, hyphenate: false, ligatures: false, number-width: "tabular",
+  font: (latin, "Noto Serif SC"),
+  size: 10.5pt, fill: ink, lang: language, hyphenate: false, ligatures: false, number-width: "tabular",
   top-edge: 0.78em, bottom-edge: -0.22em,
 )
 #set par(leading: 0.36em, spacing: 0.6em)
@@ -38,12 +40,11 @@
   margin: (x: 20mm, top: 30mm, bottom: 23mm),
   header-ascent: 7mm,
   header: context sans(size: 8pt, fill: muted, {
-    let (before, between, after) = doc.page
     grid(
       columns: (1fr, auto, auto), column-gutter: 7mm, align: bottom,
       if here().page() > 1 or doc.blocks.first().type != "cover" { fitted(shortened(doc.lab)) },
       doc.number,
-      before + str(here().page()) + between + str(counter(page).final().first()) + after,
+      doc.page.replace("{page}", str(here().page())).replace("{pages}", str(counter(page).final().first())),
     )
     v(-1pt)
     line(length: 100%, stroke: 0.6pt + accent)
@@ -66,7 +67,8 @@
   block(text(size: if it.lab.len() > 120 { 12pt } else { 18pt }, fill: accent, fitted(it.lab)))
   block(above: 3mm, label(fitted(it.address)))
   v(13mm)
-  block(text(size: if chinese { 34pt } else { 30pt }, fill: accent, tracking: if chinese { 9pt } else { 0.4pt }, it.text))
+  let (size, tracking) = if chinese { (34pt, 9pt) } else { (30pt, 0.4pt) }
+  block(text(size: size, fill: accent, tracking: tracking, it.text))
   if it.under != "" { block(above: 3mm, text(size: 13pt, fill: muted, tracking: 0.8pt, it.under)) }
   block(above: 6mm, below: 5mm, line(length: 26mm, stroke: 1.2pt + accent))
   block(text(size: 12.5pt, it.number))
@@ -140,7 +142,10 @@
     fill: (_, y) => if y == 1 { tint },
     stroke: (_, y) => (bottom: if y == 0 or y == it.rows.len() + 1 { 0.8pt + accent } else { hair }),
     table.header(
-      table.cell(colspan: count, inset: (x: 0pt, top: 1mm, bottom: 2.2mm), if total { symbols(caption(it.caption)) } else { caption(it.caption) }),
+      table.cell(
+        colspan: count, inset: (x: 0pt, top: 1mm, bottom: 2.2mm),
+        if total { symbols(caption(it.caption)) } else { caption(it.caption) },
+      ),
       ..it.head.map(words => sans(size: 8pt, symbols(fitted(words)))),
     ),
     ..it.rows.map(row => row.enumerate().map(((x, cell)) => shown(cell, x))).flatten(),
@@ -150,15 +155,20 @@
 #let notes(it) = if it.lines != () {
   set text(size: if it.small { 9pt } else { 10pt }, fill: if it.small { muted.darken(25%) } else { ink })
   let lines = it.lines.map(words => if it.small { symbols(fitted(words)) } else { fitted(words) })
-  block(above: 2.4mm, sticky: it.held and it.lines.join().len() < 1500, if it.numbered { enum(spacing: 0.7em, ..lines) } else { lines.map(block).join() })
+  let body = if it.numbered { enum(spacing: 0.7em, ..lines) } else { lines.map(block).join() }
+  block(above: 2.4mm, sticky: it.held and it.lines.join().len() < 1500, body)
 }
 
 #let curve(it) = block(breakable: false, above: 6mm, {
   let (width, height) = (146mm, 68mm)
   let at((x, y)) = (x * width, (1 - y) * height)
-  let put(spot, body) = place(dx: spot.at(0) - 30mm, dy: spot.at(1) - 5mm, box(width: 60mm, height: 10mm, align(center + horizon, body)))
+  let put(spot, body) = place(
+    dx: spot.at(0) - 30mm, dy: spot.at(1) - 5mm, box(width: 60mm, height: 10mm, align(center + horizon, body)),
+  )
   let pens = (accent, rgb("#b4571a"))
-  let marker(index) = if index == 0 { circle(radius: 1.9pt, fill: pens.at(0)) } else { square(size: 3.6pt, fill: white, stroke: 0.8pt + pens.at(1)) }
+  let marker(index) = if index == 0 { circle(radius: 1.9pt, fill: pens.at(0)) } else {
+    square(size: 3.6pt, fill: white, stroke: 0.8pt + pens.at(1))
+  }
   caption(it.caption)
   pad(left: 18mm, top: 2mm, bottom: 13mm, box(width: width, height: height, stroke: 0.6pt + muted, {
     for (x, words) in it.across {
@@ -176,7 +186,9 @@
     put((width - 9mm, (1 - level) * height + 2.6mm), label(words))
     for (index, each) in it.lines.enumerate() {
       let spots = each.points.map(at)
-      for (start, end) in spots.zip(spots.slice(1)) { place(line(start: start, end: end, stroke: 1pt + pens.at(index))) }
+      for (start, end) in spots.zip(spots.slice(1)) {
+        place(line(start: start, end: end, stroke: 1pt + pens.at(index)))
+      }
       for spot in spots { put(spot, marker(index)) }
     }
     place(dx: 3mm, dy: 3mm, box(fill: white, stroke: hair, inset: 1.8mm, grid(

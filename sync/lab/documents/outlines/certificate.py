@@ -1,33 +1,47 @@
 """The outline of a calibration certificate or a test report: cover, basis, results."""
 
-from sync.lab.documents import blocks, parts, results, specimens, statements
+from sync.i18n import Catalogue
+from sync.lab.documents import blocks, results, statements
+from sync.lab.documents.blocks import Block, Outline
 from sync.lab.documents.facts import Facts
-from sync.lab.fields import Table
+from sync.lab.documents.outlines import parts
+from sync.lab.documents.outlines.layouts import LAYOUTS
 
-_WIDTHS = {"point": 0.6, "k": 0.65, "p": 0.5, "U": 1.5, "U_percent": 1.3, "limit": 1.4, "verdict": 1.05}
+_ = Catalogue("documents")
+
+_WIDTHS: dict[results.Column, float] = {
+    "point": 0.6,
+    "k": 0.65,
+    "p": 0.5,
+    "U": 1.5,
+    "U_percent": 1.3,
+    "limit": 1.4,
+    "verdict": 1.05,
+}
 
 
-def outline(facts: Facts) -> Table:
-    return parts.document(facts, facts.title, [*_cover(facts), *_basis(facts), *_results(facts)])
+def outline(facts: Facts) -> Outline:
+    """The certificate, or the test report if the procedure asks for one."""
+    return parts.document(facts, facts.say(facts.title), [*_cover(facts), *_basis(facts), *_results(facts)])
 
 
-def _cover(facts: Facts) -> list[Table]:
-    tested = [(facts.say("Test", "检测项目"), facts.named(facts.definition["title"]))]
+def _cover(facts: Facts) -> list[Block]:
+    tested = [(facts.say(_("Test")), facts.named(facts.definition["title"]))]
     pairs = [
         *parts.described(facts, "customer", "address", "name", "model", "serial"),
         *parts.described(facts, "asset_id", optional=facts.is_report),
         *parts.described(facts, "maker"),
         *(tested if facts.is_report else []),
         *parts.described(facts, "received", "date"),
-        (facts.say("Date of issue", "签发日期"), facts.issued),
+        (facts.say(_("Date of issue")), facts.issued),
     ]
     return [
         {
             "type": "cover",
             "lab": facts.lab("name"),
             "address": facts.lab("address"),
-            "text": facts.title,
-            "under": facts.say("", Facts(facts.content, "en").title),
+            "text": facts.say(facts.title),
+            "under": facts.subtitle(facts.title),
             "number": facts.joined(*parts.number(facts)),
         },
         blocks.fields(pairs),
@@ -37,11 +51,11 @@ def _cover(facts: Facts) -> list[Table]:
     ]
 
 
-def _basis(facts: Facts) -> list[Table]:
+def _basis(facts: Facts) -> list[Block]:
     state = parts.described(facts, "condition", optional=not facts.is_report)
     state += parts.described(facts, "type", "material", optional=True)
-    room = parts.room(facts) or [(facts.say("Temperature, humidity", "温度、相对湿度"), "")]
-    title = facts.either(("Basis of the calibration", "校准说明"), ("Basis of the test", "检测说明"))
+    room = parts.room(facts) or [(facts.say(_("Temperature, humidity")), "")]
+    title = facts.either(_("Basis of the calibration"), _("Basis of the test"))
     return [
         blocks.title(title, new_page=True),
         blocks.fields([*parts.described(facts, "method", "place"), *state, *room]),
@@ -52,12 +66,10 @@ def _basis(facts: Facts) -> list[Table]:
     ]
 
 
-def _results(facts: Facts) -> list[Table]:
-    english, chinese = (
-        ("Results of test", "检测结果") if facts.is_report else ("Results of calibration", "校准结果")
-    )
-    found = [
-        blocks.title(facts.say(english, chinese), facts.say("", english), new_page=True),
+def _results(facts: Facts) -> list[Block]:
+    title = _("Results of test") if facts.is_report else _("Results of calibration")
+    found: list[Block] = [
+        blocks.title(facts.say(title), facts.subtitle(title), new_page=True),
         blocks.notes([facts.joined(*pair) for pair in parts.stage(facts)]),
     ]
     for group in results.groups(facts):
@@ -68,20 +80,16 @@ def _results(facts: Facts) -> list[Table]:
             blocks.table(head, rows, widths, caption=group.label),
             blocks.notes([group.meaning], small=True),
         ]
-        if group.kind == "strength":
-            found += specimens.strengths(facts, group)
-        elif group.kind == "setting":
-            found.append(specimens.curve(facts, group))
+        found += LAYOUTS[group.kind.layout].after_results(facts, group)
     lines = [*statements.uncertainty(facts), *statements.decision_rule(facts), *statements.interval(facts)]
     if facts.deviations:
         lines.append(
             facts.say(
-                "Read these results together with the deviations and observations listed before them.",
-                "使用上述结果时，请同时查阅前文的“偏离及异常情况”。",
+                _("Read these results together with the deviations and observations listed before them."),
             )
         )
     return [
         *found,
-        blocks.heading(facts.say("Notes", "说明")),
+        blocks.heading(facts.say(_("Notes"))),
         blocks.notes(lines, numbered=True, small=True),
     ]

@@ -1,0 +1,26 @@
+"""The shape of all that a document is made from."""
+
+from typing import Literal, NotRequired, TypedDict
+
+from sync.domain.record import Record
+from sync.lab.shapes import Details, LabIdentity, Signatures
+
+
+class Supersedes(TypedDict):
+    """The document that an amendment withdraws."""
+
+    number: str
+    reason: str
+
+
+class Content(TypedDict):
+    """The lab stores this without the record, which is added for rendering."""
+
+    status: Literal["draft", "issued", "specimen"]
+    number: str | None
+    issued: str | None
+    supersedes: Supersedes | None
+    lab: LabIdentity
+    details: Details
+    signatures: Signatures
+    record: NotRequired[Record]

@@ -1,0 +1,147 @@
+"""A DCC's measurement results: the method, the standards, the conditions and the points."""
+
+from xml.etree.ElementTree import Element
+
+from sync.domain.record import Stage
+from sync.domain.worksheet import RoomKey
+from sync.i18n import Catalogue
+from sync.lab.details import STANDARD
+from sync.lab.documents import results
+from sync.lab.documents.checking import CannotRender, text
+from sync.lab.documents.facts import Facts, Standard
+from sync.lab.documents.outlines import parts
+from sync.lab.documents.results import Cells, Column, Group
+from sync.lab.documents.writers.dcc.elements import Both, add, add_words, identify
+from sync.lab.documents.writers.dcc.units import dsi
+
+_ = Catalogue("documents")
+
+_QUANTITIES: dict[Column, str] = {
+    "nominal": "basic_nominalValue",
+    "reference": "basic_referenceValue",
+    "value": "basic_measuredValue",
+    "error": "basic_measurementError",
+}
+_CONDITIONS: dict[RoomKey, str] = {"temperature": "basic_temperature", "humidity": "basic_humidityRelative"}
+_STATUSES: dict[Stage | None, str] = {"as-found": "beforeAdjustment", "as-left": "afterAdjustment"}
+
+
+def describe(measured: Element, both: Both) -> None:
+    """Fills `measurementResult`, in the order that the schema fixes."""
+    add_words(measured, "name", (facts.named(facts.definition["title"]) for facts in both))
+    for section in (_method, _standards, _conditions, _results):
+        section(measured, both)
+
+
+def _method(measured: Element, both: Both) -> None:
+    add_words(
+        measured,
+        "description",
+        (facts.joined(parts.label(facts, "place"), facts.place or "—") for facts in both),
+    )
+    code = both[0].detail("method")
+    if code:
+        method = add(measured, "usedMethods/usedMethod")
+        add_words(method, "name", (facts.method for facts in both))
+        add(method, "norm", code)
+
+
+def _standards(measured: Element, both: Both) -> None:
+    pairs = list(zip(*(facts.standards for facts in both), strict=True))
+    holder = add(measured, "measuringEquipments") if pairs else measured
+    for pair in pairs:
+        equipment = add(holder, "measuringEquipment")
+        add_words(equipment, "name", (each["name"] for each in pair))
+        add_words(equipment, "description", map(_described, both, pair))
+        serial = ("other", pair[0]["serial"], _("Serial number"))
+        identify(equipment, [serial, ("other", pair[0]["certificate"], _("Certificate"))])
+
+
+def _described(facts: Facts, standard: Standard) -> str:
+    pairs = [
+        (STANDARD["range"], standard["range"]),
+        (STANDARD["accuracy"], standard["accuracy"]),
+        (STANDARD["issuer"], standard["issuer"]),
+        (STANDARD["expires"], standard["expires"]),
+        (_("Calibrates"), standard["serves"]),
+        (_("Deviation"), standard["problem"]),
+    ]
+    return "\n".join(facts.joined(facts.say(name), words) for name, words in pairs if words)
+
+
+def _conditions(measured: Element, both: Both) -> None:
+    room, stage = both[0].room, both[0].stage
+    holder = add(measured, "influenceConditions") if room or stage else measured
+    for key, (_name, figure, unit) in room.items():
+        condition = add(holder, "influenceCondition", ref=_CONDITIONS.get(key))
+        add_words(condition, "name", (facts.room[key].name for facts in both))
+        _real(add(condition, "data/quantity"), figure, unit)
+    if stage:
+        condition = add(holder, "influenceCondition")
+        add_words(condition, "name", (parts.stage(facts)[0][0] for facts in both))
+        status = _STATUSES.get(both[0].record["stage"])
+        if status:
+            add(condition, "status", status)
+        add_words(condition, "data/text", (facts.stage for facts in both))
+
+
+def _results(measured: Element, both: Both) -> None:
+    holder = add(measured, "results")
+    for pair in zip(*map(results.groups, both), strict=True):
+        result = add(holder, "result")
+        add_words(result, "name", (group.label for group in pair))
+        add_words(result, "description", (group.meaning for group in pair))
+        data = add(result, "data")
+        for at in range(len(pair[0].rows)):
+            _point(add(data, "list"), pair, at)
+
+
+def _point(point: Element, pair: tuple[Group, ...], at: int) -> None:
+    group = pair[0]
+    row, cells = group.rows[at], group.cells[at]
+    add_words(point, "name", [f"#{text(row['point'])}"])
+    for key, ref in _QUANTITIES.items():
+        if key not in cells:
+            continue
+        quantity = add(point, "quantity", ref=ref)
+        add_words(quantity, "name", (each.columns[key][0] for each in pair))
+        if results.is_void(row):
+            add_words(quantity, "noQuantity", (each.cells[at][key] for each in pair))
+            continue
+        # U belongs to the error, and to a measured value; an indication is only read off.
+        uncertain = key == "error" or (key == "value" and not group.kind.value_is_indication)
+        _real(quantity, cells[key], group.unit, cells if uncertain else None, key == "error")
+        if key == "error" and "verdict" in cells:
+            _conformity(add(quantity, "measurementMetaData/metaData", ref="basic_conformity"), pair, at)
+
+
+def _conformity(about: Element, pair: tuple[Group, ...], at: int) -> None:
+    row = pair[0].rows[at]
+    add(about, "convention", "JJF 1094")
+    add_words(about, "declaration", (group.cells[at]["verdict"] for group in pair))
+    if row["verdict"] != "undecided":  # for which the schema has no word
+        add(about, "conformity", row["verdict"])
+    limits = add(about, "data")
+    for sign, ref in (("-", "basic_toleranceLimitLower"), ("", "basic_toleranceLimitUpper")):
+        _real(add(limits, "quantity", ref=ref), sign + row["shown"]["limit"], pair[0].unit, difference=True)
+
+
+def _real(
+    quantity: Element, value: str, unit: str, cells: Cells | None = None, difference: bool = False
+) -> None:
+    """With the uncertainty in `cells`, if given. A unit that D-SI may not have makes the quantity text."""
+    known = dsi(unit, difference)
+    if known is None:
+        spread = f"; U = {cells['U']} {unit}, k = {cells['k']}, p = {cells['p']} %" if cells else ""
+        add_words(quantity, "noQuantity", [f"{value} {unit}{spread}"])
+        return
+    real = add(quantity, "si:real")
+    add(real, "si:value", value)
+    add(real, "si:unit", known)
+    if cells:
+        if float(cells["k"]) < 1:
+            raise CannotRender(_("a digital certificate cannot hold a coverage factor below 1"))
+        expanded = add(real, "si:measurementUncertaintyUnivariate/si:expandedMU")
+        add(expanded, "si:valueExpandedMU", cells["U"])
+        add(expanded, "si:coverageFactor", cells["k"])
+        add(expanded, "si:coverageProbability", f"0.{cells['p']:0>2}")
