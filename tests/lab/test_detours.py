@@ -79,7 +79,7 @@ def test_a_correction_keeps_the_date_the_details_and_the_standards(desk, quick_d
 
 
 def test_a_record_too_large_for_documents_is_stopped_before_the_first_signature(desk, monkeypatch):
-    monkeypatch.setitem(checking.MOST, "results", (7, "个结果"))
+    monkeypatch.setitem(checking.MOST, "results", (7, checking.MOST["results"][1]))
     page, calibrator = desk.receive(make_record()), desk.person("calibrator")
     calibrator.post(page + "/details", DETAILS)
     assert "at most 7 results" in words(calibrator.post(page, action="sign"))

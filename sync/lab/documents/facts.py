@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
-from typing import Literal, NamedTuple, TypedDict, cast
+from typing import Literal, NamedTuple, cast
 
 from sync.domain.names import ROOM_UNITS, STAGES, STANDARD_PROBLEMS
 from sync.domain.record import StandardStatus, StandardUsed
@@ -30,16 +30,9 @@ _ROOM: dict[RoomKey, Text] = {
 }
 
 
-class Standard(TypedDict):
+class Standard(AddedStandard):
     """A standard as text."""
 
-    name: str
-    serial: str
-    range: str
-    accuracy: str
-    issuer: str
-    certificate: str
-    expires: str
     serves: str  # the name of the standard that this one calibrates
     problem: str
     warning: str  # how the record's own warning of that problem begins

@@ -2,7 +2,7 @@
 
 from markupsafe import Markup
 
-from sync.lab.documents.results import MEANINGS
+from sync.lab.documents.results import meaning
 from sync.lab.fields import Table
 from sync.lab.web import plots
 from sync.lab.web.context import language, say
@@ -22,8 +22,8 @@ def items_of(record: Record) -> list[Table]:
             settings = record["worksheet"]["items"][item["name"]]
             points = [settings | point for point in settings["points"][:_MOST_SHOWN]]
             shown: Table = {"rows": rows[:_MOST_SHOWN], "more": max(0, len(rows) - _MOST_SHOWN)}
-            meanings = {"reversed" if point.get("reverse_error") else item["kind"] for point in points}
-            shown["meanings"] = [MEANINGS[each] for each in sorted(meanings)]
+            meanings = {bool(point.get("reverse_error")) for point in points}
+            shown["meanings"] = [meaning(item["kind"], each) for each in sorted(meanings)]
             found.append(
                 item
                 | shown

@@ -5,6 +5,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from sync.i18n import said
 from sync.lab import documents
 from sync.lab.db.schema import certificates, files
 from sync.lab.fields import Both, Refused, Table
@@ -91,7 +92,7 @@ def hindrance(record: Record, details: Table) -> Both | None:
 
 
 def _explained(error: documents.CannotRender) -> Both:
-    return f"The document cannot be made: {error}", f"无法生成文件：{error.chinese or error}"
+    return f"The document cannot be made: {error}", f"无法生成文件：{said(error, 'zh')}"
 
 
 def to_supersede(database: sa.Connection, record: Record) -> str | None:
