@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from sensors.clock import Clock
 from sensors.gpio import BUTTON_PINS, GPIO, claim
+from sync.i18n import Catalogue
+
+_ = Catalogue("sensors")
 
 _REPEATING = ("up", "down")
 _RELEASE = 0.025  # open for this long is a release, not a bounce
@@ -30,9 +33,15 @@ class _Button:
 class Buttons:
     def __init__(self, gpio: GPIO, pins: dict[str, int], clock: Clock) -> None:
         if unknown := pins.keys() - BUTTON_PINS.keys():
-            raise ValueError(f"unknown button {min(unknown)!r}: choose from {', '.join(BUTTON_PINS)}")
+            raise ValueError(
+                _(
+                    "unknown button {name}: choose from {choices}",
+                    name=repr(min(unknown)),
+                    choices=", ".join(BUTTON_PINS),
+                )
+            )
         if len(set(pins.values())) < len(pins):
-            raise ValueError("each button needs a pin of its own")
+            raise ValueError(_("each button needs a pin of its own"))
         self._gpio = gpio
         self._clock = clock
         for pin in pins.values():

@@ -4,6 +4,9 @@ from importlib import import_module
 from typing import Protocol, cast
 
 from sensors.faults import SensorFault
+from sync.i18n import Catalogue
+
+_ = Catalogue("sensors")
 
 # Clear of I2C (2, 3), SPI0 (7 to 11), the UART (14, 15) and SPI1 (18 to 21).
 HX711_DATA_PIN = 5
@@ -43,7 +46,7 @@ def open_gpio() -> GPIO:
 def claim(gpio: GPIO, pin: int, *, output: bool) -> None:
     """Make a pin an output that starts low, or an input with a pull-up."""
     if pin not in range(28):
-        raise ValueError(f"pin {pin!r} is not on the header: use a BCM number from 0 to 27")
+        raise ValueError(_("pin {pin} is not on the header: use a BCM number from 0 to 27", pin=repr(pin)))
     try:
         gpio.setmode(gpio.BCM)
         if output:

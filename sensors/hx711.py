@@ -12,6 +12,9 @@ from sensors.clock import Clock
 from sensors.faults import SensorFault
 from sensors.gpio import GPIO, claim
 from sensors.spi import SpiDev, configure
+from sync.i18n import Catalogue
+
+_ = Catalogue("sensors")
 
 _PULSES = {
     128: adafruit.HX711.CHAN_A_GAIN_128,
@@ -33,11 +36,13 @@ class Converter(ABC):
 
     def __init__(self, clock: Clock, gain: int, rate: int, limit: float) -> None:
         if gain not in _PULSES:
-            raise ValueError(f"the HX711's gain is 128 or 64 (channel A) or 32 (channel B), not {gain!r}")
+            raise ValueError(
+                _("the HX711's gain is 128 or 64 (channel A) or 32 (channel B), not {gain}", gain=repr(gain))
+            )
         if rate not in (10, 80):
-            raise ValueError(f"the HX711's rate is 10 or 80 samples/s, not {rate!r}")
+            raise ValueError(_("the HX711's rate is 10 or 80 samples/s, not {rate}", rate=repr(rate)))
         if not limit > 0:
-            raise ValueError(f"the overload limit must be above 0 mV/V, not {limit!r}")
+            raise ValueError(_("the overload limit must be above 0 mV/V, not {limit}", limit=repr(limit)))
         self.rejected = 0
         self._clock = clock
         self._gain = gain
@@ -203,7 +208,9 @@ class HX711(Converter, adafruit.HX711):  # type: ignore[misc]
         limit: float = inf,
     ) -> None:
         if data_pin == clock_pin:
-            raise ValueError(f"the HX711's DOUT and SCK need a pin each, not both {data_pin}")
+            raise ValueError(
+                _("the HX711's DOUT and SCK need a pin each, not both {data_pin}", data_pin=data_pin)
+            )
         Converter.__init__(self, clock, gain, rate, limit)
         self._gpio = gpio
         # With the pull-up, an absent chip looks busy rather than like a steady zero.
@@ -216,7 +223,7 @@ class HX711(Converter, adafruit.HX711):  # type: ignore[misc]
     def _read_channel_raw(self, chan_gain: int) -> int:
         """Serves Adafruit's blocking read(), which thus raises faults instead of hanging."""
         if chan_gain != _PULSES[self._gain]:
-            raise ValueError(f"this HX711 was set up for gain {self._gain}")
+            raise ValueError(_("this HX711 was set up for gain {gain}", gain=self._gain))
         while (value := self.poll()) is None:
             self._clock.sleep(0.002)
         return round(value * (self._gain << 24) / 1000)

@@ -7,6 +7,9 @@ from sensors.clock import Clock
 from sensors.faults import SensorFault
 from sensors.protocols import PROTOCOLS, Dialect
 from sensors.serial_port import PORT_ERRORS, SerialPort
+from sync.i18n import Catalogue
+
+_ = Catalogue("sensors")
 
 _INTERVAL = 0.1
 _ASK_AGAIN = 0.5
@@ -134,9 +137,15 @@ def open_instrument(
 ) -> Instrument:
     """The port is opened by the first poll, and again whenever it comes back."""
     if protocol not in PROTOCOLS:
-        raise ValueError(f"unknown protocol {protocol!r}: choose from {', '.join(PROTOCOLS)}")
+        raise ValueError(
+            _(
+                "unknown protocol {protocol}: choose from {choices}",
+                protocol=repr(protocol),
+                choices=", ".join(PROTOCOLS),
+            )
+        )
     if not port:
-        raise ValueError("the instrument needs a port, such as /dev/ttyUSB0")
+        raise ValueError(_("the instrument needs a port, such as /dev/ttyUSB0"))
     dialect = PROTOCOLS[protocol]
     line = SerialPort(port, dialect.baud if baud is None else baud, (framing or dialect.framing).upper())
     return Instrument(dialect, line, clock)

@@ -8,6 +8,9 @@ from sensors import adafruit
 from sensors.clock import Clock
 from sensors.faults import SensorFault
 from sensors.spi import SpiDev, configure
+from sync.i18n import Catalogue
+
+_ = Catalogue("sensors")
 
 _A, _B, _C = 3.9083e-3, -5.775e-7, -4.183e-12  # IEC 60751
 _RANGE = (-50.0, 250.0)  # °C; beyond it the probe counts as shorted or open
@@ -73,16 +76,20 @@ class PT100:
         lead_ohms: float = 0.0,
     ) -> None:
         if wires not in (2, 3, 4):
-            raise ValueError(f"a PT100 has 2, 3 or 4 wires, not {wires!r}")
+            raise ValueError(_("a PT100 has 2, 3 or 4 wires, not {wires}", wires=repr(wires)))
         if mains not in (50, 60):
-            raise ValueError(f"the mains frequency is 50 or 60 Hz, not {mains!r}")
+            raise ValueError(_("the mains frequency is 50 or 60 Hz, not {mains}", mains=repr(mains)))
         if not 0 <= lead_ohms < inf or (lead_ohms and wires != 2):
-            raise ValueError("the lead resistance is 0 Ω or more, and only for a 2-wire probe")
+            raise ValueError(_("the lead resistance is 0 Ω or more, and only for a 2-wire probe"))
         low, high = (nominal_ohms * resistance_ratio(limit) + lead_ohms for limit in _RANGE)
         if not 0 < nominal_ohms < high < reference_ohms <= 20 * nominal_ohms:
             raise ValueError(
-                f"a {reference_ohms} Ω reference does not suit a {nominal_ohms} Ω probe: "
-                "boards have 430 Ω for a PT100 and 4300 Ω for a PT1000"
+                _(
+                    "a {reference_ohms} Ω reference does not suit a {nominal_ohms} Ω probe: boards have 430 Ω"
+                    " for a PT100 and 4300 Ω for a PT1000",
+                    reference_ohms=reference_ohms,
+                    nominal_ohms=nominal_ohms,
+                )
             )
         self.ohms: float | None = None
         self._spi = spi

@@ -7,6 +7,10 @@ from contextlib import suppress
 
 import serial
 
+from sync.i18n import Catalogue
+
+_ = Catalogue("sensors")
+
 PORT_ERRORS = (OSError, termios.error)  # pyserial's own exception is an OSError
 _MOST_READS = 64  # of 4 kB each: more than the kernel can have queued
 
@@ -16,9 +20,16 @@ class SerialPort:
 
     def __init__(self, path: str, baud: int, framing: str) -> None:
         if not re.fullmatch(r"(7[EO]|8[NEO])[12]", framing):
-            raise ValueError(f"framing is data bits, parity and stop bits, as in 8N1 or 7E1, not {framing!r}")
+            raise ValueError(
+                _(
+                    "framing is data bits, parity and stop bits, as in 8N1 or 7E1, not {framing}",
+                    framing=repr(framing),
+                )
+            )
         if baud not in serial.Serial.BAUDRATES:
-            raise ValueError(f"{baud!r} is not a standard baud rate such as 1200, 2400 or 9600")
+            raise ValueError(
+                _("{baud} is not a standard baud rate such as 1200, 2400 or 9600", baud=repr(baud))
+            )
         bits, parity, stop_bits = tuple(framing)
         self._parity_table = bytes(range(256))
         if bits == "7":

@@ -2,6 +2,9 @@
 
 from sensors.clock import Clock
 from sensors.gpio import GPIO, claim
+from sync.i18n import Catalogue
+
+_ = Catalogue("sensors")
 
 # Seconds on, off, on ... The LED's patterns repeat; the buzzer's sound once.
 _LIGHTS = {"idle": (0.1, 1.9), "waiting": (0.5, 0.5), "ready": (1.0,), "fault": (0.1, 0.1)}
@@ -24,7 +27,7 @@ def _is_on(pattern: tuple[float, ...], elapsed: float) -> bool:
 class Signals:
     def __init__(self, gpio: GPIO, led: int | None, buzzer: int | None, clock: Clock) -> None:
         if led is not None and led == buzzer:
-            raise ValueError(f"the LED and the buzzer need a pin each, not both {led}")
+            raise ValueError(_("the LED and the buzzer need a pin each, not both {led}", led=led))
         self._gpio = gpio
         self._led = led
         self._buzzer = buzzer

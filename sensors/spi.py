@@ -4,6 +4,9 @@ from importlib import import_module
 from typing import Protocol, cast
 
 from sensors.faults import SensorFault
+from sync.i18n import Catalogue
+
+_ = Catalogue("sensors")
 
 
 class SpiDev(Protocol):
@@ -31,4 +34,11 @@ def configure(spi: SpiDev, mode: int, hertz: int) -> None:
         spi.mode = mode
         spi.max_speed_hz = hertz
     except OSError as error:
-        raise ValueError(f"this SPI bus refuses mode {mode} at {hertz} Hz ({error}): use SPI0") from error
+        raise ValueError(
+            _(
+                "this SPI bus refuses mode {mode} at {hertz} Hz ({error}): use SPI0",
+                mode=mode,
+                hertz=hertz,
+                error=error,
+            )
+        ) from error

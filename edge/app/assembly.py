@@ -12,9 +12,9 @@ from edge.app.setup import read_history
 from edge.rig.equipment.inventory import Equipment
 from edge.rig.panel.controller import Controller
 from edge.rig.panel.menu import Menu
+from edge.rig.scripts.shapes import Plan
 from edge.rig.service import Display, Service
-from edge.rig.session.memory import Memory
-from edge.rig.words import Table
+from edge.rig.session.state_files import StateFiles
 from edge.store import Store
 from edge.store.wallclock import clock_synced
 from sensors.buttons import Buttons
@@ -44,7 +44,7 @@ def assembled(
     config: Config,
     hardware: Hardware,
     displays: Sequence[Display] = (),
-    plan: Table | None = None,
+    plan: Plan | None = None,
     resumable: bool = True,
     calendar: Callable[[], tuple[datetime, bool]] = wall,
 ) -> Iterator[Rig]:
@@ -53,7 +53,7 @@ def assembled(
     store = Store(config.data, config.rig, lambda: calendar()[0])
     equipment = equipment_of(config, hardware, None if plan else store)
     menu = Menu(equipment, config.procedures(), list(config.operators), plan=plan)
-    memory = Memory(config.data / hardware.source if resumable else None)
+    memory = StateFiles(config.data / hardware.source if resumable else None)
     if panel.display != "none":
         from edge.rig.panel.oled import Oled
 

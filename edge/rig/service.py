@@ -8,11 +8,11 @@ from edge import __version__
 from edge.rig.equipment import live, standards
 from edge.rig.panel.controller import Controller
 from edge.rig.panel.screen import Screen
-from edge.rig.session.work import Work
-from edge.rig.words import Table
+from edge.rig.session.saved_session import SavedSession
 from sensors.buttons import Buttons, Press
 from sensors.clock import Clock
 from sensors.signals import Signals
+from sync.domain.record import Record, Source
 from sync.record import timestamp
 from sync.uplink import Uplink
 
@@ -35,12 +35,12 @@ class Service:
         uplink: Uplink,
         clock: Clock,
         wall: Callable[[], tuple[datetime, bool]],
-        source: str,
+        source: Source,
     ) -> None:
         self.controller = controller
         self.clock = clock
         self.screen = Screen("")
-        self.last_record: Table | None = None
+        self.last_record: Record | None = None
         self._buttons = buttons
         self._typed: list[Press] = []
         self._signals = signals
@@ -85,19 +85,28 @@ class Service:
 
     def _redraw(self, screen: Screen, now: float) -> None:
         self._redraw_at = now + _REDRAW
-        controller, backlog = self.controller, self._uplink.backlog
-        marks = ["SIM" * (self._source == "simulated"), f"↑{backlog}" * bool(backlog)]
-        status = " ".join(filter(None, [*marks, "!" * bool(controller.memory.trouble)]))
         was_faulty = self.screen.fault
-        self.screen = screen._replace(status=status)
+        self.screen = screen._replace(status=self._status())
         if self.screen.fault and not was_faulty:
             self._signals.beep("error")
-        working = isinstance(controller.session, Work)
-        self._signals.show(
-            "fault" if controller.save_error else controller.widget.light if working else "idle"
-        )
+        self._signals.show(self._light())
         for display in self._displays:
             display.show(self.screen)
+
+    def _status(self) -> str:
+        marks = []
+        if self._source == "simulated":
+            marks.append("SIM")
+        if backlog := self._uplink.backlog:
+            marks.append(f"↑{backlog}")
+        if self.controller.files.trouble:
+            marks.append("!")
+        return " ".join(marks)
+
+    def _light(self) -> str:
+        if self.controller.save_error:
+            return "fault"
+        return self.controller.widget.light if isinstance(self.controller.session, SavedSession) else "idle"
 
     def _report(self, now: float) -> None:
         self._report_at = now + _REPORT
@@ -112,16 +121,16 @@ class Service:
         self._uplink.publish_state(
             {
                 "step": prompt.id,
-                "step_label": prompt.title._asdict(),
-                "step_text": prompt.text._asdict(),
+                "step_label": prompt.title.label(),
+                "step_text": prompt.text.label(),
                 "sensors": live.health(controller.channels),
                 "clock_synced": synced,
                 "source": self._source,
                 "software": __version__,
-                "disk": str(controller.save_error or controller.memory.trouble or "ok"),
+                "disk": str(controller.save_error or controller.files.trouble or "ok"),
                 "procedures": list(controller.menu.procedures),
                 "standards": [standards.for_state(each) for each in known],
             }
         )
         readings = live.telemetry(controller.channels, equipment.sensors(), now)
-        self._uplink.publish_telemetry({"time": timestamp(moment), "source": self._source} | readings)
+        self._uplink.publish_telemetry({"time": timestamp(moment), "source": self._source, **readings})

@@ -8,6 +8,9 @@ from edge.rig.panel.widgets import ChoiceWidget, NumberWidget, stride
 from edge.rig.service import Service
 from edge.rig.session.prompts import Capture, Prompt
 from sensors.sim.bench import Bench
+from sync.i18n import Catalogue, Text
+
+_ = Catalogue("simulation")
 
 _VESSEL = 312.47  # g
 _PATIENCE = 60  # seconds for a reading to settle
@@ -15,7 +18,9 @@ _FAULT_PATIENCE = 10
 _NARROW_BAND = 0.06
 
 
-class Hands:
+class BenchActions:
+    """What a person can do at the bench. The rig's service runs while they do it."""
+
     def __init__(self, service: Service, bench: Bench) -> None:
         self.service = service
         self.bench = bench
@@ -25,11 +30,13 @@ class Hands:
         return self.service.controller.widget.prompt
 
     def wait(self, seconds: float, until: Callable[[], bool] = lambda: False) -> None:
+        """Run the service for this long, or `until` something holds."""
         end = self.service.clock.monotonic() + seconds
         while self.service.clock.monotonic() < end and not until():
             self.service.tick()
 
     def tap(self, button: str) -> None:
+        """Press a button and let it go."""
         if button == "ok":
             self.wait(self.service.controller.heeds_ok_at - self.service.clock.monotonic())
         self.bench.press(button)
@@ -38,6 +45,7 @@ class Hands:
         self.wait(0.06)
 
     def choose(self, key: str) -> None:
+        """Move to the option with this key, and press OK."""
         widget = self.service.controller.widget
         assert isinstance(widget, ChoiceWidget)
         wanted = [option.key for option in widget.prompt.options].index(key)
@@ -46,15 +54,25 @@ class Hands:
         self.tap("ok")
 
     def from_menu(self, key: str) -> None:
+        """Open the session's options, and choose one."""
         self.tap("back")
         self.choose(key)
 
     def key_in(self, value: float) -> None:
+        """Set a number with up and down, and press OK."""
         widget = self.service.controller.widget
         assert isinstance(widget, NumberWidget)
         prompt = widget.prompt
         if not prompt.low <= value <= prompt.high:
-            raise InputError(f"{prompt.id}: the panel takes {prompt.low:g} to {prompt.high:g}, not {value:g}")
+            raise InputError(
+                _(
+                    "{step}: the panel takes {low:g} to {high:g}, not {value:g}",
+                    step=prompt.id,
+                    low=prompt.low,
+                    high=prompt.high,
+                    value=value,
+                )
+            )
         while steps := round((value - widget.value) / prompt.step):
             self._hold("up" if steps > 0 else "down", abs(steps), widget)
         self.tap("ok")
@@ -71,9 +89,11 @@ class Hands:
             self.bench.water(value)
 
     def empty_vessel(self) -> None:
+        """Leave the empty vessel on the balance."""
         self.bench.place(_VESSEL)
 
     def capture(self, value: float) -> None:
+        """Offer `value`, and press OK until the rig has taken it."""
         controller, clock = self.service.controller, self.service.clock
         widget, started = controller.widget, clock.monotonic()
         assert isinstance(widget.prompt, Capture)
@@ -84,13 +104,14 @@ class Hands:
         while controller.widget is widget:
             self.wait(_FAULT_PATIENCE, lambda: not channel.fault)
             if channel.fault:
-                raise Failure(str(channel.fault))
+                raise Failure(Text.of(channel.fault))
             if clock.monotonic() - started > _PATIENCE:
-                raise Failure(f"{widget.prompt.id}: the reading never settled")
+                raise Failure(_("{step}: the reading never settled", step=widget.prompt.id))
             self.tap("ok")
             self.wait(_PATIENCE, lambda: controller.widget is not widget or bool(channel.fault))
 
     def penetrate(self, peak: float) -> None:
+        """Press the needle in up to `peak` newtons, withdraw it, and press OK."""
         for tenth in range(1, 11):
             self.bench.load(peak * tenth / 10)
             self.wait(0.2)

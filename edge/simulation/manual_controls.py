@@ -4,7 +4,10 @@ import random
 from collections import deque
 
 from edge.rig.session.prompts import Capture
-from edge.simulation.bench_actions import Hands
+from edge.simulation.bench_actions import BenchActions
+from sync.i18n import Catalogue
+
+_ = Catalogue("simulation")
 
 BUTTONS = ("ok", "back", "up", "down")
 ACTIONS = (*BUTTONS, "hold-up", "hold-down", "release", "load", "unload", "more", "less", "warmer", "cooler")
@@ -14,10 +17,10 @@ _LONGEST_HOLD = 20
 _INSTRUMENT_ERROR = 0.002  # the instrument being calibrated is a little off
 
 
-class Controls:
+class ManualControls:
     """Any thread may `send`; the rig's loop calls `act`."""
 
-    def __init__(self, hands: Hands) -> None:
+    def __init__(self, hands: BenchActions) -> None:
         self._hands = hands
         self._queue: deque[str] = deque(maxlen=1000)
         self._random = random.Random(0)
@@ -31,13 +34,14 @@ class Controls:
     def send(self, action: str, repeating: bool = False) -> None:
         """`repeating` keys come from a keyboard's auto-repeat, and keep the button down."""
         if action not in ACTIONS:
-            raise ValueError(f"no such action: choose from {', '.join(ACTIONS)}")
+            raise ValueError(_("no such action: choose from {choices}", choices=", ".join(ACTIONS)))
         if repeating and action == self._held and action in ("up", "down") and not self._queue:
             self._release_at = self._hands.service.clock.monotonic() + _TAP
         else:
             self._queue.append(action)
 
     def act(self) -> None:
+        """Carry out the next action that is due."""
         bench, clock = self._hands.bench, self._hands.service.clock
         now = clock.monotonic()
         # However the loop stalls, the rig must see each press, and then the button at rest.

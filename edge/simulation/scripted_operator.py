@@ -1,48 +1,57 @@
 """A scripted operator, who performs a worksheet or an adjustment on the simulated rig in virtual time."""
 
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
+from typing import Any
 
 from edge.app.assembly import assembled, wall
 from edge.app.config import Config
 from edge.app.errors import Failure
 from edge.app.hardware import simulated_hardware
 from edge.core.errors import InputError
+from edge.rig.equipment.shapes import SensorName
 from edge.rig.panel import dialogs
 from edge.rig.scripts import plans
+from edge.rig.scripts.kinds import STEPS
 from edge.rig.session.prompts import Capture, Choice, Number, Peak
-from edge.rig.words import Table
-from edge.simulation.bench_actions import Hands
+from edge.simulation.bench_actions import BenchActions
 from edge.store import Store
 from sensors.sim.bench import Bench, Cell
 from sensors.sim.clock import VirtualClock
+from sync.domain.record import Record
+from sync.domain.worksheet import Worksheet
+from sync.i18n import Catalogue, Text
+
+_ = Catalogue("simulation")
 
 _LEAD = 6  # seconds from choosing a specimen to its peak
 _BATH = 25.0  # °C
 
 
-class Operator:
+class ScriptedOperator:
     """Answers each prompt from a resolved worksheet; without one, as the prompt expects."""
 
-    def __init__(self, hands: Hands, worksheet: Table | None = None) -> None:
+    def __init__(self, hands: BenchActions, worksheet: Worksheet | None = None) -> None:
         self._hands = hands
         self._worksheet = worksheet
         self._watered: dict[tuple[str, int], float] = {}
         self._penetrations: dict[tuple[str, int], int] = {}
 
-    def perform(self, task: str) -> Table:
+    def perform(self, task: str) -> Record:
         """Choose `task` from the home menu, and go on until its record is saved."""
         self._hands.service.last_record = None
         self._hands.choose(task)
         return self.finish()
 
-    def finish(self) -> Table:
+    def finish(self) -> Record:
+        """Go on until a record is saved."""
         while self._hands.service.last_record is None:
             self.respond()
         return self._hands.service.last_record
 
     def respond(self) -> None:
+        """Answer the prompt that is showing."""
         hands, prompt = self._hands, self._hands.prompt
         if prompt.id.startswith(("environment.", "checks.")):
             self._condition(*prompt.id.split(".", 1))
@@ -58,7 +67,10 @@ class Operator:
                 self._watered[prompt.about["item"], prompt.about["point"]] = hands.service.clock.monotonic()
 
     def _condition(self, section: str, name: str) -> None:
-        value = (self._worksheet or {}).get(section, {}).get(name)
+        given: Mapping[Any, float] = {}
+        if self._worksheet:
+            given = self._worksheet["checks"] if section == "checks" else self._worksheet["environment"]
+        value = given.get(name)
         if value is None:
             self._hands.from_menu("skip")
         elif isinstance(value, bool):
@@ -71,13 +83,15 @@ class Operator:
         if error := self._hands.service.controller.save_error:
             raise error
         if prompt.title == dialogs.SOFTWARE_FAULT:
-            raise Failure("the session met a software fault; please report it")
+            raise Failure(_("the session met a software fault; please report it"))
         if "finish" in keys:
             self._next_specimen(prompt.id.rpartition("/")[0])
         elif "keep" in keys:
             self._hands.choose("keep")
         elif keys[0] in ("redo", "stop", "drop", "ok") or prompt.id == "home":
-            raise InputError(f"the rig cannot perform this: {prompt.title.en}: {prompt.text.en}")
+            raise InputError(
+                _("the rig cannot perform this: {title}: {text}", title=prompt.title, text=prompt.text)
+            )
         else:
             self._hands.tap("ok")
 
@@ -107,19 +121,19 @@ class Operator:
             if isinstance(prompt, Number):
                 return prompt.start
             return _BATH if prompt.expected is None else prompt.expected
-        point = self._worksheet["items"][about["item"]]["points"][about["point"] - 1]
-        values = point.get(about["series"], point.get("nominal"))
+        point: Mapping[str, Any] = self._worksheet["items"][about["item"]]["points"][about["point"] - 1]
+        values = point.get(about["series"], point.get("nominal", 0))
         index = (self._penetrations.get((about["item"], about["point"])) or about["repeat"]) - 1
         return float(values[index] if isinstance(values, list) else values)
 
 
 def perform(
     config: Config,
-    worksheet: Table | None,
+    worksheet: Worksheet | None,
     task: str = "plan",
     faults: Sequence[str] = (),
     calendar: Callable[[], tuple[datetime, bool]] = wall,
-) -> tuple[Table, str | None]:
+) -> tuple[Record, Text | str | None]:
     """The stored record, and why the lab has not confirmed it, if a broker was given."""
     Store(config.data, config.rig).last_seq()  # an unreadable store is named now, not inside the session
     clock = VirtualClock()
@@ -133,21 +147,22 @@ def perform(
         simulated_hardware(bench, clock, tools) as hardware,
         assembled(config, hardware, plan=plan, resumable=False, calendar=calendar) as rig,
     ):
-        record = Operator(Hands(rig.service, bench), worksheet).perform(task)
+        record = ScriptedOperator(BenchActions(rig.service, bench), worksheet).perform(task)
         if not config.tables.get("broker", {}).get("url") or rig.uplink.offer():
             return record, None
-        return record, rig.uplink.problem or "the lab has not confirmed it yet"
+        return record, rig.uplink.problem or _("the lab has not confirmed it yet")
 
 
-def _bench_for(worksheet: Table | None, clock: VirtualClock) -> Bench:
+def _bench_for(worksheet: Worksheet | None, clock: VirtualClock) -> Bench:
     """With a cell and a balance large enough for the work."""
-    largest = {"force": 400.0, "mass": 20_000.0}
+    largest: dict[SensorName | None, float] = {"force": 400.0, "mass": 20_000.0}
     for item in worksheet["definition"]["items"] if worksheet else ():
-        quantity, per_unit = plans.quantity_of(item)
-        points = (worksheet or {})["items"].get(item["name"], {}).get("points", ())
-        for point in points if quantity in largest else ():
+        sensor, per_unit = STEPS[item["kind"]].sensed(item)
+        if not worksheet or sensor not in largest or item["name"] not in worksheet["items"]:
+            continue
+        for point in worksheet["items"][item["name"]]["points"]:
             values = point.get("reference") or point.get("force") or point.get("mass") or [point["nominal"]]
-            largest[str(quantity)] = max(largest[str(quantity)], *(abs(value) * per_unit for value in values))
+            largest[sensor] = max(largest[sensor], *(abs(value) * per_unit for value in values))
     # A larger cell is a quieter one here, so that the noise in newtons stays the same.
     cell = Cell(capacity=1.25 * largest["force"], noise=Cell.noise * 400 / largest["force"])
     return Bench(clock, cell=cell, balance_capacity=1.6 * largest["mass"])

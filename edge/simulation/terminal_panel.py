@@ -7,14 +7,17 @@ import select
 import sys
 import termios
 import tty
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from edge.app.columns import width
 from edge.rig.panel import layout
 from edge.rig.panel.screen import Screen
+from sync.i18n import ENGLISH, Catalogue, Text, said
 
-BUTTON_HELP = "Enter OK · ← or Backspace back · ↑ ↓ (or k j) up, down · q quit"
-BENCH_HELP = "l load the cell · p pour water · u unload or empty · + - nudge · w c warmer, cooler"
+_ = Catalogue("simulation")
+
+BUTTON_HELP = _("Enter OK · ← or Backspace back · ↑ ↓ (or k j) up, down · q quit")
+BENCH_HELP = _("l load the cell · p pour water · u unload or empty · + - nudge · w c warmer, cooler")
 
 _COLUMNS = 26
 _MARKS = {"stable": "●", "moving": "○", "armed": "◐", "keyed": "↕"}
@@ -39,13 +42,14 @@ def _fits(text: str, room: int = _COLUMNS) -> bool:
 
 
 def _spread(left: str, right: str = "") -> str:
-    room = _COLUMNS - width(right) - bool(right)
+    room = _COLUMNS - width(right) - 1 if right else _COLUMNS
     printable = "".join(each for each in left if each.isprintable())
     left = layout.shortened(printable, lambda text: _fits(text, room))
     return f"│{left}{' ' * (_COLUMNS - width(left) - width(right))}{right}│"
 
 
 def panel_lines(screen: Screen) -> list[str]:
+    """The screen as lines of text in a frame."""
     lines, _, in_view = layout.body(screen, _fits)
     rows = [_spread(line) for line in lines]
     rows += [_spread(("> " if at == screen.selected else "  ") + screen.options[at]) for at in in_view]
@@ -59,8 +63,8 @@ def panel_lines(screen: Screen) -> list[str]:
 class TerminalDisplay:
     """Redraws in place. Into a file or the journal, it writes only what is news."""
 
-    def __init__(self, legend: list[str]) -> None:
-        self._legend = legend
+    def __init__(self, legend: Sequence[Text | str], language: str = ENGLISH) -> None:
+        self._legend = [said(line, language) for line in legend]
         self._live = sys.stdout.isatty()
         self._shown: object = None
 
@@ -90,6 +94,7 @@ class Keyboard:
         self._open = sys.stdin is not None
 
     def actions(self) -> list[str]:
+        """What has been typed since the last call, without waiting."""
         if not self._open or not select.select([sys.stdin], [], [], 0)[0]:
             return []
         typed = os.read(sys.stdin.fileno(), 1024).decode(errors="ignore")
@@ -99,6 +104,7 @@ class Keyboard:
 
 @contextlib.contextmanager
 def keyboard() -> Iterator[Keyboard]:
+    """Keys as they are typed. The terminal is put back as it was afterwards."""
     with contextlib.ExitStack() as stack:
         if sys.stdin is not None and sys.stdin.isatty():
             stack.callback(termios.tcsetattr, sys.stdin, termios.TCSADRAIN, termios.tcgetattr(sys.stdin))

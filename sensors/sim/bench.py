@@ -10,6 +10,9 @@ from sensors.sim.instruments import Balance, Gauge
 from sensors.sim.max31865 import MAX31865Chip
 from sensors.sim.serial_line import SerialLine
 from sensors.sim.world import Cell, Probe, Settling
+from sync.i18n import Catalogue
+
+_ = Catalogue("sensors")
 
 __all__ = [
     "BUTTON_PINS",
@@ -158,5 +161,7 @@ class Bench:
 
 def _known(fault: str) -> str:
     if fault not in FAULTS:
-        raise ValueError(f"unknown fault {fault!r}: choose from {', '.join(FAULTS)}")
+        raise ValueError(
+            _("unknown fault {fault}: choose from {choices}", fault=repr(fault), choices=", ".join(FAULTS))
+        )
     return fault

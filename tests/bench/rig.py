@@ -46,7 +46,7 @@ def service_figures(folder, url):
     from edge.app.config import Config
     from edge.app.hardware import simulated_hardware
     from edge.rig.panel.oled import Oled
-    from edge.simulation.bench_actions import Hands
+    from edge.simulation.bench_actions import BenchActions
     from sensors.clock import SystemClock
     from sensors.sim.bench import Bench
 
@@ -57,7 +57,7 @@ def service_figures(folder, url):
         simulated_hardware(bench, clock) as hardware,
         assembled(config, hardware, [Oled(lambda: ssd1306(bus))]) as (service, uplink),
     ):
-        hands = Hands(service, bench)
+        hands = BenchActions(service, bench)
         hands.wait(2)
         assert uplink.connected
         print(f"a loop that only sleeps 10 ms: {idle_load(lambda: time.sleep(0.01)):.2f} % of a core")

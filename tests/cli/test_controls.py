@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from edge.simulation.bench_actions import Hands
-from edge.simulation.manual_controls import Controls
+from edge.simulation.bench_actions import BenchActions
+from edge.simulation.manual_controls import ManualControls
 from sensors.buttons import Buttons
 from sensors.gpio import BUTTON_PINS
 from sensors.sim.bench import Bench
@@ -18,7 +18,7 @@ def test_each_press_counts_once_on_a_busy_computer(turn, actions):
     clock = VirtualClock()
     bench = Bench(clock)
     buttons = Buttons(bench.gpio, BUTTON_PINS, clock)
-    controls = Controls(Hands(SimpleNamespace(clock=clock), bench))
+    controls = ManualControls(BenchActions(SimpleNamespace(clock=clock), bench))
     for action in actions * 20:
         controls.send(action)
     presses = []

@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 from edge.app.assembly import assembled
 from edge.app.config import Config
 from edge.app.hardware import simulated_hardware
-from edge.simulation.bench_actions import Hands
-from edge.simulation.scripted_operator import Operator
+from edge.simulation.bench_actions import BenchActions
+from edge.simulation.scripted_operator import ScriptedOperator
 from edge.store import Store
 from sensors.sim.bench import Bench
 from sensors.sim.clock import VirtualClock
@@ -40,8 +40,8 @@ class BenchRig:
             self.config, hardware, self._displays, calendar=lambda: (self.today or datetime.now(UTC), True)
         )
         self.service = self._stack.enter_context(rig).service
-        self.hands = Hands(self.service, self.bench)
-        self.operator = Operator(self.hands)
+        self.hands = BenchActions(self.service, self.bench)
+        self.operator = ScriptedOperator(self.hands)
         self.hands.wait(0.3)
 
     @property

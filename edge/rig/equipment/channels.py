@@ -5,12 +5,13 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from edge.core.statistics import mean, standard_deviation
-from edge.rig.words import Table
+from edge.rig.equipment.shapes import SensorName
 from sensors.faults import SensorFault
 from sensors.instruments import Reading
+from sync.domain.record import Evidence
 
 # Readings that must agree. Water is judged over 5 s, because a probe creeps to its value.
-_WINDOWS = {"force": 10, "temperature": 20, "mass": 3}
+_WINDOWS: dict[SensorName, int] = {"force": 10, "temperature": 20, "mass": 3}
 _STALE_AFTER = 1.5  # seconds
 
 
@@ -25,18 +26,21 @@ class Sample(NamedTuple):
 
 
 class Channel:
-    def __init__(self, name: str, driver: Driver) -> None:
+    def __init__(self, name: SensorName, driver: Driver) -> None:
         self.driver = driver
         self.samples: deque[Sample] = deque(maxlen=200)
         self.fault: SensorFault | None = None
         # At 80 samples/s, ten readings would be over before a load had stopped swinging.
-        self._window, self._span = _WINDOWS[name], 0.75 if name == "force" else 0.0
+        self._window = _WINDOWS[name]
+        self._span = 0.75 if name == "force" else 0.0
 
     @property
     def rejected(self) -> int:
+        """How many readings the driver has thrown away, if it counts them."""
         return int(getattr(self.driver, "rejected", 0))
 
     def poll(self, now: float) -> None:
+        """Take the driver's next sample or its fault, without waiting."""
         try:
             found = self.driver.poll()
         except SensorFault as fault:
@@ -51,13 +55,14 @@ class Channel:
             self.samples.append(Sample(now, value, stable))
 
     def latest(self, now: float) -> float | None:
+        """The newest raw reading, unless it is stale."""
         if self.samples and now - self.samples[-1].at <= _STALE_AFTER:
             return self.samples[-1].raw
         return None
 
     def settled(
         self, now: float, convert: Callable[[float], float], band: float
-    ) -> tuple[float, Table] | None:
+    ) -> tuple[float, Evidence] | None:
         """The mean of the latest readings, with its evidence, if they are within `band` and level."""
         if self.latest(now) is None or len(self.samples) < self._window:
             return None

@@ -4,17 +4,34 @@ import contextlib
 import hashlib
 import json
 from pathlib import Path
+from typing import TypedDict, cast
 
 from edge.core.statistics import pooled
-from edge.rig.words import Table
 from edge.store import Store
 from edge.store.durable import write_atomic
+from sync.domain.adjustment import AdjustedSensor, Adjustment
+from sync.domain.record import Record, Source, StandardUsed, StudyUsed
 from sync.record import BadRecord, check_hash
 
-_ADJUSTMENT_KEYS = ("id", "rig", "time", "adjustment", "standards")
+
+class AdjustmentRecord(TypedDict):
+    """What the rig needs of an adjustment's record."""
+
+    id: str
+    rig: str
+    time: str
+    adjustment: Adjustment
+    standards: list[StandardUsed]
 
 
-def _checksum(known: Table) -> str:
+class _Known(TypedDict):
+    seq: int
+    hash: str | None
+    adjustments: dict[AdjustedSensor, AdjustmentRecord]
+    studies: dict[str, StudyUsed]
+
+
+def _checksum(known: _Known) -> str:
     return hashlib.sha256(json.dumps(known).encode()).hexdigest()
 
 
@@ -24,43 +41,52 @@ class History:
     A real rig never uses what a simulated one stored, nor the reverse. With no store there is no history.
     """
 
-    def __init__(self, store: Store | None, path: Path, source: str) -> None:
+    def __init__(self, store: Store | None, path: Path, source: Source) -> None:
         self._store = store
         self._path = path
         self._source = source
-        self._known: Table = {"seq": 0, "hash": None, "adjustments": {}, "studies": {}}
+        self._known: _Known = {"seq": 0, "hash": None, "adjustments": {}, "studies": {}}
         with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
             saved = json.loads(path.read_bytes())
-            last = store and next(store.after(saved["seq"] - 1), None)
-            known = {key: saved[key] for key in self._known}
+            last = next(store.after(saved["seq"] - 1), None) if store else None
+            known = cast(_Known, {key: saved[key] for key in self._known})
             # Else the store was replaced or restored, or a coefficient in this file has changed.
             if last and last["hash"] == saved["hash"] and saved["checksum"] == _checksum(known):
                 self._known = known
 
-    def adjustment(self, sensor: str) -> Table | None:
-        found: Table | None = self._known["adjustments"].get(sensor)
-        return found
+    def adjustment(self, sensor: AdjustedSensor) -> AdjustmentRecord | None:
+        """The sensor's latest adjustment."""
+        return self._known["adjustments"].get(sensor)
 
-    def studies(self, procedure: str) -> list[Table]:
+    def studies(self, procedure: str) -> list[StudyUsed]:
+        """The latest study of each of the procedure's points."""
         return [study for study in self._known["studies"].values() if study["procedure"] == procedure]
 
     def refresh(self) -> None:
+        """Learn from the records stored since the last call."""
         if self._store is None or self._store.last_seq() == self._known["seq"]:
             return
         for record in self._store.after(self._known["seq"]):
-            self._known.update(seq=record["seq"], hash=record["hash"])
+            self._known.update({"seq": record["seq"], "hash": record["hash"]})
             if record["source"] == self._source and (record["kind"] == "adjustment" or record.get("study")):
                 with contextlib.suppress(BadRecord):  # an edited record sets no sensor
                     check_hash(record)
                     self._learn(record)
         with contextlib.suppress(OSError):
-            write_atomic(self._path, json.dumps(self._known | {"checksum": _checksum(self._known)}).encode())
+            write_atomic(self._path, json.dumps({**self._known, "checksum": _checksum(self._known)}).encode())
 
-    def _learn(self, record: Table) -> None:
+    def _learn(self, record: Record) -> None:
         if record["kind"] == "adjustment":
-            kept = {key: record[key] for key in _ADJUSTMENT_KEYS}
+            kept: AdjustmentRecord = {
+                "id": record["id"],
+                "rig": record["rig"],
+                "time": record["time"],
+                "adjustment": record["adjustment"],
+                "standards": record["standards"],
+            }
             self._known["adjustments"][record["adjustment"]["sensor"]] = kept
             return
+        assert record["worksheet"]
         study = record["study"]
         s, dof = pooled([study["values"]])
         procedure = record["worksheet"]["procedure"]

@@ -1,38 +1,53 @@
 """The sensors' present values and health, for the panel and for telemetry."""
 
 from collections.abc import Mapping
+from typing import Literal, NamedTuple
 
 from edge.core import adjustment
 from edge.rig.equipment.channels import Channel
-from edge.rig.words import NOTHING, Table, Words
+from edge.rig.equipment.shapes import SensorName, Sensors
+from sync.i18n import Catalogue, Text
 
-# sensor: (telemetry key, name, unit)
-QUANTITIES = {
-    "force": ("force_n", Words("Force", "力值"), "N"),
-    "temperature": ("temperature_c", Words("Water", "水温"), "°C"),
-    "mass": ("mass_g", Words("Balance", "天平"), "g"),
+_ = Catalogue("panel")
+
+
+class LiveQuantity(NamedTuple):
+    telemetry_key: Literal["force_n", "temperature_c", "mass_g"]
+    label: Text
+    unit: str
+
+
+QUANTITIES: dict[SensorName, LiveQuantity] = {
+    "force": LiveQuantity("force_n", _("Force"), "N"),
+    "temperature": LiveQuantity("temperature_c", _("Water"), "°C"),
+    "mass": LiveQuantity("mass_g", _.pgettext("beside its live reading", "Balance"), "g"),
 }
 
 
-def live_value(name: str, channel: Channel, sensors: Table, now: float) -> float | None:
+def live_value(name: SensorName, channel: Channel, sensors: Sensors, now: float) -> float | None:
+    """The corrected reading, or None if there is no fresh one."""
     raw = channel.latest(now)
     return None if raw is None else adjustment.corrected(sensors[name]["fit"], raw)
 
 
-def telemetry(channels: Mapping[str, Channel], sensors: Table, now: float) -> Table:
+def telemetry(channels: Mapping[SensorName, Channel], sensors: Sensors, now: float) -> dict[str, float]:
+    """The fresh readings, under their telemetry keys."""
     values = {name: live_value(name, channel, sensors, now) for name, channel in channels.items()}
-    return {QUANTITIES[name][0]: round(value, 4) for name, value in values.items() if value is not None}
+    return {
+        QUANTITIES[name].telemetry_key: round(value, 4) for name, value in values.items() if value is not None
+    }
 
 
-def health(channels: Mapping[str, Channel]) -> Table:
+def health(channels: Mapping[SensorName, Channel]) -> dict[SensorName, str]:
+    """Each sensor's fault code, or `ok`."""
     return {name: channel.fault.code if channel.fault else "ok" for name, channel in channels.items()}
 
 
-def live_words(channels: Mapping[str, Channel], sensors: Table, now: float) -> Words:
-    lines = NOTHING
+def live_text(channels: Mapping[SensorName, Channel], sensors: Sensors, now: float) -> Text:
+    """A line for each sensor: its reading or its fault."""
+    lines = []
     for name, channel in channels.items():
-        _, label, unit = QUANTITIES[name]
-        value = live_value(name, channel, sensors, now)
-        line = label.then("----" if value is None else f"{value:.2f} {unit}")
-        lines = lines.then(Words.of(channel.fault.text) if channel.fault else line, "\n")
-    return lines
+        quantity, value = QUANTITIES[name], live_value(name, channel, sensors, now)
+        figure = "----" if value is None else f"{value:.2f} {quantity.unit}"
+        lines.append(channel.fault.display if channel.fault else quantity.label.then(figure))
+    return Text.join("\n", lines)

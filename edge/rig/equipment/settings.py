@@ -5,11 +5,22 @@ from datetime import date
 from typing import Literal
 
 from sensors import gpio
+from sync.domain.worksheet import Accuracy
+from sync.i18n import Catalogue, Text
+
+_ = Catalogue("panel")
+
+AccuracyKey = Literal["mpe", "mpe_percent", "U", "U_percent", "k"]
 
 
-def _require(holds: bool, message: str) -> None:
+def _require(holds: bool, message: Text) -> None:
     if not holds:
         raise ValueError(message)
+
+
+def _require_positive(**values: float | None) -> None:
+    for key, value in values.items():
+        _require(value is None or value > 0, _("{key}: must be above 0", key=key))
 
 
 @dataclass(frozen=True)
@@ -29,13 +40,18 @@ class LoadCell:
     stability_percent: float = 0.02
 
     def __post_init__(self) -> None:
-        for key in ("capacity", "rated_output", "valid_days", "steady_within"):
-            _require(getattr(self, key) is None or getattr(self, key) > 0, f"{key}: must be above 0")
-        _require(self.valid_days <= 3650, "valid_days: must be at most 3650")
-        _require(self.stability_percent >= 0, "stability_percent: must not be negative")
+        _require_positive(
+            capacity=self.capacity,
+            rated_output=self.rated_output,
+            valid_days=self.valid_days,
+            steady_within=self.steady_within,
+        )
+        _require(self.valid_days <= 3650, _("valid_days: must be at most 3650"))
+        _require(self.stability_percent >= 0, _("stability_percent: must not be negative"))
 
     @property
     def band(self) -> float:
+        """How far, in newtons, a steady reading may wander."""
         return self.steady_within or self.capacity * 1e-4
 
 
@@ -54,8 +70,8 @@ class Thermometer:
     bath: float = 0.03  # °C between probe and reference
 
     def __post_init__(self) -> None:
-        _require(0 < self.valid_days <= 3650, "valid_days: must be from 1 to 3650")
-        _require(self.stability >= 0 and self.bath >= 0, "stability and bath: must not be negative")
+        _require(0 < self.valid_days <= 3650, _("valid_days: must be from 1 to 3650"))
+        _require(self.stability >= 0 and self.bath >= 0, _("stability and bath: must not be negative"))
 
 
 @dataclass(frozen=True)
@@ -74,7 +90,7 @@ class Gauge:
     steady_within: float = 0.1  # N
 
     def __post_init__(self) -> None:
-        _require(self.steady_within > 0, "steady_within: must be above 0")
+        _require_positive(steady_within=self.steady_within)
 
 
 @dataclass(frozen=True)
@@ -99,14 +115,14 @@ class Site:
     gravity_u: float = 0.0001
 
     def __post_init__(self) -> None:
-        _require(self.latitude is None or abs(self.latitude) <= 90, "latitude: must be from -90 to 90")
+        _require(self.latitude is None or abs(self.latitude) <= 90, _("latitude: must be from -90 to 90"))
         _require(
-            self.altitude is None or -500 <= self.altitude <= 6000, "altitude: must be from -500 to 6000 m"
+            self.altitude is None or -500 <= self.altitude <= 6000, _("altitude: must be from -500 to 6000 m")
         )
         _require(
-            self.gravity is None or 9.76 <= self.gravity <= 9.84, "gravity: must be from 9.76 to 9.84 m/s²"
+            self.gravity is None or 9.76 <= self.gravity <= 9.84, _("gravity: must be from 9.76 to 9.84 m/s²")
         )
-        _require(0 <= self.gravity_u <= 0.01, "gravity_u: must be from 0 to 0.01 m/s²")
+        _require(0 <= self.gravity_u <= 0.01, _("gravity_u: must be from 0 to 0.01 m/s²"))
 
 
 @dataclass(frozen=True)
@@ -127,14 +143,26 @@ class Standard:
     loads: tuple[float, ...] = ()  # kg; of the weights alone
 
     def __post_init__(self) -> None:
-        _require(bool(self.certificate.strip()), "certificate: give its number")
-        for key, figure in self.figures.items():
-            _require(figure > 0, f"{key}: must be above 0")
-        _require(list(self.figures) != ["k"], "k: goes with U or U_percent")
+        _require(bool(self.certificate.strip()), _("certificate: give its number"))
+        _require_positive(
+            mpe=self.mpe, mpe_percent=self.mpe_percent, U=self.U, U_percent=self.U_percent, k=self.k
+        )
+        _require(list(self.figures) != ["k"], _("k: goes with U or U_percent"))
         rising = all(low < high for low, high in zip((0, *self.loads), self.loads, strict=False))
-        _require(rising, "loads: give the total of each load in kg, lightest first")
+        _require(rising, _("loads: give the total of each load in kg, lightest first"))
 
     @property
-    def figures(self) -> dict[str, float]:
-        keys = ("mpe", "mpe_percent", "U", "U_percent", "k")
-        return {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
+    def figures(self) -> Accuracy:
+        """Those of its figures that were given."""
+        given: dict[AccuracyKey, float | None] = {
+            "mpe": self.mpe,
+            "mpe_percent": self.mpe_percent,
+            "U": self.U,
+            "U_percent": self.U_percent,
+            "k": self.k,
+        }
+        figures: Accuracy = {}
+        for key, figure in given.items():
+            if figure is not None:
+                figures[key] = figure
+        return figures

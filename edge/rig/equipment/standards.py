@@ -4,60 +4,90 @@ from datetime import date
 
 from edge.core import adjustment, rounding
 from edge.core.terms import ROOT_3, standard_parts
-from edge.rig.equipment.settings import Standard
-from edge.rig.words import Table, Words
+from edge.rig.equipment.history import AdjustmentRecord
+from edge.rig.equipment.settings import AccuracyKey, Standard
+from edge.rig.equipment.shapes import StandardInUse, StandardSummary
+from sync.domain.adjustment import AdjustedSensor
+from sync.domain.names import STANDARD_PROBLEMS
+from sync.domain.record import StandardStatus, StandardUsed
+from sync.domain.results import ResultWarning, WarningCode
+from sync.domain.worksheet import Accuracy
+from sync.i18n import Catalogue, Text
+
+_ = Catalogue("panel")
 
 NAMES = {
-    "load_cell": Words("Load cell", "力传感器"),
-    "pt100": Words("PT100 thermometer", "PT100温度计"),
-    "gauge": Words("Force gauge", "标准测力仪"),
-    "balance": Words("Balance", "电子天平"),
-    "thermometer": Words("Thermometer", "温度计"),
-    "micrometer": Words("Micrometer", "外径千分尺"),
-    "caliper": Words("Caliper", "游标卡尺"),
-    "press": Words("Press", "压力试验机"),
-    "weights": Words("Weights", "砝码"),
-    "standard": Words("Standard", "标准器"),
+    "load_cell": _("Load cell"),
+    "pt100": _("PT100 thermometer"),
+    "gauge": _("Force gauge"),
+    "balance": _("Balance"),
+    "thermometer": _("Thermometer"),
+    "micrometer": _("Micrometer"),
+    "caliper": _("Caliper"),
+    "press": _("Press"),
+    "weights": _("Weights"),
+    "standard": _("Standard"),
 }
-PROBLEMS = {
-    "uncalibrated": Words("not calibrated", "未经校准"),
-    "expired": Words("calibration expired", "已超过有效期"),
-    "out-of-range": Words("not calibrated over this range", "超出已校准的范围"),
-}
-SENSORS = {"load_cell": "force", "pt100": "temperature"}
+SENSORS: dict[str, AdjustedSensor] = {"load_cell": "force", "pt100": "temperature"}
 UNITS = {"load_cell": "N", "gauge": "N", "pt100": "°C", "thermometer": "°C", "balance": "g"}
 
 # All that a sensor is good for on its maker's word: a cheap cell's rated output, a class B probe on the chip.
-_UNADJUSTED = {"load_cell": {"mpe_percent": 15}, "pt100": {"mpe": 1.0}}
-_RECORDED = ("role", "name", "label", "serial", "range", "accuracy", "certificate", "issuer", "expires")
+_UNADJUSTED: dict[str, Accuracy] = {"load_cell": {"mpe_percent": 15}, "pt100": {"mpe": 1.0}}
+_FIGURE_LEADS: dict[AccuracyKey, str] = {
+    "mpe": "MPE ±",
+    "mpe_percent": "MPE ±",
+    "U": "U = ",
+    "U_percent": "U = ",
+}
 
 
-def name_of(role: str) -> Words:
-    return NAMES.get(role) or Words.same(role)
+def name_of(role: str) -> Text:
+    """A role's name. One that a procedure made up stands as it is."""
+    return NAMES.get(role) or Text.of(role)
 
 
-def uncalibrated(role: str) -> Table:
-    label = name_of(role)
-    blank: Table = dict.fromkeys((*_RECORDED, "adjustment", "fit"))
-    known = {"role": role, "name": label.en, "label": label._asdict(), "figures": _UNADJUSTED.get(role)}
-    return blank | known | {"status": "uncalibrated"}
+def uncalibrated(role: str) -> StandardInUse:
+    """A standard of which only the role is known."""
+    label = name_of(role).label()
+    return {
+        "role": role,
+        "name": label["en"],
+        "label": label,
+        "serial": None,
+        "range": None,
+        "accuracy": None,
+        "certificate": None,
+        "issuer": None,
+        "expires": None,
+        "adjustment": None,
+        "fit": None,
+        "figures": _UNADJUSTED.get(role),
+        "status": "uncalibrated",
+    }
 
 
-def registered(role: str, standard: Standard, today: date) -> Table:
-    given = {key: getattr(standard, key) for key in ("name", "serial", "range", "certificate", "issuer")}
-    return (
-        uncalibrated(role)
-        | {key: text for key, text in given.items() if text}
-        | _validity(standard.expires.isoformat(), today)
-        | {"figures": standard.figures or None, "accuracy": accuracy(standard.figures, UNITS.get(role, ""))}
-    )
+def registered(role: str, standard: Standard, today: date) -> StandardInUse:
+    """A standard whose certificate is in the configuration."""
+    blank, expires = uncalibrated(role), standard.expires.isoformat()
+    return blank | {
+        "name": standard.name or blank["name"],
+        "serial": standard.serial or None,
+        "range": standard.range or None,
+        "certificate": standard.certificate,
+        "issuer": standard.issuer or None,
+        "expires": expires,
+        "status": _status(expires, today),
+        "figures": standard.figures or None,
+        "accuracy": accuracy(standard.figures, UNITS.get(role, "")),
+    }
 
 
-def adjusted(role: str, record: Table, today: date) -> Table:
+def adjusted(role: str, record: AdjustmentRecord, today: date) -> StandardInUse:
+    """One of the rig's own sensors, as its latest adjustment left it."""
     found, unit = record["adjustment"], UNITS[role]
     top = found["fit"]["range"][1]
     at_top = adjustment.standard_at(found["sensor"], found["fit"], top)["U"]
-    described = {
+    standard = uncalibrated(role) | {
         "adjustment": record["id"],
         "certificate": f"ADJ-{record['id'][:8]}",
         "issuer": record["rig"],
@@ -66,25 +96,29 @@ def adjusted(role: str, record: Table, today: date) -> Table:
         "traced_to": record["standards"],
         "fit": found["fit"],
         "figures": None,
+        "expires": found["expires"],
+        "status": _status(found["expires"], today),
     }
-    standard = uncalibrated(role) | described | _validity(found["expires"], today)
     # A chain is as good as its weakest link.
     if any(each["status"] != "valid" for each in record["standards"]):
         standard["status"] = "uncalibrated"
     return standard
 
 
-def accuracy(figures: Table, unit: str) -> str | None:
-    parts = [
-        f"{lead}{rounding.plain(figures[key])} {'%' if 'percent' in key else unit}".strip()
-        for key, lead in (("mpe", "MPE ±"), ("mpe_percent", "MPE ±"), ("U", "U = "), ("U_percent", "U = "))
-        if key in figures
-    ]
-    coverage = f" (k = {rounding.plain(figures.get('k', 2))})" if {"U", "U_percent"} & set(figures) else ""
-    return " + ".join(parts) + coverage or None
+def accuracy(figures: Accuracy, unit: str) -> str | None:
+    """The figures as a certificate would write them, or None if there are none."""
+    parts = []
+    for key, lead in _FIGURE_LEADS.items():
+        if key in figures:
+            shown_unit = "%" if key.endswith("percent") else unit
+            parts.append(f"{lead}{rounding.plain(figures[key])} {shown_unit}".strip())
+    written = " + ".join(parts)
+    if "U" in figures or "U_percent" in figures:
+        written += f" (k = {rounding.plain(figures.get('k', 2))})"
+    return written or None
 
 
-def covers(standard: Table, value: float) -> bool:
+def covers(standard: StandardInUse, value: float) -> bool:
     """10 kg weighs 98 N, so a little past the last load still counts."""
     if standard["fit"] is None:
         return True
@@ -93,46 +127,76 @@ def covers(standard: Table, value: float) -> bool:
     return bool(low - margin <= value <= high + margin)
 
 
-def figures_at(standard: Table, value: float, scale: float = 1.0) -> Table | None:
+def figures_at(standard: StandardInUse, value: float, scale: float = 1.0) -> Accuracy | None:
     """A worksheet's `standard` at `value`, whose unit is `scale` of the standard's; None if unknown."""
-    figures: Table | None = standard["figures"]
+    figures = standard["figures"]
     if standard["fit"]:
         figures = adjustment.standard_at(SENSORS[standard["role"]], standard["fit"], value * scale)
-    return figures and {
-        key: entry / scale if key in ("mpe", "U") else entry for key, entry in figures.items()
-    }
+    if not figures:
+        return None
+    scaled = figures.copy()
+    if "mpe" in scaled:
+        scaled["mpe"] /= scale
+    if "U" in scaled:
+        scaled["U"] /= scale
+    return scaled
 
 
-def worst_error(figures: Table, value: float) -> float:
-    (_, bounded), (_, certified) = standard_parts(figures, value)
+def worst_error(figures: Accuracy, value: float) -> float:
+    """The most that the standard may be wrong by at `value`."""
+    bounded, certified = (u for _distribution, u in standard_parts(figures, value))
     return bounded * ROOT_3 + 2 * certified
 
 
-def for_record(standard: Table) -> Table:
-    entry = {key: standard[key] for key in (*_RECORDED, "status", "adjustment")}
-    return entry | {"overridden": standard["status"] != "valid", "traced_to": standard.get("traced_to", [])}
+def for_record(standard: StandardInUse) -> StandardUsed:
+    """What a record keeps of a standard."""
+    return {
+        **for_state(standard),
+        "name": standard["name"],
+        "serial": standard["serial"],
+        "range": standard["range"],
+        "accuracy": standard["accuracy"],
+        "issuer": standard["issuer"],
+        "adjustment": standard["adjustment"],
+        "overridden": standard["status"] != "valid",
+        "traced_to": standard.get("traced_to", []),
+    }
 
 
-def warning(code: str, words: Words) -> Table:
-    return {"code": code, "message": words.en, "message_zh": words.zh}
+def for_state(standard: StandardInUse) -> StandardSummary:
+    """What the rig's MQTT state says of a standard."""
+    return {
+        "role": standard["role"],
+        "label": standard["label"],
+        "certificate": standard["certificate"],
+        "expires": standard["expires"],
+        "status": standard["status"],
+    }
 
 
-def override_warnings(used: list[Table]) -> list[Table]:
-    tail = Words("; the operator used it anyway", "，操作员仍予使用")
+def warning(code: WarningCode, text: Text) -> ResultWarning:
+    """A warning as a record carries it."""
+    label = text.label()
+    return {"code": code, "message": label["en"], "message_zh": label["zh"]}
+
+
+def override_warnings(used: list[StandardInUse]) -> list[ResultWarning]:
+    """A warning for each standard that was used although it is not in order."""
+    problems = [problem_of(standard) for standard in used if standard["status"] != "valid"]
     return [
-        warning("standard-overridden", problem_of(standard).then(tail, ""))
-        for standard in used
-        if standard["status"] != "valid"
+        warning("standard-overridden", _("{problem}; the operator used it anyway", problem=problem))
+        for problem in problems
     ]
 
 
-def problem_of(standard: Table) -> Words:
-    return name_of(standard["role"]).then(Words(": ", "："), "").then(PROBLEMS[standard["status"]], "")
+def problem_of(standard: StandardInUse) -> Text:
+    """Why a standard that is not valid should not be used."""
+    return _(
+        "{subject}: {problem}",
+        subject=name_of(standard["role"]),
+        problem=STANDARD_PROBLEMS[standard["status"]],
+    )
 
 
-def _validity(expires: str, today: date) -> Table:
-    return {"expires": expires, "status": "valid" if today.isoformat() <= expires else "expired"}
-
-
-def for_state(standard: Table) -> Table:
-    return {key: standard[key] for key in ("role", "label", "certificate", "expires", "status")}
+def _status(expires: str, today: date) -> StandardStatus:
+    return "valid" if today.isoformat() <= expires else "expired"

@@ -10,6 +10,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from edge.store.durable import make_folder, sync_folder
+from sync.i18n import Catalogue
+
+_ = Catalogue("panel")
 
 MB = 1_000_000
 # Numbered, because a Pi's date may be wrong. Nothing with another name is ever changed or deleted.
@@ -27,10 +30,15 @@ class LogSettings:
 
     def __post_init__(self) -> None:
         if not 0.1 <= self.interval <= 86_400:
-            raise ValueError("interval: must be from 0.1 to 86400 seconds")
-        for key, least in (("file_mb", 0.001), ("quota_mb", 0.004), ("keep_free_mb", 0)):
-            if not least <= getattr(self, key) <= 1e7:
-                raise ValueError(f"{key}: must be from {least} to 10000000")
+            raise ValueError(_("interval: must be from 0.1 to 86400 seconds"))
+        sizes = (
+            ("file_mb", self.file_mb, 0.001),
+            ("quota_mb", self.quota_mb, 0.004),
+            ("keep_free_mb", self.keep_free_mb, 0),
+        )
+        for key, size, least in sizes:
+            if not least <= size <= 1e7:
+                raise ValueError(_("{key}: must be from {least} to 10000000", key=key, least=least))
 
     @property
     def file_bytes(self) -> int:
@@ -39,6 +47,7 @@ class LogSettings:
 
 
 def free_bytes(folder: Path) -> int:
+    """The room left on the folder's disk."""
     return shutil.disk_usage(folder).free
 
 
@@ -86,6 +95,7 @@ class LogFiles:
             raise
 
     def sync(self) -> None:
+        """Bring the rows written so far onto the disk."""
         if self._current:
             with contextlib.suppress(OSError), self._current.open("rb") as file:
                 os.fsync(file.fileno())
@@ -118,7 +128,9 @@ class LogFiles:
         lacking = settings.keep_free_mb * MB + needed - self._free(self.folder)
         # If deleting every file would not help, the log is not what fills the disk.
         if lacking > self._older_bytes:
-            raise OSError(errno.ENOSPC, f"the last {settings.keep_free_mb:g} MB are kept for records")
+            raise OSError(
+                errno.ENOSPC, _("the last {size:g} MB are kept for records", size=settings.keep_free_mb)
+            )
         excess = max(over_quota, lacking)
         if excess <= 0:
             return

@@ -5,27 +5,57 @@ import logging
 import math
 from collections.abc import Callable, Mapping
 from datetime import date, datetime
+from typing import Literal, NamedTuple, Required, TypedDict
 
 from edge.rig.equipment import live, standards
 from edge.rig.equipment.channels import Channel
 from edge.rig.equipment.inventory import Equipment
+from edge.rig.equipment.shapes import SensorName
 from edge.rig.logger.files import LogFiles
-from edge.rig.words import Table
 from sensors.clock import Clock
+from sync.domain.record import Source, StandardStatus
+from sync.i18n import Catalogue
 from sync.record import timestamp
+
+_ = Catalogue("panel")
 
 log = logging.getLogger(__name__)
 
-SENSORS = ("force", "temperature")
-COLUMNS = (
-    "time",
-    *(live.QUANTITIES[name][0] for name in SENSORS),
-    *(f"{name}_{detail}" for detail in ("fault", "adjusted", "status") for name in SENSORS),
-    "gap",
-    "gap_s",
-    "clock_synced",
-    "source",
-)
+Gap = Literal["start", "restart", "stall", "clock-jump", "disk"]
+
+
+class LogRow(TypedDict, total=False):
+    """A row of the log, with its keys in the order of the file's columns."""
+
+    time: Required[str]
+    force_n: float | None
+    temperature_c: float | None
+    force_fault: str | None
+    temperature_fault: str | None
+    force_adjusted: bool
+    temperature_adjusted: bool
+    force_status: StandardStatus
+    temperature_status: StandardStatus
+    gap: str
+    gap_s: float | None
+    clock_synced: Required[bool]
+    source: Required[Source]
+
+
+class _SensorColumns(NamedTuple):
+    value: Literal["force_n", "temperature_c"]
+    fault: Literal["force_fault", "temperature_fault"]
+    adjusted: Literal["force_adjusted", "temperature_adjusted"]
+    status: Literal["force_status", "temperature_status"]
+
+
+COLUMNS = tuple(LogRow.__annotations__)
+SENSORS: dict[SensorName, _SensorColumns] = {
+    "force": _SensorColumns("force_n", "force_fault", "force_adjusted", "force_status"),
+    "temperature": _SensorColumns(
+        "temperature_c", "temperature_fault", "temperature_adjusted", "temperature_status"
+    ),
+}
 NO_READING = "no-reading"
 
 _POLL = 0.02  # seconds, as are the rest
@@ -38,13 +68,13 @@ _REFRESH = 60.0
 class Logger:
     def __init__(
         self,
-        channels: Mapping[str, Channel],
+        channels: Mapping[SensorName, Channel],
         equipment: Equipment,
         files: LogFiles,
-        publish: Callable[[Table], None],
+        publish: Callable[[dict[str, object]], None],
         clock: Clock,
         wall: Callable[[], tuple[datetime, bool]],
-        source: str,
+        source: Source,
         interval: float,
     ) -> None:
         self.began: float | None = None  # when the first row was taken
@@ -62,8 +92,9 @@ class Logger:
         self._moment: datetime | None = None
         self._written_at: float | None = None
         self._earlier = files.last_row()
-        self._unmarked = ["restart" if self._earlier else "start"]  # gaps that no row on disk shows yet
-        self._faults: dict[str, str] = {}  # since the last row
+        # The gaps that no row on disk shows yet.
+        self._unmarked: list[Gap] = ["restart" if self._earlier else "start"]
+        self._faults: dict[SensorName, str] = {}  # since the last row
         self._told: dict[str, str | None] = {}
 
     def tick(self) -> None:
@@ -94,9 +125,9 @@ class Logger:
                 self._equipment.history.refresh()
         moment, synced = self._wall()
         now = self._clock.monotonic()
-        row: Table = {"time": timestamp(moment), "clock_synced": synced, "source": self._source}
+        row: LogRow = {"time": timestamp(moment), "clock_synced": synced, "source": self._source}
         for name in self._channels:
-            row |= self._reading(name, now, moment.astimezone().date())
+            self._add_reading(row, name, now, moment.astimezone().date())
         missed = int((now - self._due) / self._interval)
         self._unmarked += [gap for gap in self._gaps(now, moment, missed) if gap not in self._unmarked]
         if self._unmarked:
@@ -110,7 +141,7 @@ class Logger:
             # Left on, the probe's current would warm it.
             getattr(self._channels["temperature"].driver, "close", lambda: None)()
 
-    def _reading(self, name: str, now: float, today: date) -> Table:
+    def _add_reading(self, row: LogRow, name: SensorName, now: float, today: date) -> None:
         channel, sensors = self._channels[name], self._equipment.sensors()
         standard = self._equipment.standard(sensors[name]["role"], today)
         value = live.live_value(name, channel, sensors, now)
@@ -122,15 +153,14 @@ class Logger:
         if value is not None and status == "valid" and not standards.covers(standard, value):
             status = "out-of-range"
         self._tell(name, fault, channel.fault or f"{name}: {fault}")
-        return {
-            live.QUANTITIES[name][0]: None if value is None else round(value, 4),
-            f"{name}_fault": fault,
-            f"{name}_adjusted": bool(standard["certificate"]),
-            f"{name}_status": status,
-        }
+        columns = SENSORS[name]
+        row[columns.value] = None if value is None else round(value, 4)
+        row[columns.fault] = fault
+        row[columns.adjusted] = bool(standard["certificate"])
+        row[columns.status] = status
 
-    def _gaps(self, now: float, moment: datetime, missed: int) -> list[str]:
-        gaps = ["stall"] if missed else []
+    def _gaps(self, now: float, moment: datetime, missed: int) -> list[Gap]:
+        gaps: list[Gap] = ["stall"] if missed else []
         if self._moment and abs((moment - self._moment).total_seconds() - (now - self._row_at)) > _CLOCK_JUMP:
             gaps.append("clock-jump")
         return gaps
@@ -144,7 +174,7 @@ class Logger:
                 return round((moment - datetime.fromisoformat(self._earlier["time"])).total_seconds(), 3)
         return None
 
-    def _write(self, row: Table, now: float) -> str:
+    def _write(self, row: LogRow, now: float) -> str:
         self.rows += 1
         try:
             self._files.append([_cell(row.get(key)) for key in COLUMNS], row["time"][:10], now)
@@ -152,11 +182,14 @@ class Logger:
             self.unwritten += 1
             if "disk" not in self._unmarked:
                 self._unmarked.append("disk")
-            cause = error.strerror or str(error)
-            self._tell(
-                "disk", cause, f"cannot write in {self._files.folder} ({cause}): free or check the disk"
+            cause = error.strerror or error
+            advice = _(
+                "cannot write in {folder} ({cause}): free or check the disk",
+                folder=self._files.folder,
+                cause=cause,
             )
-            return cause
+            self._tell("disk", str(cause), advice)
+            return str(cause)
         self._unmarked, self._written_at = [], now
         self._tell("disk", None, "")
         return "ok"
@@ -164,7 +197,7 @@ class Logger:
     def _tell(self, part: str, trouble: str | None, advice: object) -> None:
         """Once for each change, so that a lasting fault does not fill the journal."""
         if trouble != self._told.get(part):
-            log.warning("%s", advice if trouble else f"{part}: working again")
+            log.warning("%s", advice if trouble else _("{part}: working again", part=part))
         self._told[part] = trouble
 
 

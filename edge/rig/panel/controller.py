@@ -7,20 +7,27 @@ from datetime import date, datetime
 from typing import Any
 
 from edge.rig.equipment.channels import Channel
-from edge.rig.equipment.live import live_words
+from edge.rig.equipment.live import live_text
+from edge.rig.equipment.shapes import SensorName
 from edge.rig.panel import dialogs
-from edge.rig.panel.menu import HOME, Menu, Task
+from edge.rig.panel.menu import HOME, Menu, MenuChoice
 from edge.rig.panel.preferences import Preferences
 from edge.rig.panel.screen import Screen
-from edge.rig.panel.widgets import ChoiceWidget, Given, Widget, widget_for
-from edge.rig.session.memory import Memory
+from edge.rig.panel.widgets import ChoiceWidget, Response, Widget, widget_for
+from edge.rig.scripts.shapes import (
+    Task,
+)
 from edge.rig.session.prompts import Capture, Choice, Monitor, Peak, Prompt, Script
 from edge.rig.session.replay import Session
-from edge.rig.session.work import Work
-from edge.rig.words import Table, Words
+from edge.rig.session.saved_session import SavedSession
+from edge.rig.session.state_files import StateFiles
 from edge.store import Store
 from sensors.buttons import Press
+from sync.domain.record import Job, Record, Source
+from sync.i18n import Catalogue, Text
 from sync.record import timestamp
+
+_ = Catalogue("panel")
 
 log = logging.getLogger(__name__)
 
@@ -35,9 +42,9 @@ class Controller:
         self,
         menu: Menu,
         store: Store,
-        memory: Memory,
-        channels: Mapping[str, Channel],
-        source: str,
+        files: StateFiles,
+        channels: Mapping[SensorName, Channel],
+        source: Source,
         wall: Callable[[], tuple[datetime, bool]],
         language: str,
         now: float,
@@ -45,20 +52,20 @@ class Controller:
         self.menu = menu
         self.channels = channels
         self.sounds: list[str] = []  # for the service to take
-        self.saved: list[Table] = []  # likewise
+        self.saved: list[Record] = []  # likewise
         self.save_error: OSError | None = None
-        self.memory = memory
+        self.files = files
         self._store = store
         self._source = source
         self._wall = wall
         self._now = self._shown_at = self._remind_at = now
         self._run = uuid.uuid4().hex
         self._overlay: ChoiceWidget | None = None
-        self._unsaved: Work | None = None
+        self._unsaved: SavedSession | None = None
         self._held: str | None = None
-        self._unzeroed: set[str] = set()  # sensors that have failed since their last zero
+        self._unzeroed: set[SensorName] = set()  # sensors that have failed since their last zero
         self._recovering = False
-        self._preferences = Preferences(memory, language)
+        self._preferences = Preferences(files, language)
         self._ask(dialogs.broken)  # what stands if starting fails
         try:
             self._resume()
@@ -67,19 +74,21 @@ class Controller:
 
     @property
     def heeds_ok_at(self) -> float:
+        """The monotonic time from which OK counts."""
         return self._now if self._overlay else self._shown_at + _UNSEEN
 
     @property
     def widget(self) -> Widget:
+        """What has the buttons: a menu, or else the session's prompt."""
         return self._overlay or self._widget
 
     @property
-    def wanted(self) -> set[str]:
+    def wanted(self) -> set[SensorName]:
         """The sensors that this step reads."""
         prompt = self._widget.prompt
         if isinstance(prompt, Monitor):
             return set(self.channels)
-        if isinstance(self.session, Work) and "balance" in self.session.context["standards"]:
+        if isinstance(self.session, SavedSession) and "balance" in self.session.context["standards"]:
             return set(self.channels)  # between weighings too, so that switching it off is noticed
         return {prompt.sensor} if isinstance(prompt, Capture) else set()
 
@@ -87,10 +96,11 @@ class Controller:
         """As if `task` were chosen from the home menu, if that is showing."""
         at_home = self.widget.prompt.id == HOME
         if at_home:
-            self._answer(Given(task))
+            self._answer(Response(task))
         return at_home
 
     def press(self, press: Press, now: float) -> None:
+        """Act on a button."""
         self._now, self._recovering = now, False
         if not press.repeats:
             self._held = press.button
@@ -99,7 +109,9 @@ class Controller:
             return
         if press.button == "back":
             self._back()
-        elif (given := self.widget.press(press, now)) and self._overlay:
+            return
+        given = self.widget.press(press, now)
+        if given and self._overlay:
             self._choose_from_menu(given.value)
         elif given:
             self._answer(given)
@@ -122,10 +134,12 @@ class Controller:
         return False
 
     def screen(self, now: float) -> Screen:
+        """What to show, in the chosen language."""
         page = int((now - self._shown_at) / _PAGE_SECONDS)
         return self.widget.screen(now, self._preferences.language)._replace(page=page)
 
-    def receive_jobs(self, jobs: list[Table]) -> None:
+    def receive_jobs(self, jobs: list[Job]) -> None:
+        """Take the lab's open work orders."""
         news = self._preferences.receive_jobs(jobs)
         if news and isinstance(self._widget, ChoiceWidget) and self._widget.prompt.id == HOME:
             self._go_home(self._widget.key)
@@ -135,26 +149,26 @@ class Controller:
 
         The operator gets the session's options. If those fail too, the session is put aside.
         """
-        log.exception("software fault; please report it")
+        log.exception("%s", _("software fault; please report it"))
         self.sounds.append("error")
         work = self._unsaved or self.session
         again, self._recovering = self._recovering, True
-        if isinstance(work, Work) and work.prompt and not again:
+        if isinstance(work, SavedSession) and work.prompt and not again:
             try:
                 self._enter(work)
                 self._open_menu(dialogs.SOFTWARE_FAULT)
                 return
             except Exception:
-                log.exception("the session cannot go on")
-        if isinstance(work, Work):
+                log.exception("%s", _("the session cannot go on"))
+        if isinstance(work, SavedSession):
             work.keep()
-            self.memory.put_aside("session", "unreadable")
+            self.files.put_aside("session", "unreadable")
         self._unsaved = self.save_error = None
         self._ask(dialogs.broken)
 
     def _resume(self) -> None:
         try:
-            work = Work.resume(self._run, self.memory)
+            work = SavedSession.resume(self._run, self.files)
         except ValueError as error:
             log.error("%s", error)
             self._ask(dialogs.unreadable)
@@ -195,14 +209,14 @@ class Controller:
     def _enter(self, session: Session) -> None:
         self.session = session
         self._overlay = None
-        if isinstance(session, Work):
+        if isinstance(session, SavedSession):
             session.keep()
         prompt = session.prompt
         if isinstance(prompt, Capture) and prompt.sensor not in self.channels:
             self._show(dialogs.without_sensor(prompt))
         elif prompt:
             self._show(prompt)
-        elif isinstance(session, Work):
+        elif isinstance(session, SavedSession):
             self._finish(session)
         else:
             self._begin(session.outcome)
@@ -212,29 +226,30 @@ class Controller:
         self._shown_at = self._remind_at = self._now
         self._held = None
 
-    def _live(self, now: float) -> Words:
-        return live_words(self.channels, self.menu.equipment.sensors(), now)
+    def _live(self, now: float) -> Text:
+        return live_text(self.channels, self.menu.equipment.sensors(), now)
 
-    def _answer(self, given: Given) -> None:
-        if isinstance(prompt := self._widget.prompt, Capture):
+    def _answer(self, given: Response) -> None:
+        prompt = self._widget.prompt
+        if isinstance(prompt, Capture):
             self.sounds.append("captured")
             if prompt.about["series"] == "zero":
                 self._unzeroed.discard(prompt.sensor)
         self.session.answer(given.value, self._now, timestamp(self._wall()[0]), given.evidence)
         self._enter(self.session)
 
-    def _begin(self, task: Task | None) -> None:
+    def _begin(self, task: MenuChoice) -> None:
         if self._unsaved:
             self._finish(self._unsaved)
         elif task is None:
             self._go_home()
-        elif task.name == "language":
+        elif task == "language":
             self._preferences.switch_language()
             self._go_home("language")
         else:
-            self._enter(Work.begin(task, self._store, self._run, self.memory))
+            self._enter(SavedSession.begin(task, self._store, self._run, self.files))
 
-    def _finish(self, work: Work) -> None:
+    def _finish(self, work: SavedSession) -> None:
         self._unsaved = None
         if work.outcome is None:
             work.abandon()
@@ -256,17 +271,18 @@ class Controller:
         self.menu.equipment.history.refresh()
         self._ask(lambda: self._after_saving(work, record))
 
-    def _after_saving(self, work: Work, record: Table) -> Script[Task | None]:
+    def _after_saving(self, work: SavedSession, record: Record) -> Script[Task | None]:
         if (yield dialogs.saved(record)).value == "ok":
             return None
+        assert "plan" in work.context
         return self.menu.calibration(work.context["plan"], self._today(), record["job"], "as-left")
 
     def _back(self) -> None:
         if self._overlay:
             self._overlay = None
-        elif isinstance(self.session, Work) and (self.session.started or self._widget.prompt.exits):
+        elif isinstance(self.session, SavedSession) and (self.session.started or self._widget.prompt.exits):
             self._open_menu(dialogs.OPTIONS)
-        elif isinstance(self.session, Work):
+        elif isinstance(self.session, SavedSession):
             self._abort(self.session)
         elif last := self.session.last_step():
             self.session.return_to(last)
@@ -274,7 +290,7 @@ class Controller:
         elif not self._unsaved:  # a finished record is never walked away from
             self._go_home()
 
-    def _open_menu(self, title: Words) -> None:
+    def _open_menu(self, title: Text) -> None:
         self._widget.pause()
         self._overlay = ChoiceWidget(dialogs.options(title, self.session))
 
@@ -282,7 +298,7 @@ class Controller:
         self._overlay = None
         if key == "abort":
             self._overlay = ChoiceWidget(dialogs.CONFIRM_ABORT)
-        elif key == "discard" and isinstance(self.session, Work):
+        elif key == "discard" and isinstance(self.session, SavedSession):
             self._abort(self.session)
         elif key != "continue":
             entry = self.session.last_reading() if key == "redo" else self.session.last_step()
@@ -292,6 +308,6 @@ class Controller:
                 self.session.return_to(entry)
             self._enter(self.session)
 
-    def _abort(self, work: Work) -> None:
+    def _abort(self, work: SavedSession) -> None:
         work.abandon()
         self._go_home()

@@ -1,72 +1,81 @@
 """What the rig says around a session: its options, its saving and its mishaps."""
 
-from edge.rig.session.prompts import OK, Choice, Option, Prompt, Script, notice
+from edge.rig.session.prompts import OK, Choice, Exit, Option, Prompt, Script, notice
 from edge.rig.session.replay import Session
-from edge.rig.words import Table, Words
+from sync.domain.record import Record
+from sync.i18n import Catalogue, Text
 
-OPTIONS = Words("Options", "选项")
-RESUMED = Words("Resumed", "已恢复中断的测量")
-SOFTWARE_FAULT = Words("Software fault", "软件故障")
-EXITS = {
-    "again": Words("Zero again", "重新清零"),
-    "skip": Words("Skip this question", "跳过此项"),
-    "skip-point": Words("Skip rest of point", "跳过本点余下读数"),
-    "skip-item": Words("Skip rest of item", "跳过本项目余下部分"),
+_ = Catalogue("panel")
+
+OPTIONS = _("Options")
+RESUMED = _("Resumed")
+SOFTWARE_FAULT = _("Software fault")
+EXITS: dict[Exit, Text] = {
+    "again": _("Zero again"),
+    "skip": _("Skip this question"),
+    "skip-point": _("Skip rest of point"),
+    "skip-item": _("Skip rest of item"),
 }
 CONFIRM_ABORT = Choice(
     "abort",
-    Words("Abort?", "确定放弃？"),
-    Words("No record will be saved", "将不保存记录"),
+    _("Abort?"),
+    _("No record will be saved"),
     options=[
-        Option("continue", Words("No, go on", "否，继续测量")),
-        Option("discard", Words("Yes, abort", "是，放弃")),
+        Option("continue", _("No, go on")),
+        Option("discard", _("Yes, abort")),
     ],
 )
 
 
-def options(title: Words, session: Session) -> Choice:
-    offered = [Option("continue", Words("Continue", "继续"))]
+def options(title: Text, session: Session) -> Choice:
+    """The menu that Back opens during a session."""
+    offered = [Option("continue", _("Continue"))]
     reading, last = session.last_reading(), session.last_step()
     if reading:
         figure = f"{reading['value']:.6g} {reading['about']['unit']}"
-        offered.append(Option("redo", Words("Redo", "重测").then(figure)))
+        offered.append(Option("redo", _("Redo").then(figure)))
     if last and not last.get("about"):
-        offered.append(Option("back", Words("Previous step", "上一步")))
+        offered.append(Option("back", _("Previous step")))
     exits = session.prompt.exits if session.prompt else ()
     offered += [Option(name, EXITS[name]) for name in exits if name in EXITS]
-    return Choice("menu", title, options=[*offered, Option("abort", Words("Abort", "放弃本次测量"))])
+    return Choice("menu", title, options=[*offered, Option("abort", _("Abort"))])
 
 
 def without_sensor(prompt: Prompt) -> Prompt:
-    text = Words("This step's sensor is not configured. Press Back", "未配置本步所需的传感器，请按返回")
+    """What stands in for a prompt whose sensor has left the configuration."""
+    text = _("This step's sensor is not configured. Press Back")
     return Prompt(prompt.id, prompt.title, text, exits=prompt.exits)
 
 
-def saved(record: Table) -> Choice:
-    again = [Option("as-left", Words("Now as left", "继续测调整后"))] * (record["stage"] == "as-found")
-    text = Words("Record", "记录").then(f"{record['seq']}\n{record['id'][:8]}")
-    return Choice("saved", Words("Saved", "已保存"), text, options=[OK, *again])
+def saved(record: Record) -> Choice:
+    """Names the record, and offers to follow as found with as left."""
+    offered = [OK]
+    if record["stage"] == "as-found":
+        offered.append(Option("as-left", _("Now as left")))
+    text = _("Record {number}", number=record["seq"]).then(record["id"][:8], "\n")
+    return Choice("saved", _("Saved"), text, options=offered)
 
 
 def not_saved(message: str) -> Script[None]:
+    """Says why the store refused a record, given the store's `message` in English."""
     if "is full" in message or "quota" in message:
-        cause = Words("The card is full.", "存储卡已满。")
+        cause = _("The card is full.")
     elif "read-only" in message or "permission" in message:
-        cause = Words("The card is read-only.", "存储卡不可写。")
+        cause = _("The card is read-only.")
     else:
-        cause = Words("The card fails.", "存储卡故障。")
-    text = cause.then(Words("Readings are held: keep the power on", "读数仍在，请勿断电"))
-    retry = Option("retry", Words("Try again", "重试"))
-    yield Choice("not-saved", Words("NOT SAVED", "未保存"), text, options=[retry])
+        cause = _("The card fails.")
+    text = cause.then(_("Readings are held: keep the power on"))
+    retry = Option("retry", _("Try again"))
+    yield Choice("not-saved", _("NOT SAVED"), text, options=[retry])
 
 
 def unreadable() -> Script[None]:
-    text = Words(
-        "The interrupted session could not be read; its file is kept", "中断的测量无法读取，文件已保留"
-    )
-    return notice("unreadable", Words("Cannot resume", "无法恢复"), text)
+    """Says that the interrupted session was put aside."""
+    text = _("The interrupted session could not be read; its file is kept")
+    return notice("unreadable", _("Cannot resume"), text)
 
 
 def broken() -> Script[None]:
-    text = Words("Cannot go on. Any readings are kept in a file", "无法继续，已有读数保留在文件中")
+    """Says that a software fault has ended the session."""
+    text = _("Cannot go on. Any readings are kept in a file")
     return notice("broken", SOFTWARE_FAULT, text)

@@ -1,5 +1,6 @@
 """A screen's text fitted into the rows of a small display."""
 
+import math
 import re
 from collections.abc import Callable
 
@@ -13,6 +14,7 @@ _PIECES = re.compile(
 
 
 def wrapped(text: str, fits: Callable[[str], bool]) -> list[str]:
+    """The text in lines that each fit."""
     lines = []
     for paragraph in text.split("\n") if text else ():
         line = ""
@@ -29,8 +31,12 @@ def wrapped(text: str, fits: Callable[[str], bool]) -> list[str]:
 def body(screen: Screen, fits: Callable[[str], bool]) -> tuple[list[str], bool, range]:
     """The lines of text on this page, whether there are other pages, and which options are in view."""
     lines = wrapped(screen.text, fits)
-    room = ROWS - (2 if screen.value else 1 if screen.options else 0)
-    pages = max(1, -(-len(lines) // room))
+    room = ROWS
+    if screen.value:
+        room -= 2
+    elif screen.options:
+        room -= 1
+    pages = max(1, math.ceil(len(lines) / room))
     start = screen.page % pages * room
     shown = lines[start : start + room]
     if pages > 1:

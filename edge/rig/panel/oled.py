@@ -5,14 +5,19 @@ import logging
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pylopdf_fonts_zh_cn
 from PIL import Image, ImageDraw, ImageFont
 
 from edge.rig.panel import layout
-from edge.rig.panel.oled_pages import Frames
 from edge.rig.panel.screen import Screen
+from sync.i18n import Catalogue
+
+if TYPE_CHECKING:
+    from edge.rig.panel.oled_pages import PageWriter
+
+_ = Catalogue("panel")
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +40,8 @@ def _glyph(character: str, size: int) -> tuple[Image.Image, int]:
     """Drawn once each, since FreeType is too slow on a Pi to draw every frame afresh."""
     font = _font(size)
     advance = _NARROWED.get(character) or max(2, round(font.getlength(character, mode="1")))
-    image = Image.new("1", (advance + (character not in _NARROWED), size + 4))
+    overhang = 0 if character in _NARROWED else 1
+    image = Image.new("1", (advance + overhang, size + 4))
     ImageDraw.Draw(image).text((0, size - 2), character, 1, font, anchor="ls")
     return image, advance
 
@@ -52,12 +58,13 @@ def _write(image: Image.Image, x: int, y: int, text: str, size: int = 12, ink: i
 
 
 def picture(screen: Screen) -> Image.Image:
+    """The screen as the OLED shows it."""
     image = Image.new("1", (WIDTH, HEIGHT))
     draw = ImageDraw.Draw(image)
     # While measuring, the title needs the whole row; only trouble with the card may share it.
-    status = screen.status if screen.options else "!" * ("!" in screen.status)
-    if _width(screen.title) + _width(status) + 4 > WIDTH:
-        status = "!" * ("!" in status)
+    status = screen.status
+    if not screen.options or _width(screen.title) + _width(status) + 4 > WIDTH:
+        status = "!" if "!" in status else ""
     room = WIDTH - (_width(status) + 3 if status else 0)
     figures = re.search(r"( [-\d.]+ \S+)?( \d+/\d+)?$", screen.title)
     title = layout.shortened(
@@ -75,10 +82,9 @@ def picture(screen: Screen) -> Image.Image:
         draw.point([(WIDTH - 6, 12), (WIDTH - 4, 12), (WIDTH - 2, 12)], 255)
     top = HEIGHT - _ROW * len(in_view) + 1 if lines else 14
     for row, index in enumerate(in_view):
-        y, chosen = (
-            top + row * _ROW - (row + 1) // 2 * (len(in_view) == layout.ROWS),
-            index == screen.selected,
-        )
+        y, chosen = top + row * _ROW, index == screen.selected
+        if len(in_view) == layout.ROWS:
+            y -= (row + 1) // 2  # a full list only fits with its rows closer together
         if chosen:
             draw.rectangle((0, y - 1, WIDTH, y + 11), 255)
             if len(in_view) < len(screen.options):
@@ -116,18 +122,22 @@ class Oled:
 
     def __init__(self, open_device: Callable[[], Any]) -> None:
         self._open_device = open_device
-        self._chip: Frames | None = None
+        self._chip: PageWriter | None = None
         self._screen: Screen | None = None
         self._frames = -1
         self._complained = False
 
     def show(self, screen: Screen) -> None:
+        """Send the screen, if it has changed."""
         self._frames += 1
         try:
             if self._chip is None:
                 if self._frames % _REOPEN_EVERY:
                     return
-                self._chip, self._screen = Frames(self._open_device()), None
+                # Only a real display needs luma: the demo draws pictures without it.
+                from edge.rig.panel.oled_pages import PageWriter
+
+                self._chip, self._screen = PageWriter(self._open_device()), None
             if screen != self._screen:
                 self._screen = screen
                 self._chip.send(picture(screen))
@@ -135,5 +145,9 @@ class Oled:
         except Exception as error:  # luma's own errors derive from Exception alone
             self._chip = None
             if not self._complained:
-                log.warning("the display does not answer (%s): check its VCC, GND, SDA and SCL wires", error)
+                advice = _(
+                    "the display does not answer ({cause}): check its VCC, GND, SDA and SCL wires",
+                    cause=error,
+                )
+                log.warning("%s", advice)
             self._complained = True

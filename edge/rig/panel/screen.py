@@ -1,6 +1,9 @@
 """What the panel shows, apart from how a display draws it."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+# "armed" means that OK was pressed, and the reading has yet to settle.
+Mark = Literal["", "stable", "moving", "armed", "keyed"]
 
 
 class Screen(NamedTuple):
@@ -8,7 +11,7 @@ class Screen(NamedTuple):
     text: str = ""
     value: str = ""  # in large figures
     unit: str = ""
-    mark: str = ""  # "stable", "moving", "armed" (OK was pressed; waiting to settle) or "keyed"
+    mark: Mark = ""
     options: tuple[str, ...] = ()
     selected: int = 0
     fault: bool = False

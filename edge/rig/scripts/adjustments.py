@@ -7,64 +7,47 @@ from edge.core.errors import InputError
 from edge.rig.equipment import standards
 from edge.rig.equipment.inventory import Equipment
 from edge.rig.scripts import preliminaries
-from edge.rig.scripts.calibration import SAVE, Finished
 from edge.rig.scripts.readings import Expectation, Place, Scale, amount, checked
-from edge.rig.session.prompts import Choice, Option, Script, notice
-from edge.rig.words import Table, Words
+from edge.rig.scripts.shapes import (
+    AdjustmentContent,
+    AdjustmentContext,
+    AdjustmentPlan,
+    Finished,
+)
+from edge.rig.session.prompts import SAVE, Choice, Option, Script, english_or, notice
+from sync.domain.adjustment import AdjustedSensor, Cycle, Fit, FitInputs
+from sync.i18n import Catalogue, Text
+
+_ = Catalogue("panel")
 
 _CYCLES = 3
 _REPEATS = 3
 _LEAST_LOADS = 3
 _LEAST_BATH = 10  # °C
 _OFF_RATING = 0.25
-TITLES = {
-    "force": Words("Adjust load cell", "校准力传感器"),
-    "temperature": Words("Adjust PT100", "校准PT100"),
+TITLES: dict[AdjustedSensor, Text] = {
+    "force": _("Adjust load cell"),
+    "temperature": _("Adjust PT100"),
 }
 
 
 class NotReady(InputError):
     """The configuration lacks something that an adjustment needs."""
 
-    def __init__(self, english: str, chinese: str) -> None:
-        super().__init__(english)
-        self.words = Words(english, chinese)
 
-
-def context_for(sensor: str, equipment: Equipment, today: date) -> Table:
-    role = "weights" if sensor == "force" else "thermometer"
-    reference, fitted = equipment.registered.get(role), equipment.sensors().get(sensor, {})
-    if fitted.get("role") not in standards.SENSORS:
-        raise NotReady(f"This rig has no {sensor} sensor of its own to adjust", "本装置未启用该传感器")
+def context_for(sensor: AdjustedSensor, equipment: Equipment, today: date) -> AdjustmentPlan:
+    """All that an adjustment needs from the configuration. Raises NotReady if any of it is missing."""
+    if sensor not in equipment.adjustable():
+        if sensor == "force":
+            raise NotReady(_("This rig has no force sensor of its own to adjust"))
+        raise NotReady(_("This rig has no temperature sensor of its own to adjust"))
     if sensor == "force":
-        cell, gravity = equipment.cell, equipment.gravity()
-        if not (reference and reference.figures and len(reference.loads) >= _LEAST_LOADS) or {
-            "mpe",
-            "U",
-        } & set(reference.figures):
-            raise NotReady(
-                "Configure [standards.weights] with three or more loads, and mpe_percent or U_percent",
-                "请在配置[standards.weights]中填写至少三级loads及mpe_percent或U_percent",
-            )
-        if gravity is None:
-            raise NotReady(
-                "Configure [site] with altitude, and latitude or gravity",
-                "请在配置[site]中填写altitude及latitude或gravity",
-            )
-        if reference.loads[-1] * gravity["gravity"] > 1.05 * cell.capacity:
-            raise NotReady("The heaviest load is beyond load_cell.capacity", "最大载荷超出load_cell.capacity")
-        inputs = gravity | {"masses": list(reference.loads), "weights": reference.figures}
-        inputs["stability_percent"] = cell.stability_percent
-        days, band = cell.valid_days, cell.band * cell.rated_output / cell.capacity
+        cell = equipment.cell
+        role, inputs, days = "weights", _force_inputs(equipment), cell.valid_days
+        band = cell.band * cell.rated_output / cell.capacity
     else:
-        if not (reference and reference.figures):
-            raise NotReady(
-                "Configure [standards.thermometer], the reference, with its mpe or U",
-                "请在配置[standards.thermometer]中填写标准温度计的mpe或U",
-            )
-        probe = equipment.thermometer
-        inputs = {"reference": reference.figures, "bath": probe.bath, "stability": probe.stability}
-        days, band = probe.valid_days, fitted["band"]
+        role, inputs, days = "thermometer", _temperature_inputs(equipment), equipment.thermometer.valid_days
+        band = equipment.sensors()[sensor]["band"]
     return {
         "sensor": sensor,
         "inputs": inputs | {"wiring": equipment.wiring(sensor)},
@@ -74,68 +57,95 @@ def context_for(sensor: str, equipment: Equipment, today: date) -> Table:
     }
 
 
-def adjust(context: Table) -> Script[Finished | None]:
+def _force_inputs(equipment: Equipment) -> FitInputs:
+    weights, gravity = equipment.registered.get("weights"), equipment.gravity()
+    figures = weights.figures if weights else {}
+    in_percent = bool(figures) and "mpe" not in figures and "U" not in figures
+    if not weights or not in_percent or len(weights.loads) < _LEAST_LOADS:
+        raise NotReady(
+            _("Configure [standards.weights] with three or more loads, and mpe_percent or U_percent")
+        )
+    if gravity is None:
+        raise NotReady(_("Configure [site] with altitude, and latitude or gravity"))
+    if weights.loads[-1] * gravity["gravity"] > 1.05 * equipment.cell.capacity:
+        raise NotReady(_("The heaviest load is beyond load_cell.capacity"))
+    stability = equipment.cell.stability_percent
+    return gravity | {
+        "masses": list(weights.loads),
+        "weights": weights.figures,
+        "stability_percent": stability,
+    }
+
+
+def _temperature_inputs(equipment: Equipment) -> FitInputs:
+    reference, probe = equipment.registered.get("thermometer"), equipment.thermometer
+    if not (reference and reference.figures):
+        raise NotReady(_("Configure [standards.thermometer], the reference, with its mpe or U"))
+    return {"reference": reference.figures, "bath": probe.bath, "stability": probe.stability}
+
+
+def adjust(context: AdjustmentContext) -> Script[Finished | None]:
+    """Gives None if the operator stops, or the readings cannot be fitted."""
     sensor, references = context["sensor"], list(context["standards"].values())
     operator = yield from preliminaries.operator(context)
     if not (yield from preliminaries.cleared(references)):
         return None
     answers: set[int] = set()
-    inputs = context["inputs"] | (yield from (_weigh if sensor == "force" else _bathe)(context, answers))
+    take_readings = _weigh if sensor == "force" else _bathe
+    readings = yield from take_readings(context, answers)
+    inputs = context["inputs"] | readings
     try:
         fit = adjustment.fit_sensor(sensor, inputs)
     except InputError as error:
-        text = Words(f"Not adjusted: {error}. Check the wiring", "校准失败：读数不随标准值变化，请检查接线")
+        cause = english_or(str(error), _("the readings do not follow the standard"))
+        text = _("Not adjusted: {cause}. Check the wiring", cause=cause)
         yield from notice("failed", TITLES[sensor], text)
         return None
     if sensor == "force" and not (yield from _plausible(fit, inputs["wiring"])):
         return None
     unit, top = "N" if sensor == "force" else "°C", fit["range"][1]
     expanded = rounding.uncertainty(adjustment.standard_at(sensor, fit, top)["U"], up=True)[0]
-    text = Words(f"U {expanded} {unit} at {top:.4g} {unit}", f"{top:.4g} {unit}处 U {expanded} {unit}")
-    text = text.then(Words("Valid to", "有效期至").then(context["expires"]), "\n")
+    text = _("U {expanded} {unit} at {top:.4g} {unit}", expanded=expanded, unit=unit, top=top)
+    text = text.then(_("Valid to {date}", date=context["expires"]), "\n")
     yield Choice("save", TITLES[sensor], text, options=[SAVE])
-    body = {
+    content: AdjustmentContent = {
         "adjustment": {"sensor": sensor, "inputs": inputs, "fit": fit, "expires": context["expires"]},
-        "labels": {"procedure": TITLES[sensor]._asdict()},
+        "labels": {"procedure": TITLES[sensor].label()},
         "warnings": standards.override_warnings(references),
         "standards": [standards.for_record(each) for each in references],
         "operator": operator,
     }
-    return Finished("adjustment", body, answers)
+    return Finished(content, answers)
 
 
-def _plausible(fit: Table, cell: Table) -> Script[bool]:
+def _plausible(fit: Fit, cell: dict[str, float]) -> Script[bool]:
     """Weights in the wrong unit fit as well as the right ones: only the cell's nameplate can tell."""
     rated, found = cell["rated_output"], cell["capacity"] / abs(fit["coefficients"][1])
     if abs(found / rated - 1) <= _OFF_RATING:
         return True
-    text = Words(
-        f"{found:.3g} mV/V, but rated {rated:.3g}. Are the loads in kg?",
-        f"实测 {found:.3g} mV/V，额定 {rated:.3g}。砝码单位是 kg 吗？",
-    )
+    text = _("{found:.3g} mV/V, but rated {rated:.3g}. Are the loads in kg?", found=found, rated=rated)
     prompt = Choice("rating", TITLES["force"], text, options=preliminaries.STOP_OR_OVERRIDE)
     return bool((yield prompt).value == "override")
 
 
-def _weigh(context: Table, answers: set[int]) -> Script[Table]:
+def _weigh(context: AdjustmentContext, answers: set[int]) -> Script[FitInputs]:
     masses = context["inputs"]["masses"]
     scale = Scale("force", "mV/V", 5, context["band"], float)
     rising = [("empty", 0), *(("up", mass) for mass in masses)]
     falling = [*(("down", mass) for mass in reversed(masses[:-1])), ("zero_return", 0)]
-    cycles: list[Table] = []
+    cycles: list[Cycle] = []
     per_kilogram = None
     for number in range(1, _CYCLES + 1):
-        cycle: Table = {"up": [], "down": []}
+        cycle: Cycle = {"up": [], "down": [], "zero": 0.0, "zero_return": 0.0}
         for step, (series, mass) in enumerate(rising + falling, 1):
-            title = Words(f"Cycle {number}/{_CYCLES}", f"循环 {number}/{_CYCLES}").then(
-                f"{step}/{len(rising + falling)}", ", "
-            )
+            title = _("Cycle {number}/{count}", number=number, count=_CYCLES)
+            title = title.then(f"{step}/{len(rising + falling)}", ", ")
             place = Place(title, {"item": "force", "point": step, "repeat": number, "mass": mass}, ())
             load = amount(mass, "kg")
             text = {
-                "up": Words(f"Add weights up to {load}, then OK", f"加砝码至 {load}，按确定"),
-                "down": Words(f"Take weights off down to {load}, then OK", f"减砝码至 {load}，按确定"),
-            }.get(series, Words("No weights on the cell, then OK", "取下全部砝码，按确定"))
+                "up": _("Add weights up to {load}, then OK", load=load),
+                "down": _("Take weights off down to {load}, then OK", load=load),
+            }.get(series, _("No weights on the cell, then OK"))
             expectation = Expectation()
             if per_kilogram and series != "empty":  # a wrong weight is out of proportion to the first
                 tolerance = abs(per_kilogram) * (0.03 * mass + 0.005 * masses[-1])
@@ -148,19 +158,21 @@ def _weigh(context: Table, answers: set[int]) -> Script[Table]:
                 per_kilogram = (taken.value - cycle["zero"]) / mass
             elif series == "down":
                 cycle["down"].insert(0, taken.value)
+            elif series == "empty":
+                cycle["zero"] = taken.value
             else:
-                cycle["zero" if series == "empty" else series] = taken.value
+                cycle["zero_return"] = taken.value
         cycles.append(cycle)
     return {"cycles": cycles}
 
 
-def _bathe(context: Table, answers: set[int]) -> Script[Table]:
+def _bathe(context: AdjustmentContext, answers: set[int]) -> Script[FitInputs]:
     scale = Scale("temperature", "°C", 2, context["band"], float)
     read: list[float] = []
     true: list[float] = []
     for point in range(1, 10):
         ice = point == 1
-        name = Words("Ice point", "冰点") if ice else Words(f"Bath {point - 1}", f"水浴{point - 1}")
+        name = _("Ice point") if ice else _("Bath {number}", number=point - 1)
         for repeat in range(1, _REPEATS + 1):
             place = Place(
                 name.then(f"{repeat}/{_REPEATS}", ", "),
@@ -168,9 +180,9 @@ def _bathe(context: Table, answers: set[int]) -> Script[Table]:
                 (),
             )
             if ice:
-                text = Words("Probe in stirred, melting ice; then OK", "探头插入搅匀的冰水混合物，按确定")
+                text = _("Probe in stirred, melting ice; then OK")
             else:
-                text = Words("Probe and reference in stirred water; OK", "探头与标准温度计同置水中，按确定")
+                text = _("Probe and reference in stirred water; OK")
             expectation = Expectation(0, 2) if ice else Expectation(low=_LEAST_BATH)
             probe = yield from checked(place.capture("read", text, scale, 0 if ice else 20), expectation)
             answers.update(probe.answers)
@@ -178,14 +190,14 @@ def _bathe(context: Table, answers: set[int]) -> Script[Table]:
             if ice:
                 true.append(0.0)
                 continue
-            text = Words("Key in the reference thermometer", "输入标准温度计的读数")
+            text = _("Key in the reference thermometer")
             prompt = place.number("true", text, "°C", round(probe.value), 0.01, 0, 250)
             reference = yield from checked(prompt, Expectation(probe.value, 2))
             answers.update(reference.answers)
             true.append(reference.value)
         options = [
-            Option("no", Words("Finish", "完成")),
-            Option("yes", Words("Another bath", "再加一个温度点")),
+            Option("no", _("Finish")),
+            Option("yes", _("Another bath")),
         ]
         if not ice and (yield Choice(f"temperature/{point}/more", name, options=options)).value == "no":
             break

@@ -6,14 +6,21 @@ from math import inf
 from typing import NamedTuple
 
 from edge.core import adjustment, rounding
-from edge.rig.session.prompts import REDO, Again, Capture, Choice, Number, Option, Peak, Prompt, Script
-from edge.rig.words import Table, Words
+from edge.rig.equipment.shapes import SensorName, Sensors
+from edge.rig.session.prompts import REDO, Again, Capture, Choice, Exit, Number, Option, Peak, Prompt, Script
+from sync.domain.record import Evidence
+from sync.i18n import Catalogue, Text
 
-_KEEP = Option("keep", Words("Keep it", "保留此读数"))
+_ = Catalogue("panel")
+
+UNLOAD = _("Take the load off, then OK to zero")
+_KEEP = Option("keep", _("Keep it"))
 _FAR = 0.25  # of the expected value
 
 
-class Taken(NamedTuple):
+class TakenReading(NamedTuple):
+    """A reading that the operator has accepted."""
+
     value: float
     answers: list[int]  # the numbers of the answers that it rests on
     at: float
@@ -23,13 +30,14 @@ class Taken(NamedTuple):
 class Place:
     """Where in a session a reading belongs."""
 
-    title: Words
-    about: Table
-    exits: tuple[str, ...] = ("skip-point", "skip-item")
+    title: Text
+    about: Evidence
+    exits: tuple[Exit, ...] = ("skip-point", "skip-item")
 
     def number(
-        self, series: str, text: Words, unit: str, start: float, step: float, low: float, high: float
+        self, series: str, text: Text, unit: str, start: float, step: float, low: float, high: float
     ) -> Number:
+        """A prompt to key in this place's reading."""
         about = self.about | {"series": series, "unit": unit}
         return Number(
             _id(about),
@@ -45,10 +53,12 @@ class Place:
         )
 
     def capture(
-        self, series: str, text: Words, scale: "Scale", expected: float | None, peak: bool = False
+        self, series: str, text: Text, scale: "Scale", expected: float | None, peak: bool = False
     ) -> Capture:
+        """A prompt to take this place's reading from a sensor."""
         about = self.about | {"series": series, "unit": scale.unit, "sensor": scale.sensor}
-        return (Peak if peak else Capture)(
+        prompt_type = Peak if peak else Capture
+        return prompt_type(
             _id(about),
             self.title,
             text,
@@ -66,7 +76,7 @@ class Place:
 class Scale(NamedTuple):
     """A sensor as one item reads it."""
 
-    sensor: str
+    sensor: SensorName
     unit: str
     decimals: int
     band: float
@@ -74,8 +84,9 @@ class Scale(NamedTuple):
 
 
 def scale_of(
-    sensors: Table, sensor: str, unit: str, decimals: int, per_unit: float = 1, least_band: float = 0
+    sensors: Sensors, sensor: SensorName, unit: str, decimals: int, per_unit: float = 1, least_band: float = 0
 ) -> Scale:
+    """`per_unit` of the sensor's own units make one `unit`."""
     fit = sensors[sensor]["fit"]
     band = max(sensors[sensor]["band"] / per_unit, least_band)
     return Scale(sensor, unit, decimals, band, lambda raw: adjustment.corrected(fit, raw) / per_unit)
@@ -92,52 +103,62 @@ class Expectation(NamedTuple):
 
     @classmethod
     def near(cls, value: float, least: float, low: float = -inf) -> "Expectation":
+        """Within a quarter of `value`, or within `least` if that is wider."""
         return cls(value, max(_FAR * abs(value), least), low)
 
 
-def checked(prompt: Capture | Number, expectation: Expectation) -> Script[Taken]:
+def checked(prompt: Capture | Number, expectation: Expectation) -> Script[TakenReading]:
+    """Ask until the reading is as expected, or the operator keeps it."""
     while True:
         answer = yield prompt
         value, unit = answer.value, prompt.unit
         possible = expectation.low <= value <= expectation.high
         if answer.evidence.get("doubtful"):
-            doubt = Words("Readings were lost, so the peak may have been missed", "有读数丢失，可能错过峰值")
+            doubt = _("Readings were lost, so the peak may have been missed")
         elif value < expectation.least:
-            doubt = Words("No force was seen", "未检测到力值")
+            doubt = _("No force was seen")
         elif not possible:
-            doubt = Words(f"{value:.5g} {unit} cannot be right", f"{value:.5g} {unit} 不可能正确")
+            doubt = _("{value:.5g} {unit} cannot be right", value=value, unit=unit)
         elif abs(value - expectation.value) > expectation.tolerance:
-            wanted = f"{expectation.value:.5g} {unit}"
-            doubt = Words(
-                f"{value:.5g} {unit} is far from {wanted}", f"{value:.5g} {unit} 与 {wanted} 相差过大"
+            doubt = _(
+                "{value:.5g} {unit} is far from {wanted:.5g} {unit}",
+                value=value,
+                wanted=expectation.value,
+                unit=unit,
             )
         else:
             break
         options = [REDO, _KEEP] if possible else [REDO]
         if (yield _query(prompt, doubt, options)).value == "keep":
             break
-    return Taken(value, [answer.number], answer.at - answer.evidence.get("peak_age", 0))
+    return TakenReading(value, [answer.number], answer.at - answer.evidence.get("peak_age", 0))
 
 
 class Zeros:
     """Takes a fresh zero for every reading, and queries one that has moved since the last."""
 
-    def __init__(self, text: Words, tolerance: float = inf) -> None:
+    def __init__(self, text: Text, tolerance: float = inf) -> None:
         self._text = text
         self._tolerance = tolerance
         self._last: float | None = None
 
-    def reading(self, place: Place, scale: Scale, prompt: Capture, expectation: Expectation) -> Script[Taken]:
+    def reading(
+        self, place: Place, scale: Scale, prompt: Capture, expectation: Expectation
+    ) -> Script[TakenReading]:
         """One attempt, which Again or Resumed may end."""
         unmoved = Expectation() if self._last is None else Expectation(self._last, self._tolerance)
         zero = yield from checked(place.capture("zero", self._text, scale, 0.0), unmoved)
         self._last = zero.value
-        exits = tuple(dict.fromkeys(("again", "resumed", *prompt.exits)))
+        offered: tuple[Exit, ...] = ("again", "resumed", *prompt.exits)
+        exits = tuple(dict.fromkeys(offered))
         net = replace(prompt, convert=lambda raw: scale.convert(raw) - zero.value, exits=exits)
         taken = yield from checked(net, expectation)
         return taken._replace(answers=zero.answers + taken.answers)
 
-    def insist(self, place: Place, scale: Scale, prompt: Capture, expectation: Expectation) -> Script[Taken]:
+    def insist(
+        self, place: Place, scale: Scale, prompt: Capture, expectation: Expectation
+    ) -> Script[TakenReading]:
+        """As many attempts as it takes, each from a fresh zero."""
         while True:
             try:
                 return (yield from self.reading(place, scale, prompt, expectation))
@@ -146,12 +167,18 @@ class Zeros:
 
 
 def amount(value: float, unit: str) -> str:
+    """A value with its unit."""
     return f"{rounding.plain(value)} {unit}"
 
 
-def _id(about: Table) -> str:
-    return "/".join(str(about[key]) for key in ("item", "point", "repeat", "series"))
+def decimals_of(number: float) -> int:
+    """How many decimals it takes to write `number`."""
+    return len(rounding.plain(number).partition(".")[2])
 
 
-def _query(prompt: Prompt, text: Words, options: list[Option]) -> Choice:
+def _id(about: Evidence) -> str:
+    return f"{about['item']}/{about['point']}/{about['repeat']}/{about['series']}"
+
+
+def _query(prompt: Prompt, text: Text, options: list[Option]) -> Choice:
     return Choice(prompt.id + "?", prompt.title, text, options=options, exits=prompt.exits)

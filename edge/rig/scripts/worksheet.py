@@ -1,70 +1,90 @@
 """The worksheet that a calibration builds, point by point, with the rig's standards and studies."""
 
+from typing import cast
+
 from edge.core.evaluation import evaluate
-from edge.core.kinds.setting import SET_MPA
 from edge.core.measurement import limit_of
-from edge.core.statistics import mean
 from edge.procedures.labels import labels_for
 from edge.procedures.resolving import resolve
 from edge.rig.equipment import standards
+from edge.rig.equipment.shapes import StandardInUse
 from edge.rig.scripts import plans
-from edge.rig.words import Table, Words
+from edge.rig.scripts.kinds.steps import ItemSteps, StandardKey
+from edge.rig.scripts.shapes import CalibrationContext, Measured, PlannedPoint
+from sync.domain.record import StudyUsed
+from sync.domain.results import ResultWarning, Row
+from sync.domain.worksheet import Point, Worksheet
+from sync.i18n import Catalogue, Text
+
+_ = Catalogue("panel")
+
+_INADEQUATE = _("the standard's own error may exceed a third of the limit")
 
 
-class Worksheet:
-    def __init__(self, context: Table) -> None:
-        self.plan: Table = context["plan"]
-        self.sheet: Table = dict(self.plan["sheet"])
-        self.studies: list[Table] = []
+class WorksheetDraft:
+    """The points that the operator has accepted so far."""
+
+    def __init__(self, context: CalibrationContext) -> None:
+        self.plan = context["plan"]
+        self.items = plans.steps_of(self.plan, context["sensors"])
+        self.sheet = self.plan["sheet"].copy()
+        self.studies: list[StudyUsed] = []
         self.answers: set[int] = set()
-        self._sensors: Table = context["sensors"]
-        self._standards: Table = context["standards"]
-        self._points: dict[str, list[Table]] = {}
+        self._standards = context["standards"]
+        self._points: dict[str, list[Point]] = {}
 
-    def completed(self, item: Table, point: Table) -> Table:
+    def completed(self, steps: ItemSteps, point: PlannedPoint) -> Point:
         """A planned point with its readings, given its standards' uncertainty and its study."""
-        done = {key: point[key] for key in point if key != "take"}
-        for key, role in plans.roles_of(item, self._sensors).items():
-            value, per_unit = self._working_point(item, done, key)
+        done = cast(Point, {key: value for key, value in point.items() if key != "take"})
+        for key, role in steps.roles().items():
+            value, per_unit = steps.working_point(done, key)
             if figures := standards.figures_at(self._standards[role], value, per_unit):
                 done[key] = figures
-        if study := self._study(item, point):
+        if study := self._study(steps, point):
             done["study"] = {"s": study["s"], "dof": study["dof"]}
         return done
 
-    def trial(self, item: Table, points: list[Table]) -> tuple[Table, list[Words]]:
+    def trial(self, steps: ItemSteps, points: list[Point]) -> tuple[Row, list[Text]]:
         """These points' result row, and the warnings that the operator can act on."""
-        outcome = evaluate(self._resolved({item["name"]: points}))
+        name = steps.item["name"]
+        outcome = evaluate(self._resolved({name: points}))
         remarks = [
-            Words(each["message"].partition(": ")[2], each["message_zh"].partition("：")[2])
-            for each in outcome["warnings"]
-            if each.get("item") == item["name"] and each["code"] != "few-points"
+            _without_place(warning)
+            for warning in outcome["warnings"]
+            if warning.get("item") == name and warning["code"] != "few-points"
         ]
-        if self._inadequate(item, points[0]):
+        if _inadequate(steps, points[0]):
             remarks.append(_INADEQUATE)
         return outcome["results"][0], remarks
 
-    def add(self, item: Table, points: list[Table], answers: list[int]) -> None:
-        self._points.setdefault(item["name"], []).extend(points)
+    def add(self, steps: ItemSteps, points: list[Point], answers: list[int]) -> None:
+        """Keep these points, and the numbers of the answers that they rest on."""
+        self._points.setdefault(steps.item["name"], []).extend(points)
         self.answers.update(answers)
 
-    def body(self) -> Table | None:
+    def measured(self) -> Measured | None:
         """What the record takes from here, or None if nothing was measured."""
         if not self._points:
             return None
         worksheet = self._resolved(self._points)
         outcome = evaluate(worksheet)
-        used: Table = {}
-        studies: Table = {}
+        used: dict[str, StandardInUse] = {}
+        studies: dict[str, StudyUsed] = {}
         warnings = []
-        for item in plans.planned_items(self.plan):
-            points = self._points.get(item["name"], [])
-            for key, role in plans.roles_of(item, self._sensors).items() if points else ():
-                used.setdefault(role, self._described(role, item, key))
-            if any(self._inadequate(item, point) for point in points):
-                words = Words.of(item["label"]).then(Words(": ", "："), "").then(_INADEQUATE, "")
-                warnings.append(standards.warning("standard-inadequate", words) | {"item": item["name"]})
-            studies |= {study["record"]: study for point in points if (study := self._study(item, point))}
+        for steps in self.items:
+            points = self._points.get(steps.item["name"])
+            if not points:
+                continue
+            for key, role in steps.roles().items():
+                used.setdefault(role, self._described(role, steps, key))
+            if any(_inadequate(steps, point) for point in points):
+                text = _("{subject}: {problem}", subject=steps.item["label"], problem=_INADEQUATE)
+                warning = standards.warning("standard-inadequate", text)
+                warning["item"] = steps.item["name"]
+                warnings.append(warning)
+            for point in points:
+                if study := self._study(steps, point):
+                    studies[study["record"]] = study
         outcome["warnings"] += standards.override_warnings(list(used.values())) + warnings
         return {
             "worksheet": worksheet,
@@ -74,36 +94,33 @@ class Worksheet:
             "studies": list(studies.values()),
         }
 
-    def _described(self, role: str, item: Table, key: str) -> Table:
-        standard: Table = self._standards[role]
+    def _described(self, role: str, steps: ItemSteps, key: StandardKey) -> StandardInUse:
+        """With its accuracy in words: from its own figures, or else from the procedure's."""
+        standard = self._standards[role]
         if standard["accuracy"]:
             return standard
-        figures = standard["figures"] or self.plan["items"][item["name"]][key]
-        unit = standards.UNITS.get(role) or ("kN" if item["kind"] == "strength" else item["unit"])
-        per_unit = 1 if standard["figures"] else plans.quantity_of(item)[1]
-        return standard | {"accuracy": standards.accuracy(figures, unit if per_unit == 1 else item["unit"])}
+        figures = standard["figures"] or steps.planned[key]
+        unit = standards.UNITS.get(role) or steps.tool_unit or steps.item["unit"]
+        if not standard["figures"] and steps.per_unit != 1:
+            unit = steps.item["unit"]
+        return standard | {"accuracy": standards.accuracy(figures, unit)}
 
-    def _resolved(self, points: dict[str, list[Table]]) -> Table:
-        items = {name: self.plan["items"][name] | {"points": taken} for name, taken in points.items()}
-        return resolve(self.sheet | {"items": items}, self.plan["definition"])
+    def _resolved(self, points: dict[str, list[Point]]) -> Worksheet:
+        items = {name: {**self.plan["items"][name], "points": taken} for name, taken in points.items()}
+        return resolve({**self.sheet, "items": items}, self.plan["definition"])
 
-    def _working_point(self, item: Table, point: Table, key: str) -> tuple[float, float]:
-        if key == "thermometer":
-            return mean(point["water_temperature"]), 1.0
-        if item["kind"] == "setting":
-            return SET_MPA * (self.plan["items"][item["name"]] | point)["area"], 1.0
-        return point.get("nominal", 0), plans.quantity_of(item)[1]
-
-    def _study(self, item: Table, point: Table) -> Table | None:
-        studies = [study for study in self.studies if study["item"] == item["name"]]
+    def _study(self, steps: ItemSteps, point: Point) -> StudyUsed | None:
+        studies = [study for study in self.studies if study["item"] == steps.item["name"]]
         return min(studies, key=lambda study: abs(study["nominal"] - point["nominal"]), default=None)
 
-    def _inadequate(self, item: Table, point: Table) -> bool:
-        settings = self.plan["items"][item["name"]] | point
-        limit = limit_of(settings)
-        return limit is not None and standards.worst_error(settings["standard"], point["nominal"]) > limit / 3
+
+def _inadequate(steps: ItemSteps, point: Point) -> bool:
+    settings = steps.with_settings(point)
+    limit = limit_of(settings)
+    return limit is not None and standards.worst_error(settings["standard"], point["nominal"]) > limit / 3
 
 
-_INADEQUATE = Words(
-    "the standard's own error may exceed a third of the limit", "标准器自身误差可能超过允差的三分之一"
-)
+def _without_place(warning: ResultWarning) -> Text:
+    """The screen's title already names the point."""
+    english, chinese = warning["message"], warning["message_zh"]
+    return Text.of({"en": english.partition(": ")[2], "zh": chinese.partition("\N{FULLWIDTH COLON}")[2]})

@@ -6,9 +6,18 @@ replaying its saved answers brings it back to the same prompt.
 
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
-from edge.rig.words import NOTHING, Table, Words
+from edge.rig.equipment.shapes import SensorName
+from sync.domain.record import Evidence
+from sync.i18n import ENGLISH, Catalogue, Text
+
+_ = Catalogue("panel")
+
+
+NOTHING = Text.of("")
+# The ways out of a prompt, other than answering it.
+Exit = Literal["again", "stale", "resumed", "skip", "skip-point", "skip-item"]
 
 
 class Interruption(Exception):
@@ -35,7 +44,7 @@ class SkipItem(SkipPoint):
     pass
 
 
-INTERRUPTIONS: dict[str, type[Interruption]] = {
+INTERRUPTIONS: dict[Exit, type[Interruption]] = {
     "again": Again,
     "stale": Again,  # the rig's own decision, as is the next
     "resumed": Resumed,
@@ -48,16 +57,16 @@ INTERRUPTIONS: dict[str, type[Interruption]] = {
 @dataclass(frozen=True)
 class Prompt:
     id: str
-    title: Words
-    text: Words = NOTHING
-    _: KW_ONLY
-    about: Table = field(default_factory=dict)  # which reading this is; such answers become evidence
-    exits: tuple[str, ...] = ()  # the INTERRUPTIONS that the script can take here
+    title: Text
+    text: Text = NOTHING
+    _keyword_only: KW_ONLY
+    about: Evidence = field(default_factory=Evidence)  # which reading this is; such answers become evidence
+    exits: tuple[Exit, ...] = ()  # the INTERRUPTIONS that the script can take here
 
 
 class Option(NamedTuple):
     key: str
-    label: Words
+    label: Text
     due: float | None = None  # monotonic seconds, shown as a countdown
 
 
@@ -80,7 +89,7 @@ class Number(Prompt):
 class Capture(Prompt):
     """A stable reading. `convert` takes the sensor's raw value to `unit`, in which `band` is given."""
 
-    sensor: str
+    sensor: SensorName
     unit: str
     decimals: int
     band: float
@@ -102,15 +111,24 @@ class Answer(NamedTuple):
     value: Any
     number: int  # its place among all of the session's answers, the discarded ones too
     at: float  # monotonic seconds
-    evidence: Table
+    evidence: Evidence
 
 
 Result = TypeVar("Result")
 Script = Generator[Prompt, Answer, Result]
 
-OK = Option("ok", Words("OK", "确定"))
-REDO = Option("redo", Words("Redo", "重测"))
+OK = Option("ok", _("OK"))
+REDO = Option("redo", _("Redo"))
+SAVE = Option("save", _("Save"))
+YES = Option("yes", _("Yes"))
+NO = Option("no", _("No"))
 
 
-def notice(id: str, title: Words, text: Words) -> Script[None]:
+def notice(id: str, title: Text, text: Text) -> Script[None]:
+    """A message that waits for OK."""
     yield Choice(id, title, text, options=[OK])
+
+
+def english_or(english: str, brief: Text) -> Text:
+    """An error's own cause in English, and in other languages a brief one that fits the display."""
+    return Text(lambda language: english if language == ENGLISH else brief.said_in(language))

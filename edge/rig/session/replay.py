@@ -1,53 +1,77 @@
 """A script and its answers so far: an answer in, the next prompt out."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Required, TypedDict
 
-from edge.rig.session.prompts import INTERRUPTIONS, Answer, Prompt, Script
-from edge.rig.words import Table
+from edge.rig.session.prompts import INTERRUPTIONS, Answer, Exit, Prompt, Script
+from sync.domain.record import Evidence
 
-_AUTOMATIC = ("resumed", "stale")
+_AUTOMATIC: tuple[Exit, ...] = ("resumed", "stale")
+
+
+class Entry(TypedDict, total=False):
+    """An answer to the prompt `id`, or else an `interruption` of it."""
+
+    id: Required[str]
+    number: Required[int]
+    run: Required[str]
+    value: Any
+    at: float
+    time: str
+    about: Evidence
+    evidence: Evidence
+    interruption: Exit
+
+
+class Progress(TypedDict, total=False):
+    """The entries in force, and those that the operator went back on."""
+
+    entries: list[Entry]
+    discarded: list[Entry]
 
 
 class Session:
-    """`state` is plain JSON and all there is to save. `run` names this start of the service."""
+    """`progress` is plain JSON and all there is to save. `run` names this start of the service."""
 
-    def __init__(self, script: Callable[[], Script[Any]], state: Table, run: str) -> None:
-        self.state = state
+    def __init__(self, script: Callable[[], Script[Any]], progress: Progress, run: str) -> None:
         self.prompt: Prompt | None = None
         self.outcome: Any = None  # what the script returned, once there is no prompt
         self._script = script
         self._run = run
-        self._entries: list[Table] = state.setdefault("entries", [])
-        self._discarded: list[Table] = state.setdefault("discarded", [])
+        self._entries = progress.setdefault("entries", [])
+        self._discarded = progress.setdefault("discarded", [])
         self._replay()
 
     @property
     def started(self) -> bool:
         return bool(self._entries)
 
-    def answer(self, value: Any, at: float, time: str, evidence: Table | None = None) -> None:
+    def answer(self, value: Any, at: float, time: str, evidence: Evidence | None = None) -> None:
+        """Answer the prompt. `at` is monotonic seconds, and `time` a timestamp."""
         assert self.prompt
-        entry = {"value": value, "at": at, "time": time, "about": self.prompt.about}
-        self._add(entry | {"evidence": evidence or {}})
+        entry = self._new_entry() | {"value": value, "at": at, "time": time}
+        self._add(entry | {"about": self.prompt.about, "evidence": evidence or {}})
 
-    def interrupt(self, name: str) -> None:
-        self._add({"interruption": name})
+    def interrupt(self, name: Exit) -> None:
+        """Leave the prompt without answering it."""
+        self._add(self._new_entry() | {"interruption": name})
 
-    def last_reading(self) -> Table | None:
+    def last_reading(self) -> Entry | None:
+        """The latest reading that is not a zero."""
         readings = (entry for entry in reversed(self._entries) if entry.get("about"))
         return next((entry for entry in readings if entry["about"]["series"] != "zero"), None)
 
-    def last_step(self) -> Table | None:
+    def last_step(self) -> Entry | None:
+        """The latest thing that the operator did."""
         steps = (entry for entry in reversed(self._entries) if entry.get("interruption") not in _AUTOMATIC)
         return next(steps, None)
 
-    def return_to(self, entry: Table) -> None:
+    def return_to(self, entry: Entry) -> None:
         """Ask for `entry` again. It stays in the evidence, as does whatever followed it."""
         self._cut(self._entries.index(entry))
         self._replay()
 
-    def evidence(self, used: set[int]) -> list[Table]:
+    def evidence(self, used: set[int]) -> list[Evidence]:
         """Every reading taken. One that is not among the `used` answers is marked as redone."""
         taken = sorted(self._entries + self._discarded, key=lambda entry: entry["number"])
         return [
@@ -58,10 +82,12 @@ class Session:
             if entry.get("about")
         ]
 
-    def _add(self, entry: Table) -> None:
+    def _new_entry(self) -> Entry:
         assert self.prompt
-        number = len(self._entries) + len(self._discarded)
-        self._entries.append(entry | {"id": self.prompt.id, "number": number, "run": self._run})
+        return {"id": self.prompt.id, "number": len(self._entries) + len(self._discarded), "run": self._run}
+
+    def _add(self, entry: Entry) -> None:
+        self._entries.append(entry)
         try:
             self._feed(self._entries[-1])
         except Exception:  # the script is dead, so bring a new one to the step before
@@ -76,9 +102,8 @@ class Session:
         self._generator = self._script()
         self._feed(None)
         for index, entry in enumerate(self._entries):
-            if (
-                self.prompt is None or self.prompt.id != entry["id"]
-            ):  # saved by a version that asked otherwise
+            # The file may have been saved by a version that asked otherwise.
+            if self.prompt is None or self.prompt.id != entry["id"]:
                 self._cut(index)
                 break
             self._feed(entry)
@@ -92,13 +117,13 @@ class Session:
     def _zeroed_since(self) -> bool:
         """Whether a later zero was taken than the one in force: the vessel has been emptied since, say."""
 
-        def latest(entries: list[Table]) -> int:
+        def latest(entries: list[Entry]) -> int:
             zeros = (entry for entry in entries if entry.get("about", {}).get("series") == "zero")
-            return max((int(entry["number"]) for entry in zeros), default=-1)
+            return max((entry["number"] for entry in zeros), default=-1)
 
         return latest(self._discarded) > latest(self._entries)
 
-    def _feed(self, entry: Table | None) -> None:
+    def _feed(self, entry: Entry | None) -> None:
         self.prompt = None  # a script that raises must not seem to be asking anything
         try:
             if entry is None:

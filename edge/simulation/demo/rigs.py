@@ -11,8 +11,8 @@ from edge.app.hardware import simulated_hardware
 from edge.app.setup import Setup
 from edge.rig.panel.oled import picture
 from edge.rig.panel.screen import Screen
-from edge.simulation.bench_actions import Hands
-from edge.simulation.manual_controls import Controls
+from edge.simulation.bench_actions import BenchActions
+from edge.simulation.manual_controls import ManualControls
 from edge.simulation.terminal_panel import panel_lines
 from sensors.clock import SystemClock
 from sensors.sim.bench import Bench
@@ -23,7 +23,7 @@ class WebPanel:
 
     def __init__(self, rig: str) -> None:
         self.rig = rig
-        self.controls: Controls | None = None
+        self.controls: ManualControls | None = None
         self._screen = Screen("")
 
     def show(self, screen: Screen) -> None:
@@ -57,7 +57,7 @@ def running(
         simulated_hardware(bench, clock, change=change) as hardware,
         assembled(config, hardware, [panel]) as rig,
     ):
-        controls = panel.controls = Controls(Hands(rig.service, bench))
+        controls = panel.controls = ManualControls(BenchActions(rig.service, bench))
 
         def loop() -> None:
             while not stopping.is_set():

@@ -10,13 +10,17 @@ import sqlalchemy as sa
 from edge.app.config import Config
 from edge.app.errors import Failure
 from edge.procedures.worksheets import EXAMPLES, load_worksheet
-from edge.rig.words import Table
 from edge.simulation.scripted_operator import perform
+from sync.domain.record import Record
+from sync.domain.worksheet import Worksheet
+from sync.i18n import Catalogue
 from sync.lab.catalogue import index
 from sync.lab.db.schema import users
 from sync.lab.web.context import Site
 from sync.lab.workflow import accounts, orders, reviews
 from sync.lab.workflow.audit import COMMAND_LINE, Person, acting
+
+_ = Catalogue("simulation")
 
 PEOPLE = {role: Person(role, f"Demo {role}", (role,)) for role in accounts.ROLES}
 RIGS = ("bench-1", "bench-2", "field-kit")
@@ -39,17 +43,17 @@ def open_accounts(site: Site) -> str:
     return password
 
 
-def calibrate(config: Config, worksheet: Table | None, days_ago: int = 0, task: str = "plan") -> Table:
+def calibrate(config: Config, worksheet: Worksheet | None, days_ago: int = 0, task: str = "plan") -> Record:
     def calendar() -> tuple[datetime, bool]:
         return datetime.now(UTC) - timedelta(days_ago), True
 
     record, undelivered = perform(config, worksheet, task, calendar=calendar)
     if undelivered:
-        raise Failure(f"the record did not reach the lab: {undelivered}")
+        raise Failure(_("the record did not reach the lab: {cause}", cause=undelivered))
     return record
 
 
-def example(name: str) -> Table:
+def example(name: str) -> Worksheet:
     return load_worksheet(EXAMPLES / f"{name}.toml")
 
 
@@ -74,12 +78,14 @@ def fill_lab(site: Site, config_of: Callable[[str], Config]) -> None:
         )
 
 
-def _younger(worksheet: Table, wear: float) -> Table:
+def _younger(worksheet: Worksheet, wear: float) -> Worksheet:
     """The same tester when its spring had only this share of today's error."""
     younger = copy.deepcopy(worksheet)
     for point in younger["items"]["force"]["points"]:
         nominal = point["nominal"]
-        for series in {"indicated", "reference"} & set(point):
+        for series in ("indicated", "reference"):
+            if series not in point:
+                continue
             shift = (1 - wear) * (sum(point[series]) / len(point[series]) - nominal)
             point[series] = [
                 round(value - shift, 1 if series == "indicated" else 2) for value in point[series]
@@ -87,7 +93,7 @@ def _younger(worksheet: Table, wear: float) -> Table:
     return younger
 
 
-def _review(site: Site, record: Table, steps: int = 0, customer: int = 0, **typed: str) -> None:
+def _review(site: Site, record: Record, steps: int = 0, customer: int = 0, **typed: str) -> None:
     """Enter the details, and take the first `steps` of the three signatures."""
     now, id = site.supplies.now(), record["id"]
     index.catch_up(site.engine, now)

@@ -12,8 +12,8 @@ from edge.app.messages import complain
 from edge.app.setup import load_setup
 from edge.app.systemd import Daemon
 from edge.rig.panel.menu import HOME
-from edge.simulation.bench_actions import Hands
-from edge.simulation.manual_controls import BUTTONS, Controls
+from edge.simulation.bench_actions import BenchActions
+from edge.simulation.manual_controls import BUTTONS, ManualControls
 from edge.simulation.terminal_panel import BENCH_HELP, BUTTON_HELP, TerminalDisplay, keyboard
 from sync.i18n import Catalogue, Text
 from sync.record import Record
@@ -38,7 +38,7 @@ def serve(
         service, uplink = stack.enter_context(assembled(config, hardware, displays))
         keys = stack.enter_context(keyboard())
         controller = service.controller
-        controls = Controls(Hands(service, hardware.bench)) if hardware.bench else None
+        controls = ManualControls(BenchActions(service, hardware.bench)) if hardware.bench else None
         if task and not controller.start(task):
             raise Failure(_("an interrupted session is waiting; finish or abort it with calrig run first"))
         told: Text | None = None

@@ -4,22 +4,26 @@ import contextlib
 import json
 import os
 import uuid
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any, Literal
 
-from edge.rig.words import Table
 from edge.store.durable import make_folder, write_atomic
+from sync.i18n import Catalogue, Text
 
-SESSION_FORMAT = 1
+_ = Catalogue("panel")
+
+FileName = Literal["session", "panel"]
 
 
-class Memory:
+class StateFiles:
     """With no folder, nothing is kept. A failing disk sets `trouble` and stops no measuring."""
 
     def __init__(self, folder: Path | None) -> None:
-        self.trouble: str | None = None
+        self.trouble: Text | None = None
         self._folder = folder
 
-    def load(self, name: str) -> Table | None:
+    def load(self, name: FileName) -> dict[str, Any] | None:
         """Raises ValueError for a file that is there but unreadable."""
         if self._folder is None:
             return None
@@ -30,10 +34,11 @@ class Memory:
         except OSError as error:
             raise ValueError(error) from None
         if not isinstance(found, dict):
-            raise ValueError("not a JSON object")
+            raise ValueError(_("not a JSON object"))
         return found
 
-    def save(self, name: str, content: Table) -> None:
+    def save(self, name: FileName, content: Mapping[str, object]) -> None:
+        """Replace the file as a whole."""
         if self._folder is None:
             return
         try:
@@ -41,14 +46,15 @@ class Memory:
             write_atomic(self._folder / f"{name}.json", json.dumps(content).encode())
             self.trouble = None
         except OSError as error:
-            self.trouble = f"cannot write in {self._folder}: {error.strerror}"
+            self.trouble = _("cannot write in {folder}: {cause}", folder=self._folder, cause=error.strerror)
 
-    def forget(self, name: str) -> None:
+    def forget(self, name: FileName) -> None:
+        """Delete the file, if it is there."""
         if self._folder is not None:
             with contextlib.suppress(OSError):
                 os.unlink(self._folder / f"{name}.json")
 
-    def put_aside(self, name: str, reason: str) -> None:
+    def put_aside(self, name: FileName, reason: str) -> None:
         """Out of the way, but its readings can still be recovered by hand."""
         if self._folder is not None:
             with contextlib.suppress(OSError):

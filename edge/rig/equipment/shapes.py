@@ -1,0 +1,44 @@
+"""The shapes of the sensors and standards that a session keeps in its file."""
+
+from typing import Literal, NotRequired, TypedDict
+
+from sync.domain.adjustment import Correction, Fit
+from sync.domain.record import StandardStatus, StandardUsed
+from sync.domain.worksheet import Accuracy, Label
+
+SensorName = Literal["force", "temperature", "mass"]
+
+
+class Sensor(TypedDict):
+    """The standard's role, the correction of the raw signal, and the band that a steady reading stays in."""
+
+    role: str
+    fit: Correction
+    band: float
+
+
+Sensors = dict[SensorName, Sensor]
+
+
+class StandardSummary(TypedDict):
+    """What the rig's MQTT state says of a standard."""
+
+    role: str
+    label: Label
+    certificate: str | None
+    expires: str | None
+    status: StandardStatus
+
+
+class StandardInUse(StandardSummary):
+    """A standard with its uncertainty: `figures` from a certificate, or the `fit` of an adjustment."""
+
+    name: str
+    serial: str | None
+    range: str | None
+    accuracy: str | None
+    issuer: str | None
+    adjustment: str | None
+    figures: Accuracy | None
+    fit: Fit | None
+    traced_to: NotRequired[list[StandardUsed]]

@@ -1,0 +1,131 @@
+"""The shapes of what a script starts from, which its session's file keeps, and of what it ends with."""
+
+from typing import Literal, NamedTuple, NotRequired, Required, TypedDict, final
+
+from edge.rig.equipment.shapes import Sensors, StandardInUse
+from sync.domain.adjustment import AdjustedSensor, Adjustment, FitInputs
+from sync.domain.record import Job, Labels, Stage, StandardUsed, StudyTaken, StudyUsed
+from sync.domain.results import Outcome, ResultWarning
+from sync.domain.worksheet import (
+    Definition,
+    InstrumentKey,
+    Point,
+    Report,
+    RoomKey,
+    SeriesName,
+    Settings,
+    Worksheet,
+)
+
+
+class Take(TypedDict):
+    """How a point is taken. A plan made from a worksheet also knows its readings' step and size."""
+
+    repeats: int | None
+    key_in: bool
+    series: SeriesName  # where the kind has a choice of them
+    step: NotRequired[float]
+    largest: NotRequired[float]
+
+
+class PlannedPoint(Point, total=False):
+    take: Required[Take]
+
+
+class PlannedItem(Settings):
+    points: list[PlannedPoint]
+
+
+class SheetHead(TypedDict):
+    """A worksheet apart from its items."""
+
+    instrument: dict[InstrumentKey, str]
+    report: Report
+    method: NotRequired[str]
+    checks: NotRequired[dict[str, bool]]
+    environment: NotRequired[dict[RoomKey, float]]
+
+
+class Plan(TypedDict):
+    """A worksheet without its readings."""
+
+    definition: Definition
+    sheet: SheetHead
+    items: dict[str, PlannedItem]
+    room: dict[RoomKey, float]  # the conditions to ask for, with the step of each
+    study: NotRequired[bool]  # a repeatability study
+    fixed: NotRequired[bool]  # made from a worksheet, so nothing is added to it
+
+
+class People(TypedDict):
+    """Who may be working, and who worked last."""
+
+    operators: list[str]
+    operator: str | None
+
+
+@final
+class CalibrationContext(People):
+    plan: Plan
+    sensors: Sensors
+    standards: dict[str, StandardInUse]
+    job: Job | None
+    stage: Stage
+    studies: list[StudyUsed]
+
+
+class AdjustmentPlan(TypedDict):
+    sensor: AdjustedSensor
+    inputs: FitInputs
+    band: float
+    standards: dict[str, StandardInUse]
+    expires: str
+
+
+@final
+class AdjustmentContext(People, AdjustmentPlan):
+    pass
+
+
+TaskName = Literal["calibrate", "adjust"]
+
+
+class Task(NamedTuple):
+    """A script's name, and all that the script may know."""
+
+    name: TaskName
+    context: CalibrationContext | AdjustmentContext
+
+
+class Measured(TypedDict):
+    """What a record takes from a calibration's worksheet."""
+
+    worksheet: Worksheet
+    outcome: Outcome
+    labels: Labels
+    standards: list[StandardUsed]
+    studies: list[StudyUsed]
+    study: NotRequired[StudyTaken]
+
+
+@final
+class MeasurementContent(Measured):
+    operator: str | None
+    stage: Stage | None
+    job: Job | None
+
+
+@final
+class AdjustmentContent(TypedDict):
+    adjustment: Adjustment
+    labels: Labels
+    warnings: list[ResultWarning]
+    standards: list[StandardUsed]
+    operator: str | None
+
+
+class Finished(NamedTuple):
+    """A record's content, and the numbers of the answers that it rests on."""
+
+    content: MeasurementContent | AdjustmentContent
+    answers: set[int]
