@@ -14,6 +14,7 @@ from edge.app.setup import Setup
 from edge.core.errors import InputError
 from edge.rig.equipment import settings
 from edge.rig.equipment.channels import Channel, Driver
+from edge.rig.equipment.shapes import SensorName
 from edge.rig.equipment.standards import NAMES
 from edge.store.durable import make_folder
 from sensors.clock import Clock, SystemClock
@@ -38,7 +39,7 @@ class Hardware:
     setup: Setup
     clock: Clock
     gpio: GPIO
-    channels: dict[str, Channel]
+    channels: dict[SensorName, Channel]
     source: Source
     factory: dict[AdjustedSensor, Correction] = dataclasses.field(default_factory=dict)
     bench: Bench | None = None
@@ -148,7 +149,7 @@ def _channels(
     spi: Callable[[str, int, int], SpiDev],
     clock: Clock,
     stack: contextlib.ExitStack,
-) -> dict[str, Channel]:
+) -> dict[SensorName, Channel]:
     cell, probe, balance, gauge = setup.cell, setup.thermometer, setup.balance, setup.gauge
 
     def force() -> Driver:
@@ -175,7 +176,7 @@ def _channels(
         return open_instrument(balance.protocol, balance.port or "", clock, balance.baud, balance.framing)
 
     channels = {}
-    sensors = (
+    sensors: tuple[tuple[SensorName, Callable[[], Driver], object], ...] = (
         ("force", force, gauge.port or cell.enabled),
         ("temperature", temperature, probe.enabled),
         ("mass", mass, balance.port),

@@ -16,7 +16,7 @@ from sync.domain.record import (
     StudyTaken,
     StudyUsed,
 )
-from sync.domain.results import Outcome
+from sync.domain.results import Outcome, ResultWarning
 from sync.domain.worksheet import Worksheet
 
 
@@ -33,6 +33,7 @@ class Particulars(TypedDict, total=False):
     evidence: list[Evidence]
     study: StudyTaken
     studies: list[StudyUsed]
+    warnings: list[ResultWarning]
 
 
 def measurement(

@@ -1,4 +1,4 @@
-"""StateFiles and disk use of the logger over simulated days: python -m tests.bench.logger [DAYS] [INTERVAL]
+"""Memory and disk use of the logger over simulated days: python -m tests.bench.logger [DAYS] [INTERVAL]
 
 The real drivers run on the chip models in virtual time. Each day has an hour of each of two sensor faults,
 an hour of full disk and a clock jump. The peer is the same process after its first day.

@@ -7,7 +7,7 @@ from edge.core import adjustment
 from edge.rig.equipment import standards
 from edge.rig.equipment.history import AdjustmentRecord, History
 from edge.rig.equipment.settings import Gauge, LoadCell, Site, Standard, Thermometer
-from edge.rig.equipment.shapes import SensorName, Sensors, StandardInUse
+from edge.rig.equipment.shapes import Sensors, StandardInUse
 from sync.domain.adjustment import AdjustedSensor, Correction, FitInputs
 
 _FORMULA_GRAVITY_U = 0.0005  # m/s²: the formula misses local anomalies by up to a part in 10,000
@@ -25,7 +25,7 @@ class Equipment:
     site: Site = field(default_factory=Site)
     registered: dict[str, Standard] = field(default_factory=dict)
     # For a sensor that has no adjustment record but is known to be right: its `origin` and `coefficients`.
-    factory: dict[SensorName, Correction] = field(default_factory=dict)
+    factory: dict[AdjustedSensor, Correction] = field(default_factory=dict)
 
     def standard(self, role: str, today: date) -> StandardInUse:
         """The standard in this role, as it stands today."""

@@ -79,7 +79,7 @@ def _review(draft: WorksheetDraft, steps: ItemSteps, attempt: Attempt) -> Script
     try:
         row, remarks = draft.trial(steps, points)
     except InputError as error:
-        cause = english_or(str(error).partition(": ")[2], _("the readings are too few or unusable"))
+        cause = english_or(str(error.cause), _("the readings are too few or unusable"))
         text, drop = _("No result: {cause}", cause=cause), Option("drop", _("Leave it out"))
         answer = yield Choice(f"{attempt.id}/unusable", attempt.title, text, options=[*redo, drop])
         return bool(answer.value == "redo")

@@ -29,7 +29,7 @@ def from_definition(definition: Definition, job: Job | None = None) -> Plan:
     order: Mapping[str, object] = job or {}  # it came from the network, so each part is checked here
     point_checks = {item["name"]: series(schema.ANY, 100) for item in definition["items"]}
     setting_checks = {
-        item["name"]: table(schema.KINDS[item["kind"]].settings) for item in definition["items"]
+        item["name"]: table(schema.setting_checks(KINDS[item["kind"]])) for item in definition["items"]
     }
     nominals = table(point_checks)(order.get("points") or {}, "points")
     settings = table(setting_checks)(order.get("settings") or {}, "settings")

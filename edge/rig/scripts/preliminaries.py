@@ -1,34 +1,21 @@
 """The questions before any measuring: who, with which standards, in what room."""
 
-from typing import NamedTuple
-
+from edge.core.warnings import ROOM
+from edge.procedures.schema import ROOM_RANGES
 from edge.rig.equipment import standards
 from edge.rig.equipment.shapes import StandardInUse
 from edge.rig.scripts.shapes import (
     People,
 )
 from edge.rig.session.prompts import NO, YES, Choice, Number, Option, Script, SkipQuestion
-from sync.domain.names import ROOM_UNITS, STAGES
+from sync.domain.names import STAGES
 from sync.domain.record import Stage
 from sync.domain.worksheet import Definition, RoomKey
 from sync.i18n import Catalogue, Text
 
 _ = Catalogue("panel")
 
-
-class _RoomQuestion(NamedTuple):
-    title: Text
-    start: float
-    low: float
-    high: float
-
-
-_ROOM: dict[RoomKey, _RoomQuestion] = {
-    "temperature": _RoomQuestion(_("Room temperature"), 20, -40, 80),
-    "humidity": _RoomQuestion(_("Relative humidity"), 50, 0, 100),
-    "pressure": _RoomQuestion(_("Air pressure"), 1013, 400, 1200),
-    "drift": _RoomQuestion(_("Room drift"), 0, -50, 50),
-}
+_ROOM_STARTS: dict[RoomKey, float] = {"temperature": 20, "humidity": 50, "pressure": 1013, "drift": 0}
 STOP_OR_OVERRIDE = (
     Option("stop", _("Stop")),
     Option("override", _("Use it anyway")),
@@ -86,20 +73,21 @@ def checklist(definition: Definition) -> Script[dict[str, bool]]:
 def room(steps: dict[RoomKey, float], required: bool) -> Script[dict[RoomKey, float]]:
     """The room's conditions. Unless they are `required`, each may be skipped."""
     found = {}
-    for key, question in _ROOM.items():
+    for key, label, unit in ROOM:
         if key not in steps:
             continue
+        low, high = ROOM_RANGES[key]
         try:
             answer = yield Number(
                 f"environment.{key}",
-                question.title,
+                Text.of(label).capitalized(),
                 _("Up and down to set it, then OK"),
                 exits=() if required and key != "drift" else ("skip",),
-                unit=ROOM_UNITS[key],
-                start=question.start,
+                unit=unit,
+                start=_ROOM_STARTS[key],
                 step=steps[key],
-                low=question.low,
-                high=question.high,
+                low=low,
+                high=high,
             )
             found[key] = answer.value
         except SkipQuestion:

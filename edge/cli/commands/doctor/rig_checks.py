@@ -12,9 +12,9 @@ from edge.rig.equipment import live, standards
 from edge.rig.equipment.channels import Channel, Sample
 from edge.rig.equipment.inventory import Equipment
 from edge.rig.equipment.settings import Panel
+from edge.rig.equipment.shapes import Sensor, SensorName
 from edge.rig.panel.screen import Screen
 from edge.rig.service import TICK
-from edge.rig.equipment.shapes import Sensor
 from sensors.faults import SensorFault
 from sensors.gpio import claim
 from sync.domain.names import STANDARD_PROBLEMS
@@ -54,7 +54,7 @@ def sensors(hardware: Hardware, equipment: Equipment) -> Iterator[Finding]:
             yield _working(name, channel, described[name], rate)
 
 
-def _working(name: str, channel: Channel, sensor: Sensor, expected_rate: int | None) -> Finding:
+def _working(name: SensorName, channel: Channel, sensor: Sensor, expected_rate: int | None) -> Finding:
     samples: list[Sample] = list(channel.samples)
     values = [adjustment.corrected(sensor["fit"], sample.raw) for sample in samples]
     value, noise, unit = mean(values), standard_deviation(values), live.QUANTITIES[name][2]
@@ -148,7 +148,7 @@ def validity(equipment: Equipment, today: date) -> Iterator[Finding]:
         elif standard["status"] != "valid":
             yield Finding(check, "fail", STANDARD_PROBLEMS[standard["status"]], remedy)
         else:
-            soon = (date.fromisoformat(standard["expires"]) - today).days <= _NOTICE_DAYS
+            soon = (date.fromisoformat(str(standard["expires"])) - today).days <= _NOTICE_DAYS
             detail = _(
                 "{certificate}, valid to {expires}",
                 certificate=standard["certificate"],

@@ -32,9 +32,8 @@ def serve(
         tools = tuple(item["tool"] for each in definitions for item in each["items"] if "tool" in item)
         hardware = stack.enter_context(attached(setup, config.data, simulate, faults, tools))
         shown = simulate or sys.stdout.isatty() or setup.panel.display == "none"
-        displays = (
-            [TerminalDisplay([BUTTON_HELP, BENCH_HELP] if simulate else [BUTTON_HELP])] if shown else []
-        )
+        legend = [BUTTON_HELP, BENCH_HELP] if simulate else [BUTTON_HELP]
+        displays = [TerminalDisplay(legend, config.language)] if shown else []
         service, uplink = stack.enter_context(assembled(config, hardware, displays))
         keys = stack.enter_context(keyboard())
         controller = service.controller

@@ -1,5 +1,6 @@
 """A volume: the vessel is filled with water, which is weighed and has its temperature taken."""
 
+from edge.core.conditions import WATER_RANGE
 from edge.core.statistics import mean
 from edge.rig.scripts.kinds.repeats import Readings, Repeat, RepeatedSteps
 from edge.rig.scripts.kinds.steps import Sensed, StandardKey
@@ -12,7 +13,7 @@ from sync.i18n import Catalogue
 _ = Catalogue("panel")
 
 _TARE = _("Empty, dry vessel on the balance; OK to tare")
-_COLDEST, _WARMEST = 0.0, 40.0  # °C: the range of the formula for water's density
+_COLDEST, _WARMEST = map(float, WATER_RANGE)
 _PROBE_STEP = 0.04
 _WATER = Expectation(20, 15, _COLDEST - _PROBE_STEP, _WARMEST + _PROBE_STEP)
 

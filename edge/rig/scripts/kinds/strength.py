@@ -1,6 +1,6 @@
 """Compressive strength: sets of specimens, whose breaking loads are keyed in from the press."""
 
-from edge.core.kinds.strength import SPECIMENS
+from edge.core.kinds import STRENGTH_SPECIMENS
 from edge.rig.scripts.kinds.repeats import Readings, Repeat, RepeatedSteps
 from edge.rig.scripts.kinds.steps import Review
 from edge.rig.scripts.readings import Expectation, checked
@@ -30,7 +30,7 @@ class StrengthSteps(RepeatedSteps):
             yield from self.measure_point(number, self.planned["points"][-1], review)
 
     def repeat_count(self, point: PlannedPoint) -> int:
-        return SPECIMENS
+        return STRENGTH_SPECIMENS
 
     def point_name(self, number: int, point: PlannedPoint) -> Text:
         return _("Set {number}", number=number)
