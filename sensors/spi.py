@@ -21,6 +21,7 @@ class SpiDev(Protocol):
 
 
 def open_spi(bus: int = 0, device: int = 0) -> SpiDev:
+    """Open a bus's device, or raise SensorFault."""
     try:
         spi = import_module("spidev").SpiDev()
         spi.open(bus, device)
@@ -30,6 +31,7 @@ def open_spi(bus: int = 0, device: int = 0) -> SpiDev:
 
 
 def configure(spi: SpiDev, mode: int, hertz: int) -> None:
+    """Set the bus's mode and speed, or raise ValueError if it refuses them."""
     try:
         spi.mode = mode
         spi.max_speed_hz = hertz

@@ -49,6 +49,7 @@ def running(
     faults: Sequence[str] = (),
     change: Callable[[Setup], Setup] = lambda setup: setup,
 ) -> Iterator[None]:
+    """A simulated rig in a thread of its own, for as long as the context lasts."""
     clock, stopping = SystemClock(), threading.Event()
     bench = Bench(clock)
     for fault in faults:

@@ -44,6 +44,8 @@ def open_accounts(site: Site) -> str:
 
 
 def calibrate(config: Config, worksheet: Worksheet | None, days_ago: int = 0, task: str = "plan") -> Record:
+    """Perform the work on a simulated rig, and see that its record reaches the lab."""
+
     def calendar() -> tuple[datetime, bool]:
         return datetime.now(UTC) - timedelta(days_ago), True
 
@@ -54,10 +56,12 @@ def calibrate(config: Config, worksheet: Worksheet | None, days_ago: int = 0, ta
 
 
 def example(name: str) -> Worksheet:
+    """One of the example worksheets, resolved."""
     return load_worksheet(EXAMPLES / f"{name}.toml")
 
 
 def fill_lab(site: Site, config_of: Callable[[str], Config]) -> None:
+    """Give the demo's lab its records and work orders."""
     first, second, third = map(config_of, RIGS)
     for years, wear in ((3, 0.15), (2, 0.4), (1, 0.65)):
         _review(
