@@ -22,7 +22,7 @@ from paho.mqtt.properties import Properties
 from sync import topics
 from sync.broker import BrokerSettings
 from sync.i18n import Catalogue, Text
-from sync.os_errors import reason_of
+from sync.i18n.os_errors import reason_of
 
 _ = Catalogue("sync")
 

@@ -20,8 +20,8 @@ from sync.domain.messages import OutboxState
 from sync.domain.record import Job
 from sync.durable import make_folder
 from sync.i18n import Catalogue, Text
+from sync.i18n.os_errors import reason_of
 from sync.link import TelemetryLink, to_json
-from sync.os_errors import reason_of
 from sync.progress import Outbox, Progress
 from sync.record import parse
 

@@ -7,6 +7,17 @@ import signal
 import socket
 import time
 
+from edge.app.messages import translated
+
+
+class _Translating(logging.Formatter):
+    """Says what was logged as `log.warning("%s", text)` in the configured language."""
+
+    def formatMessage(self, record: logging.LogRecord) -> str:
+        if record.msg == "%s" and isinstance(record.args, tuple):
+            record.message = translated(record.args[0])
+        return super().formatMessage(record)
+
 
 class Daemon:
     """Write `while daemon.alive():` round the main loop, so that a loop that hangs starves the watchdog."""
@@ -16,7 +27,9 @@ class Daemon:
         self._address = os.environ.get("NOTIFY_SOCKET", "")
         self._interval = min(5.0, int(os.environ.get("WATCHDOG_USEC") or 10**9) / 4e6)
         self._beat_at: float | None = None
-        logging.basicConfig(format="calrig: %(message)s")
+        handler = logging.StreamHandler()
+        handler.setFormatter(_Translating("calrig: %(message)s"))
+        logging.basicConfig(handlers=[handler])
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, lambda *_: self.stop())
 

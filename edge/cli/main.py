@@ -13,7 +13,7 @@ from edge.app.messages import complain, translated, use_language
 from edge.cli.usage import config_flag, translate_argparse
 from edge.core.errors import InputError
 from sync.i18n import Catalogue
-from sync.os_errors import reason_of
+from sync.i18n.os_errors import reason_of
 
 _ = Catalogue("commands")
 

@@ -1,7 +1,6 @@
 """Bytes on disk to text and tables: size limit, encodings, TOML and JSON."""
 
 import codecs
-import errno
 import json
 import re
 import tomllib
@@ -12,6 +11,7 @@ from typing import Any
 
 from edge.core.errors import InputError, refusal
 from sync.i18n import Catalogue
+from sync.i18n.os_errors import reason_of
 
 _ = Catalogue("worksheets")
 
@@ -54,7 +54,10 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except (OSError, ValueError) as error:
-        raise refusal(path, _("cannot be read: {reason}", reason=_reason(error))) from None
+        raise refusal(
+            path,
+            _("cannot be read: {reason}", reason=reason_of(error) if isinstance(error, OSError) else error),
+        ) from None
     if len(data) > MAX_BYTES:
         raise refusal(path, _("larger than the limit of {most} MB; split it", most=MAX_BYTES // 1_000_000))
     return data
@@ -79,18 +82,6 @@ def read_toml(path: Path) -> dict[str, Any]:
 def read_json(path: Path) -> dict[str, Any]:
     """A JSON file's object. A key that is given twice is refused."""
     return _parse(path, "JSON", lambda text: json.loads(text, object_pairs_hook=_without_repeats))
-
-
-def _reason(error: OSError | ValueError) -> object:
-    """The system words its errors in English alone, so the usual ones are worded here."""
-    if not isinstance(error, OSError):
-        return error
-    usual = {
-        errno.ENOENT: _("No such file or directory"),
-        errno.EACCES: _("Permission denied"),
-        errno.EISDIR: _("Is a directory"),
-    }
-    return usual.get(error.errno or 0, error.strerror)
 
 
 def _decode(data: bytes) -> str | None:

@@ -14,7 +14,7 @@ from tinydb.table import Document
 
 from edge.store.durable import write_atomic
 from sync.i18n import Catalogue, Text
-from sync.os_errors import reason_of
+from sync.i18n.os_errors import reason_of
 from sync.record import BadRecord, NewerFormat, Record, check_hash, check_shape, parse
 
 _ = Catalogue("store")

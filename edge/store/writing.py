@@ -11,7 +11,7 @@ from pathlib import Path
 from edge.store.durable import make_folder
 from edge.store.segments import StoreError
 from sync.i18n import Catalogue, Text
-from sync.os_errors import reason_of
+from sync.i18n.os_errors import reason_of
 
 _ = Catalogue("store")
 

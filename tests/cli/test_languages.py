@@ -61,6 +61,12 @@ def test_the_doctor(chinese, capsys):
     assert not CHINESE.search(str(json.loads(capsys.readouterr().out)))
 
 
+def test_the_logger_names_a_fault(chinese):
+    done = calrig("log", "--simulate", "--fault", "rtd-open", "--duration", 2, "--config", chinese)
+    (line,) = (line for line in done.stderr.splitlines() if "rtd-open" in line)
+    assert CHINESE.search(line) and "已写入" in done.stdout
+
+
 def test_a_damaged_store(chinese, tmp_path, capsys):
     assert main(["import", SHEET, "--config", chinese]) == 0
     assert re.fullmatch(r"[0-9a-f-]{36}\n", capsys.readouterr().out)

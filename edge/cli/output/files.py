@@ -12,7 +12,7 @@ from edge.app.errors import Failure
 from edge.app.messages import tell
 from sync.durable import sync_folder
 from sync.i18n import Catalogue
-from sync.os_errors import reason_of
+from sync.i18n.os_errors import reason_of
 
 _ = Catalogue("commands")
 

@@ -15,6 +15,7 @@ from edge.rig.logger.files import LogFiles
 from sensors.clock import Clock
 from sync.domain.record import Source, StandardStatus
 from sync.i18n import Catalogue
+from sync.i18n.os_errors import reason_of
 from sync.record import timestamp
 
 _ = Catalogue("panel")
@@ -182,7 +183,7 @@ class Logger:
             self.unwritten += 1
             if "disk" not in self._unmarked:
                 self._unmarked.append("disk")
-            cause = error.strerror or error
+            cause = reason_of(error)
             advice = _(
                 "cannot write in {folder} ({cause}): free or check the disk",
                 folder=self._files.folder,

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from edge.store.durable import make_folder, write_atomic
 from sync.i18n import Catalogue, Text
+from sync.i18n.os_errors import reason_of
 
 _ = Catalogue("panel")
 
@@ -46,7 +47,7 @@ class StateFiles:
             write_atomic(self._folder / f"{name}.json", json.dumps(content).encode())
             self.trouble = None
         except OSError as error:
-            self.trouble = _("cannot write in {folder}: {cause}", folder=self._folder, cause=error.strerror)
+            self.trouble = _("cannot write in {folder}: {cause}", folder=self._folder, cause=reason_of(error))
 
     def forget(self, name: FileName) -> None:
         """Delete the file, if it is there."""

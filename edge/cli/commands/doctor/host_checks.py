@@ -20,7 +20,7 @@ from edge.store.durable import make_folder
 from sync.broker import BrokerSettings
 from sync.connection import BrokerError, connect
 from sync.i18n import Catalogue, Text
-from sync.os_errors import reason_of
+from sync.i18n.os_errors import reason_of
 from sync.record import timestamp
 
 _ = Catalogue("commands")

@@ -45,7 +45,7 @@ def sensors(hardware: Hardware, equipment: Equipment) -> Iterator[Finding]:
     described, setup = equipment.sensors(), hardware.setup
     for name, channel in channels.items():
         if fault := faults.get(name):
-            yield Finding(name, "fail", Text.of(fault.code), Text.of(str(fault).partition(": ")[2]))
+            yield Finding(name, "fail", Text.of(fault.code), fault.advice)
         elif len(channel.samples) < 2:
             remedy = _("check its wires and power, and lighten the computer's load")
             yield Finding(name, "fail", _("no readings in {seconds:g} s", seconds=_LONGEST_WATCH), remedy)
@@ -93,7 +93,7 @@ def buttons(hardware: Hardware) -> Finding:
         for pin in pins.values():
             claim(hardware.gpio, pin, output=False)
     except SensorFault as fault:
-        return Finding("buttons", "fail", Text.of(fault.code), Text.of(str(fault).partition(": ")[2]))
+        return Finding("buttons", "fail", Text.of(fault.code), fault.advice)
     for _look in range(20):
         hardware.clock.sleep(TICK)
         stuck = {name: pin for name, pin in stuck.items() if not hardware.gpio.input(pin)}

@@ -13,8 +13,8 @@ from edge.app.messages import complain, tell
 from edge.cli.output.files import replacing
 from edge.core.errors import InputError
 from sync.i18n import Catalogue
+from sync.i18n.os_errors import reason_of
 from sync.lab.ingest.jsonl_import import NotAnExport, import_file
-from sync.os_errors import reason_of
 from sync.record import timestamp
 
 _ = Catalogue("commands")

@@ -13,7 +13,7 @@ from edge.store.audit import audit
 from edge.store.merging import Merge, merge, newest
 from sync.export import read_lines
 from sync.i18n import Catalogue, Text
-from sync.os_errors import reason_of
+from sync.i18n.os_errors import reason_of
 from sync.record import BadRecord, NewerFormat, Record, check_hash, check_shape, parse
 
 _ = Catalogue("commands")
