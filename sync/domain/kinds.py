@@ -41,6 +41,11 @@ class Kind(NamedTuple):
         """Whether each point has a nominal value, and so an error."""
         return self.layout == "comparison"
 
+    @property
+    def has_scale(self) -> bool:
+        """Whether the instrument shows a reading of its own, which may be negative."""
+        return "indicated" in self.series
+
 
 COMMON_SOURCES = {
     "repeatability": _("repeatability"),

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from typing import cast
 
+from sync.domain.names import ROOM_UNITS
 from sync.domain.record import Record, StandardUsed
 from sync.domain.worksheet import InstrumentKey
 from sync.i18n import Catalogue, Text
 from sync.lab import fields
-from sync.lab.fields import Refused, both, printable
+from sync.lab.fields import Refused, checked_label, printable
 from sync.lab.shapes import (
     AddedStandard,
     ConditionKey,
@@ -41,8 +42,8 @@ INSTRUMENT: dict[InstrumentKey, Text] = {
 DATES: dict[DateKey, Text] = {"received": _("Date received"), "date": _("Date measured")}
 WORK: dict[TextKey, Text] = {"method": _("Method"), "place": _("Place, if not the lab")}
 ROOM: dict[ConditionKey, Text] = {
-    "temperature": _("Room temperature / °C"),
-    "humidity": _("Relative humidity / %"),
+    "temperature": _("Room temperature / {unit}", unit=ROOM_UNITS["temperature"]),
+    "humidity": _("Relative humidity / {unit}", unit=ROOM_UNITS["humidity"]),
 }
 OTHER: dict[DetailKey, Text] = {
     "interval": _("Recalibration interval / months"),
@@ -53,6 +54,19 @@ OTHER: dict[DetailKey, Text] = {
 }
 LABELS: dict[DetailKey, Text] = dict(
     [*CUSTOMER.items(), *INSTRUMENT.items(), *DATES.items(), *WORK.items(), *ROOM.items(), *OTHER.items()]
+)
+# In this order the audit trail lists what was changed.
+FORM_ORDER: tuple[DetailKey, ...] = (
+    *CUSTOMER,
+    *INSTRUMENT,
+    *WORK,
+    *DATES,
+    "remarks",
+    "reason",
+    *ROOM,
+    "interval",
+    "conformity",
+    "standards",
 )
 STANDARD: dict[StandardKey, Text] = {
     "name": _("Name"),
@@ -207,7 +221,7 @@ def cautions(record: Record, details: Details) -> list[Text]:
     for standard in _recorded_standards(record, details):
         expires = printable(standard.get("expires"))
         if expires and expires < details["date"] and not standard.get("overridden"):
-            name = both(standard.get("label"), printable(standard.get("name")))
+            name = checked_label(standard.get("label"), printable(standard.get("name")))
             found.append(_("{standard} had expired on {day}", standard=name, day=expires))
     return sorted(found, key=str)
 

@@ -11,8 +11,6 @@ from sync.i18n import Catalogue, Text
 
 _ = Catalogue("lab")
 
-Table = dict[str, Any]
-Both = tuple[str, str]  # English, Chinese
 
 _UNPRINTABLE = re.compile("[\0-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _NUMBER = re.compile(r"[-+]?[0-9]{1,9}(\.[0-9]{1,9})?")
@@ -24,10 +22,7 @@ class Refused(ValueError):
     """The lab says no. `label` names the field at fault, if one is."""
 
     def __init__(self, reason: Text, label: Text | None = None) -> None:
-        if isinstance(reason, str):
-            reason, label = Text.of({"en": reason, "zh": label}), None
         self.text = _("{field}: {reason}", field=label, reason=reason) if label else reason
-        self.words = tuple(self.text.label().values())
         super().__init__(self.text)
 
 
@@ -36,8 +31,8 @@ def printable(value: Any, longest: int = 500) -> str:
     return _UNPRINTABLE.sub("\ufffd", str(value)[:longest]) if isinstance(value, str | int | float) else ""
 
 
-def both(label: Any, otherwise: str = "") -> Label:
-    """An unchecked {en, zh} label."""
+def checked_label(label: Any, otherwise: str = "") -> Label:
+    """A record's or a rig's {en, zh} label, whatever it really holds."""
     given = label if isinstance(label, dict) else {}
     return {"en": printable(given.get("en")) or otherwise, "zh": printable(given.get("zh")) or otherwise}
 

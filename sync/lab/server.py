@@ -16,6 +16,7 @@ from waitress.server import create_server  # type: ignore[import-untyped]
 
 from sync.broker import BrokerSettings
 from sync.connection import BrokerError
+from sync.i18n import Catalogue
 from sync.lab.catalogue import index
 from sync.lab.db.connection import open_database
 from sync.lab.ingest.collector import Collector
@@ -23,6 +24,8 @@ from sync.lab.ingest.dispatcher import Dispatcher
 from sync.lab.settings import LabSettings
 from sync.lab.web import create_app
 from sync.lab.web.context import Site, Supplies
+
+_ = Catalogue("lab")
 
 log = logging.getLogger(__name__)
 
@@ -55,7 +58,7 @@ def running_lab(
             deadline = time.monotonic() + (wait or 0)
             while wait is not None and not collector.subscribed:
                 if time.monotonic() > deadline:
-                    raise BrokerError(collector.problem or "the lab could not subscribe in time")
+                    raise BrokerError(collector.problem or _("the lab could not subscribe in time"))
                 time.sleep(0.01)
             yield Lab(address, collector, site)
 
@@ -94,7 +97,12 @@ def _serving(app: Any, settings: LabSettings) -> Iterator[str]:
     except OSError as error:
         cause = (error.strerror or str(error)).partition(" (while")[0]
         raise OSError(
-            f"cannot listen on {host} port {settings.port} ({cause}): choose another with --port"
+            _(
+                "cannot listen on {host} port {port} ({cause}): choose another with --port",
+                host=host,
+                port=settings.port,
+                cause=cause,
+            )
         ) from None
     channels: dict[int, Any] = {}
     server: Any = create_server(
@@ -114,7 +122,8 @@ def _serving(app: Any, settings: LabSettings) -> Iterator[str]:
     thread = threading.Thread(target=serve, name="web", daemon=True)
     thread.start()
     try:
-        yield f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+        authority = f"[{host}]" if family == socket.AF_INET6 else host
+        yield f"http://{authority}:{listener.getsockname()[1]}"
     finally:
         stopping.set()
         server.pull_trigger()

@@ -3,7 +3,10 @@
 import dataclasses
 import re
 
+from sync.i18n import Catalogue
 from sync.lab.shapes import LabIdentity
+
+_ = Catalogue("lab")
 
 
 class BadSetting(ValueError):
@@ -38,10 +41,10 @@ class LabSettings:
 
     def __post_init__(self) -> None:
         if not 0 <= self.port <= 65535:
-            raise BadSetting("port: must be from 0 to 65535")
+            raise BadSetting(_("port: must be from 0 to 65535"))
         if not re.fullmatch(r"[\w-]{0,20}", self.certificate_prefix) or "SPECIMEN" in self.certificate_prefix:
-            raise BadSetting("certificate_prefix: use up to 20 letters, digits or '-'")
+            raise BadSetting(_("certificate_prefix: use up to 20 letters, digits or '-'"))
         if not re.fullmatch("[A-Z]{2}", self.country):
-            raise BadSetting("country: use its two capital letters of ISO 3166, such as CN")
+            raise BadSetting(_("country: use its two capital letters of ISO 3166, such as CN"))
         if self.group is not None and not re.fullmatch(r"[\w-]{1,64}", self.group):
-            raise BadSetting("group: use 1 to 64 letters, digits, '-' or '_'")
+            raise BadSetting(_("group: use 1 to 64 letters, digits, '-' or '_'"))

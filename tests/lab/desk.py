@@ -26,7 +26,7 @@ from sync.lab.settings import LabSettings
 from sync.lab.web import create_app
 from sync.lab.web.context import Site
 from sync.lab.workflow import accounts
-from sync.lab.workflow.audit import COMMAND_LINE, acting
+from sync.lab.workflow.audit import COMMAND_LINE, audited
 from sync.record import encode, seal, timestamp
 from tests.support import EXAMPLES, program
 
@@ -109,7 +109,7 @@ class Desk(contextlib.ExitStack):
         self._people = {}
 
     def act(self):
-        return acting(self.engine, COMMAND_LINE, self.now)
+        return audited(self.engine, COMMAND_LINE, self.now)
 
     def person(self, name, *roles):
         """Logged in. The name is the role, unless roles are given."""

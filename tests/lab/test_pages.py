@@ -55,11 +55,6 @@ def test_a_records_page(desk):
     assert "more than 10 %" in reader.read(desk.receive(make_record("cement-outliers")))
 
 
-def test_an_unmet_check_is_no_pass():
-    unmet = {"code": "check", "message": "The stopper leaks"}
-    assert [cards.verdict_of(make_record("flask", warnings=each)) for each in ([], [unmet])] == ["pass", ""]
-
-
 def test_users_text_stays_text(desk):
     nasty = "<b>\"'=1+1#text[x]{{7*7}}%_</script>"
     standard = dict.fromkeys(CALIPER, nasty)

@@ -10,7 +10,7 @@ from tests.lab.desk import Desk, make_record
 from tests.support import ROOT
 
 # These are walked in the order of a key, and only as far as one page reaches.
-PAGED = re.compile(r"SCAN (refusals|standards USING INDEX)")
+PAGED = re.compile(r"SCAN (outdated|refusals|standards USING INDEX)")
 SMALL = re.compile(r"SCAN (rigs|users|attempts|logins|uncatalogued|CONSTANT ROW)")
 
 

@@ -87,7 +87,6 @@ def test_the_api_gives_what_it_gave(lab):
     assert "items" in lab.api("rigs").json
 
 
-@pytest.mark.xfail(strict=True, reason="stored cards are not rebuilt on upgrade")
 def test_a_failed_check_is_not_a_pass_after_the_upgrade(lab):
     assert lab.api(f"records/{IDS['failed-check']}").json["verdict"] != "pass"
     passed = lab.person("admin").get("/records?verdict=pass").text

@@ -18,7 +18,7 @@ from sync.lab.catalogue import index
 from sync.lab.db.schema import users
 from sync.lab.web.context import Site
 from sync.lab.workflow import accounts, orders, reviews
-from sync.lab.workflow.audit import COMMAND_LINE, Person, acting
+from sync.lab.workflow.audit import COMMAND_LINE, Person, audited
 
 _ = Catalogue("simulation")
 
@@ -33,7 +33,7 @@ _CUSTOMERS = (
 def open_accounts(site: Site) -> str:
     """One account for each role, with a password that is new at every start."""
     password = secrets.token_urlsafe(9)
-    with acting(site.engine, COMMAND_LINE, site.supplies.now()) as act:
+    with audited(site.engine, COMMAND_LINE, site.supplies.now()) as act:
         existing = set(act.database.scalars(sa.select(users.c.name)))
         for person in PEOPLE.values():
             if person.name in existing:
@@ -76,7 +76,7 @@ def fill_lab(site: Site, config_of: Callable[[str], Config]) -> None:
     _review(site, calibrate(second, example("clamp-published")), customer=1, method="LAB-CT-01")
     calibrate(first, None, task="adjust/force")
     form = _CUSTOMERS[0] | {"serial": "MT-0003", "rig": RIGS[0], "points-force": "50"}
-    with acting(site.engine, PEOPLE["calibrator"], site.supplies.now()) as act:
+    with audited(site.engine, PEOPLE["calibrator"], site.supplies.now()) as act:
         orders.enter(
             act, form | {"received": act.today.isoformat()}, site.supplies.procedures["mortar-tester"]
         )
@@ -101,7 +101,7 @@ def _review(site: Site, record: Record, steps: int = 0, customer: int = 0, **typ
     """Enter the details, and take the first `steps` of the three signatures."""
     now, id = site.supplies.now(), record["id"]
     index.catch_up(site.engine, now)
-    with acting(site.engine, PEOPLE["calibrator"], now) as act:
+    with audited(site.engine, PEOPLE["calibrator"], now) as act:
         review = reviews.load(act.database, id)
         assert review
         form = {"temperature": "20.5", "humidity": "55", "received": review.details["date"]} | _CUSTOMERS[
@@ -110,5 +110,5 @@ def _review(site: Site, record: Record, steps: int = 0, customer: int = 0, **typ
         known = {key: str(value) for key, value in review.details.items() if value}
         reviews.edit(act, id, 0, form | known | typed)
     for revision, (step, (_, role, _)) in enumerate(list(reviews.STEPS.items())[:steps], 1):
-        with acting(site.engine, PEOPLE[role], now) as act:
+        with audited(site.engine, PEOPLE[role], now) as act:
             reviews.advance(act, id, revision, step, site.settings, site.supplies.recompute)

@@ -4,102 +4,162 @@ import hashlib
 import itertools
 import json
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal, TypedDict, cast
 
-from sync.lab import details as detail
-from sync.lab.fields import Table, both, folded, printable
+from sync.domain.record import Source, StandardUsed
+from sync.domain.results import Verdict
+from sync.domain.worksheet import Label
+from sync.lab.catalogue.verdicts import verdict_of
+from sync.lab.details import local_day, months_after, standards_of
+from sync.lab.fields import checked_label, folded, printable
+from sync.lab.shapes import AddedStandard, Details, ReviewState
 from sync.record import Record
 from sync.summary import dig
 
 FACETS = ("rig", "procedure", "status", "verdict", "source")
 ASSUMED_INTERVAL = 12  # months
 
+Status = Literal[ReviewState, "specimen", "superseded"]
+
+
+class StandardCard(AddedStandard):
+    """A standard in the register."""
+
+    role: str
+    adjustment: str
+    label: Label
+
+
+class Card(TypedDict):
+    """Cards are stored, so a change to how they are made needs a migration that calls `outdate_cards`."""
+
+    id: str
+    rig: str
+    source: Source
+    procedure: str
+    title: Label
+    study: bool
+    stage: str
+    job: str
+    day: str
+    verdict: Verdict | Literal[""]
+    warnings: int
+    status: Status | Literal[""]
+    certificates: list[str]
+    # Keys in the registers.
+    standards: list[str]
+    instrument: str | None
+    interval: int | None
+    due: str
+    customer: str
+    serial: str
+    asset_id: str
+    model: str
+    maker: str
+
 
 def key_of(*parts: Any) -> str:
-    return hashlib.sha256(
-        json.dumps([folded(printable(part)).strip() for part in parts]).encode()
-    ).hexdigest()[:16]
+    """A short key that ignores case, width and outer spaces."""
+    plain = [folded(printable(part)).strip() for part in parts]
+    return hashlib.sha256(json.dumps(plain).encode()).hexdigest()[:16]
 
 
-def standard_key(standard: Table) -> str:
+def standard_key(standard: StandardUsed | AddedStandard) -> str:
     """A certificate's number is its identity, whoever typed the rest."""
     if certificate := standard.get("certificate"):
         return key_of(certificate, standard.get("role") if certificate == "SIMULATED" else "")
     return key_of("", standard.get("role"))
 
 
-def standards_used(record: Record, details: Table) -> list[tuple[str, Table]]:
+def standards_used(record: Record, details: Details) -> list[tuple[str, StandardCard]]:
     """With their keys: the standards used, and those that the rig's sensors were adjusted against."""
-    direct = detail.standards_of(record, details)
-    behind = [
-        each for standard in direct if isinstance(chain := standard.get("traced_to"), list) for each in chain
-    ]
-    return [
-        (standard_key(each), _standard_card(each)) for each in (*direct, *behind) if isinstance(each, dict)
-    ]
+    direct = standards_of(record, details)
+    behind: list[StandardUsed | AddedStandard] = []
+    for standard in direct:
+        chain = standard.get("traced_to")
+        if isinstance(chain, list):
+            behind += [cast(StandardUsed, each) for each in chain if isinstance(each, dict)]
+    return [(standard_key(each), _standard_card(each)) for each in direct + behind]
 
 
-def relied_on(record: Record, details: Table) -> dict[str, Table]:
+def relied_on(record: Record, details: Details) -> dict[str, StandardCard]:
+    """The same standards, each once."""
     return dict(standards_used(record, details))
 
 
-def _standard_card(standard: Table) -> Table:
-    card = {key: printable(standard.get(key)) for key in (*detail.STANDARD, "role", "adjustment")}
-    return card | {"label": both(standard.get("label"), card["name"])}
+def _standard_card(standard: StandardUsed | AddedStandard) -> StandardCard:
+    name = printable(standard.get("name"))
+    return {
+        "name": name,
+        "serial": printable(standard.get("serial")),
+        "range": printable(standard.get("range")),
+        "accuracy": printable(standard.get("accuracy")),
+        "issuer": printable(standard.get("issuer")),
+        "certificate": printable(standard.get("certificate")),
+        "expires": printable(standard.get("expires")),
+        "role": printable(standard.get("role")),
+        "adjustment": printable(standard.get("adjustment")),
+        "label": checked_label(standard.get("label"), name),
+    }
 
 
 def job_of(record: Record) -> str:
+    """The id of the record's work order, or empty text."""
     return printable(dig(record, "job", "id"), 64)
 
 
 def is_certifiable(record: Record) -> bool:
+    """Adjustments and studies get no certificate."""
     return record["kind"] == "measurement" and not record.get("study")
 
 
-def verdict_of(record: Record) -> str:
-    """The worst among its rows; void only if nothing else is left, and no pass with a check unmet."""
-    verdicts = [dig(row, "verdict") for row in record["results"]]
-    if verdicts and all(verdict == "void" for verdict in verdicts):
-        return "void"
-    if any(dig(warning, "code") == "check" for warning in record["warnings"]):
-        verdicts = [verdict for verdict in verdicts if verdict != "pass"]
-    return next((verdict for verdict in ("fail", "undecided", "pass") if verdict in verdicts), "")
-
-
-def card_of(record: Record, details: Table, state: str, certificates: list[str], superseded: bool) -> Table:
+def card_of(
+    record: Record, details: Details, state: ReviewState, certificates: list[str], superseded: bool
+) -> Card:
+    """The card of a record, given where its review stands and the numbers of its certificates."""
     procedure = printable(dig(record, "worksheet", "procedure")) or record["kind"]
-    labels = record.get("labels") or {}
-    verdict = verdict_of(record)
-    status = "specimen" if state == "issued" and record["source"] == "simulated" else state
-    if not is_certifiable(record) or verdict == "void":
-        status = ""
+    labels = record.get("labels")
     counts = is_certifiable(record) and not superseded and state != "set-aside"
     is_instrument = counts and dig(record, "worksheet", "definition", "document") == "certificate"
-    day = details["date"] or detail.local_day(record["time"])
+    day = details["date"] or local_day(record["time"])
     identity = (procedure, details["serial"], details["maker"], record["source"] == "simulated")
     return {
         "id": record["id"],
         "rig": record["rig"],
         "source": record["source"],
         "procedure": procedure,
-        "title": both(labels.get("procedure"), procedure),
+        "title": checked_label(labels.get("procedure") if labels else None, procedure),
         "study": bool(record.get("study")),
         "stage": printable(record.get("stage")),
         "job": job_of(record),
         "day": day,
-        "verdict": verdict,
+        "verdict": verdict_of(record),
         "warnings": len(record["warnings"]),
-        "status": "superseded" if superseded else status,
+        "status": _status(record, state, superseded),
         "certificates": certificates,
         "standards": list(relied_on(record, details)),
         "instrument": key_of(*identity) if is_instrument and details["serial"] else None,
         "interval": details["interval"],
-        "due": detail.months_after(day, details["interval"] or ASSUMED_INTERVAL),
-    } | {key: details[key] for key in ("customer", "serial", "asset_id", "model", "maker")}
+        "due": months_after(day, details["interval"] or ASSUMED_INTERVAL),
+        "customer": details["customer"],
+        "serial": details["serial"],
+        "asset_id": details["asset_id"],
+        "model": details["model"],
+        "maker": details["maker"],
+    }
 
 
-def searched_text(card: Table) -> str:
-    words = [card[key] for key in ("customer", "serial", "asset_id", "model", "maker")]
+def _status(record: Record, state: ReviewState, superseded: bool) -> Status | Literal[""]:
+    if superseded:
+        return "superseded"
+    if not is_certifiable(record) or verdict_of(record) == "void":
+        return ""
+    return "specimen" if state == "issued" and record["source"] == "simulated" else state
+
+
+def searched_text(card: Card) -> str:
+    """The text in which a search looks for its words."""
+    words = [card["customer"], card["serial"], card["asset_id"], card["model"], card["maker"]]
     return folded("\n".join([*words, card["id"][:8], *card["certificates"]]))
 
 
@@ -114,7 +174,7 @@ def grams(text: str) -> set[str]:
     return {piece for piece in pieces if len(piece) < 3 or piece.isascii()}
 
 
-def facet_terms(values: Mapping[str, str]) -> list[str]:
+def facet_terms(values: Mapping[str, object]) -> list[str]:
     """Pairs too, so that two common filters that seldom meet need no scan. No gram has a space."""
     singles = {
         name: f"{name[:4]} {values[name]}" for name in (*FACETS, "job", "standard") if values.get(name)
@@ -123,6 +183,7 @@ def facet_terms(values: Mapping[str, str]) -> list[str]:
     return [*singles.values(), *map(" ".join, pairs)]
 
 
-def terms_of(card: Table) -> set[str]:
+def terms_of(card: Card) -> set[str]:
+    """Every term under which the card is posted."""
     standards = [term for key in card["standards"] for term in facet_terms({"standard": key})]
     return grams(searched_text(card)) | {*facet_terms(card), *standards}

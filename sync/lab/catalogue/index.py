@@ -1,5 +1,6 @@
 """Keeps the catalogue in step with the records that arrive and with what people add to them."""
 
+import itertools
 import json
 from collections.abc import Sequence
 from datetime import date, datetime
@@ -11,10 +12,19 @@ from sync.lab import details
 from sync.lab.catalogue import cards
 from sync.lab.db import schema
 from sync.lab.db.connection import insert_new
-from sync.lab.db.schema import certificates, entries, instruments, postings, records, reviews, uncatalogued
-from sync.lab.fields import Table
+from sync.lab.db.schema import (
+    certificates,
+    entries,
+    instruments,
+    outdated,
+    postings,
+    records,
+    reviews,
+    uncatalogued,
+)
+from sync.lab.shapes import Details
 from sync.lab.workflow import corrections, orders
-from sync.lab.workflow.audit import Act, Person, acting, next_in
+from sync.lab.workflow.audit import AuditedTransaction, Person, audited, next_in
 from sync.record import Record
 
 BATCH = 200
@@ -31,55 +41,82 @@ _REVIEWED = sa.select(
 
 
 def position(day: str, sequence: int = 0) -> int:
+    """An entry's place in lists: by day, and within a day by its sequence."""
     return date.fromisoformat(day).toordinal() * _A_DAY + sequence
 
 
 def day_after(day: str) -> int:
+    """The first position beyond this day."""
     return position(day) + _A_DAY
 
 
 def newest_waiting(engine: sa.Engine) -> int:
+    """The number of the newest record that has no card yet, or 0."""
     with engine.connect() as database:
         return int(database.scalar(sa.select(sa.func.max(uncatalogued.c.number))) or 0)
 
 
 def catch_up(engine: sa.Engine, now: datetime) -> bool:
-    """Catalogues a batch of new records, closing their work orders. False if there was none."""
-    if not newest_waiting(engine):
+    """Catalogues a batch of new records, or else rebuilds one of outdated cards. False if neither waits."""
+    return _catalogue_new(engine, now) or _rebuild_outdated(engine, now)
+
+
+def _rebuild_outdated(engine: sa.Engine, now: datetime) -> bool:
+    """The newest come first, since they are on the first pages. No work order is touched."""
+    waiting = sa.select(outdated.c.sequence).order_by(outdated.c.sequence.desc()).limit(BATCH)
+    with engine.connect() as database:
+        batch = database.scalars(waiting).all()
+    if not batch:
         return False
-    with acting(engine, _THE_LAB, now) as act:
-        waiting = sa.select(uncatalogued.c.number).order_by(uncatalogued.c.number).limit(BATCH)
-        numbers = act.database.scalars(waiting).all()
-        columns = (records.c.id, records.c.job, records.c.rig, records.c.supersedes)
-        arrived = act.database.execute(sa.select(*columns).where(records.c.number.in_(numbers))).all()
-        ids = [each.id for each in arrived]
-        came_early = act.database.scalars(sa.select(records.c.id).where(records.c.supersedes.in_(ids))).all()
-        refresh(act, [*ids, *came_early, *(each.supersedes for each in arrived if each.supersedes)])
-        for each in arrived:
-            if each.job:
-                orders.close(act, each.job, each.rig, each.id)
-        add_rigs(act.database, [*{each.rig for each in arrived}])
-        act.database.execute(uncatalogued.delete().where(uncatalogued.c.number.in_(numbers)))
+    with audited(engine, _THE_LAB, now) as transaction:
+        ids = transaction.database.scalars(
+            sa.select(entries.c.record).where(entries.c.sequence.in_(batch))
+        ).all()
+        refresh(transaction, ids)
+        transaction.database.execute(outdated.delete().where(outdated.c.sequence.in_(batch)))
     return True
 
 
-def refresh(act: Act, ids: Sequence[str]) -> None:
-    database = act.database
+def _catalogue_new(engine: sa.Engine, now: datetime) -> bool:
+    """A new record also closes its work order."""
+    if not newest_waiting(engine):
+        return False
+    with audited(engine, _THE_LAB, now) as transaction:
+        waiting = sa.select(uncatalogued.c.number).order_by(uncatalogued.c.number).limit(BATCH)
+        numbers = transaction.database.scalars(waiting).all()
+        columns = (records.c.id, records.c.job, records.c.rig, records.c.supersedes)
+        arrived = transaction.database.execute(sa.select(*columns).where(records.c.number.in_(numbers))).all()
+        ids = [each.id for each in arrived]
+        came_early = transaction.database.scalars(
+            sa.select(records.c.id).where(records.c.supersedes.in_(ids))
+        ).all()
+        refresh(transaction, [*ids, *came_early, *(each.supersedes for each in arrived if each.supersedes)])
+        for each in arrived:
+            if each.job:
+                orders.close(transaction, each.job, each.rig, each.id)
+        add_rigs(transaction.database, [*{each.rig for each in arrived}])
+        transaction.database.execute(uncatalogued.delete().where(uncatalogued.c.number.in_(numbers)))
+    return True
+
+
+def refresh(transaction: AuditedTransaction, ids: Sequence[str]) -> None:
+    """Makes these records' cards afresh, with their terms and their lines in the registers."""
+    database = transaction.database
     found = database.execute(_REVIEWED.where(records.c.id.in_(ids)).order_by(records.c.number)).all()
     before = {
         each.record: each for each in database.execute(sa.select(entries).where(entries.c.record.in_(ids)))
     }
     issued = sa.select(certificates.c.record, certificates.c.number).where(certificates.c.record.in_(ids))
     numbers = database.execute(issued.order_by(certificates.c.sequence)).all()
+    unused = itertools.count(next_in(database, entries.c.sequence))
     _remove(database, list(before.values()))
 
-    fresh = max([next_in(database, entries.c.sequence), *(each.sequence + 1 for each in before.values())])
-    rows: list[Table] = []
+    rows: list[dict[str, Any]] = []
     for each in found:
         record, given = _opened(database, each)
         own = [number for id, number in numbers if id == each.id]
         card = cards.card_of(record, given, each.state or "new", own, bool(each.successor))
-        sequence = before[each.id].sequence if each.id in before else (fresh := fresh + 1) - 1
+        sequence = before[each.id].sequence if each.id in before else next(unused)
         # A rig whose clock is wrong must not bury its records in 1970, nor pin them on top.
         arrival = details.local_day(each.received)
         is_dated = record["clock_synced"] or each.details or record.get("supersedes")
@@ -99,10 +136,11 @@ def refresh(act: Act, ids: Sequence[str]) -> None:
 
 
 def add_rigs(database: sa.Connection, names: Sequence[str]) -> None:
+    """Remembers these rigs, if they are new."""
     insert_new(database, schema.rigs, [{"name": name} for name in names])
 
 
-def _opened(database: sa.Connection, reviewed: Any) -> tuple[Record, Table]:
+def _opened(database: sa.Connection, reviewed: Any) -> tuple[Record, Details]:
     record = json.loads(reviewed.body)
     given = reviewed.details or corrections.first_details(record, corrections.corrected_by(database, record))
     return record, given
@@ -136,5 +174,6 @@ def _refresh_standards(database: sa.Connection, keys: list[str]) -> None:
         newest = sa.select(sa.func.max(postings.c.position)).where(postings.c.term == term).scalar_subquery()
         id = sa.select(entries.c.record).where(entries.c.position == newest).scalar_subquery()
         reviewed = database.execute(_REVIEWED.where(records.c.id == id)).first()
-        if card := reviewed and cards.relied_on(*_opened(database, reviewed)).get(key):
+        card = cards.relied_on(*_opened(database, reviewed)).get(key) if reviewed else None
+        if card:
             insert_new(database, schema.standards, [{"key": key, "expires": card["expires"], "card": card}])

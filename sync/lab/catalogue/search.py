@@ -9,8 +9,8 @@ import sqlalchemy as sa
 from sync.i18n import Catalogue
 from sync.lab import fields
 from sync.lab.catalogue import cards, index
+from sync.lab.catalogue.cards import Card
 from sync.lab.db.schema import entries, postings
-from sync.lab.fields import Table
 
 _ = Catalogue("lab")
 
@@ -23,7 +23,7 @@ _SEARCH, _FROM, _TO = _("Search"), _("From"), _("To")
 
 
 class Page(NamedTuple):
-    cards: list[Table]
+    cards: list[Card]
     older: int | None  # as `before`, gives the next page
 
 

@@ -12,7 +12,10 @@ from alembic.util import CommandError
 from sqlalchemy.dialects import postgresql, sqlite
 
 from sync.durable import make_folder
+from sync.i18n import Catalogue
 from sync.lab.settings import BadSetting
+
+_ = Catalogue("lab")
 
 _MIGRATION_LOCK = 0x63616C726967
 # A server that vanishes without a word is given up in half a minute, not the kernel's two hours.
@@ -30,6 +33,7 @@ class DatabaseError(OSError):
 
 @contextlib.contextmanager
 def open_database(data: Path, url: str | None = None, create: bool = True) -> Iterator[sa.Engine]:
+    """The database at `url`, or SQLite in the folder `data`, with its tables up to date."""
     engine = _engine(url or sa.URL.create("sqlite", database=str(data / "lab.sqlite3")), create)
     try:
         with explained(engine):
@@ -41,12 +45,17 @@ def open_database(data: Path, url: str | None = None, create: bool = True) -> It
 
 @contextlib.contextmanager
 def explained(engine: sa.Engine) -> Iterator[None]:
+    """Turns a driver's error into a DatabaseError that says what to check."""
     try:
         yield
     except sa.exc.DBAPIError as error:
         cause = str(error.orig).strip().partition("\n")[0]
         raise DatabaseError(
-            f"the database {engine.url.database} cannot be used ({cause}): check its server, disk and rights"
+            _(
+                "the database {name} cannot be used ({cause}): check its server, disk and rights",
+                name=engine.url.database,
+                cause=cause,
+            )
         ) from None
 
 
@@ -77,10 +86,12 @@ def _engine(address: str | sa.URL, create: bool) -> sa.Engine:
         url = url.set(drivername="postgresql+psycopg")
         return sa.create_engine(url, pool_pre_ping=True, connect_args=_POSTGRES_PATIENCE)
     if url.drivername != "sqlite" or url.host or not url.database or url.database == ":memory:":
-        raise BadSetting("database: must be sqlite:///FILE or postgresql://USER@HOST/NAME")
+        raise BadSetting(_("database: must be sqlite:///FILE or postgresql://USER@HOST/NAME"))
     file = Path(url.database)
     if not create and not file.exists():
-        raise BadSetting(f"{file}: no lab database there; give the --data or --database of 'lab serve'")
+        raise BadSetting(
+            _("{file}: no lab database there; give the --data or --database of 'lab serve'", file=file)
+        )
     make_folder(file.parent)
     engine = sa.create_engine(url, connect_args={"timeout": 10})
     sa.event.listen(engine, "connect", _tune_sqlite)
@@ -101,4 +112,6 @@ def _migrate(engine: sa.Engine) -> None:
         try:
             command.upgrade(config, "head")
         except CommandError as error:
-            raise DatabaseError(f"the database is from a newer calrig ({error}): upgrade calrig") from None
+            raise DatabaseError(
+                _("the database is from a newer calrig ({cause}): upgrade calrig", cause=error)
+            ) from None

@@ -111,7 +111,7 @@ orders = sa.Table(
     sa.Column("number", sa.BigInteger, primary_key=True, autoincrement=False),
     sa.Column("id", sa.Text, nullable=False, unique=True),
     sa.Column("rig", sa.Text, nullable=False),
-    sa.Column("state", sa.Text, nullable=False),  # open, closed or cancelled
+    sa.Column("state", sa.Text, nullable=False),  # an OrderState
     sa.Column("job", sa.JSON, nullable=False),
     sa.Index(None, "state", "number"),
 )
@@ -121,7 +121,7 @@ reviews = sa.Table(
     metadata,
     sa.Column("record", sa.Text, primary_key=True),
     sa.Column("revision", sa.Integer, nullable=False),
-    sa.Column("state", sa.Text, nullable=False),  # new, signed, checked, issued or set-aside
+    sa.Column("state", sa.Text, nullable=False),  # a ReviewState
     sa.Column("details", sa.JSON, nullable=False),
     sa.Column("authors", sa.JSON, nullable=False),
     sa.Column("signatures", sa.JSON, nullable=False),
@@ -163,6 +163,13 @@ uncatalogued = sa.Table(
     "uncatalogued",
     metadata,
     sa.Column("number", _NUMBER, primary_key=True, autoincrement=False),
+)
+
+# The entries whose cards an earlier release made. See outdating.py.
+outdated = sa.Table(
+    "outdated",
+    metadata,
+    sa.Column("sequence", sa.BigInteger, primary_key=True, autoincrement=False),
 )
 
 entries = sa.Table(

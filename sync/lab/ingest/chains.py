@@ -35,6 +35,7 @@ def mark_links(connection: sa.Connection, stores: Iterable[str]) -> None:
 
 
 def breaks(connection: sa.Connection, limit: int) -> list[Break]:
+    """Up to `limit` places where a chain has a gap, or a record that does not fit."""
     before = sa.select(sa.func.max(_other.c.seq)).where(_SAME_STORE, _other.c.seq < records.c.seq)
     query = sa.select(records.c.rig, records.c.store, records.c.seq, before.scalar_subquery())
     found = connection.execute(query.where(records.c.linked == sa.false()).limit(limit))

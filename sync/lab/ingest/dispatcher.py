@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from sync import topics
 from sync.broker import BrokerSettings
 from sync.connection import BrokerError, Connection, Message
+from sync.i18n import Catalogue
 from sync.lab.catalogue import index
 from sync.lab.db import schema
 from sync.lab.db.connection import explained
@@ -17,10 +18,14 @@ from sync.lab.ingest.fleet import Fleet
 from sync.lab.workflow import orders
 from sync.link import Link, to_json
 
+_ = Catalogue("lab")
+
 _LOOK_EVERY = 1  # seconds; another process of the lab may have changed the orders
 
 
 class Dispatcher(Link):
+    """Feeds `fleet` with what the rigs say, and publishes a rig's open orders when they change."""
+
     def __init__(self, settings: BrokerSettings, engine: sa.Engine, now: Callable[[], datetime]) -> None:
         super().__init__(settings, f"calrig-desk-{uuid.uuid4().hex[:12]}", None, longest_pause=5)
         self.fleet = Fleet()
@@ -43,7 +48,9 @@ class Dispatcher(Link):
                 if isinstance(event, Message):
                     self.fleet.hear(event.topic, event.payload, self._now())
                 elif event.refusal:
-                    raise BrokerError(f"the broker refuses the work orders ({event.refusal}): check its ACL")
+                    raise BrokerError(
+                        _("the broker refuses the work orders ({cause}): check its ACL", cause=event.refusal)
+                    )
 
     def _dispatch(self, connection: Connection, published: dict[str, bytes]) -> None:
         with self._engine.begin() as database:

@@ -5,15 +5,23 @@ import dataclasses
 import math
 import threading
 from datetime import date, datetime, timedelta
-from typing import Any
+from typing import Any, Literal, TypedDict
 
 from sync import topics
-from sync.lab.fields import Table, both, printable
+from sync.domain.worksheet import Label
+from sync.lab.fields import checked_label, printable
 from sync.record import parse
 from sync.summary import dig
 
 EXPIRY_NOTICE = timedelta(days=30)
-QUANTITIES = {"force_n": "force", "temperature_c": "temperature"}
+
+Reading = Literal["force_n", "temperature_c"]
+Presence = Literal["online", "offline", "logging", "unknown"]
+Attention = Literal["uncalibrated", "expired", "expiring"]
+# A rig's message, which nobody has checked.
+_Message = dict[str, Any]
+
+QUANTITIES: dict[Reading, str] = {"force_n": "force", "temperature_c": "temperature"}
 
 _MOST_RIGS = 2000
 _LARGEST_MESSAGE = 100_000
@@ -22,30 +30,62 @@ _LIVE_FOR = 10  # seconds
 _LOGGER_QUIET_FOR = 900
 
 
+class StandardNotice(TypedDict):
+    """A rig's standard that needs attention."""
+
+    label: Label
+    status: Attention
+    expires: str
+
+
+class RigView(TypedDict):
+    """A rig as the dashboard and the API show it."""
+
+    name: str
+    status: Presence
+    simulated: bool
+    step: Label | None
+    step_text: Label | None
+    backlog: int | None
+    clock_synced: bool
+    disk: str | None
+    faults: dict[str, str]  # a code for each sensor that has one
+    readings: dict[Reading, float | None]
+    trace: dict[Reading, list[float | None]]
+    age: int | None  # of the readings, in seconds
+    standards: list[StandardNotice]
+    procedures: list[str] | None
+
+
 @dataclasses.dataclass
 class _Heard:
     online: bool = False
-    state: Table = dataclasses.field(default_factory=dict)
-    telemetry: Table = dataclasses.field(default_factory=dict)
+    state: _Message = dataclasses.field(default_factory=dict)
+    telemetry: _Message = dataclasses.field(default_factory=dict)
     telemetry_at: datetime | None = None
-    trace: collections.deque[Table] = dataclasses.field(
+    trace: collections.deque[dict[Reading, float | None]] = dataclasses.field(
         default_factory=lambda: collections.deque(maxlen=_TRACE)
     )
 
 
 class Fleet:
+    """The dispatcher's thread writes to it, and the pages read it."""
+
     def __init__(self) -> None:
         self._heard: dict[str, _Heard] = {}
         self._lock = threading.Lock()
 
     @property
     def names(self) -> set[str]:
+        """Every rig heard since the lab started."""
         with self._lock:
             return set(self._heard)
 
     def hear(self, topic: str, payload: bytes, now: datetime) -> None:
+        """Takes in a message, if it is a rig's status, state or telemetry."""
         for kind in (topics.STATUS, topics.STATE, topics.TELEMETRY):
-            if (rig := kind.rig_in(topic)) and payload:
+            rig = kind.rig_in(topic)
+            if rig and payload:
                 with self._lock:
                     if rig in self._heard or len(self._heard) < _MOST_RIGS:
                         _take(self._heard.setdefault(rig, _Heard()), kind, payload, now)
@@ -56,27 +96,25 @@ class Fleet:
             for heard in self._heard.values():
                 heard.online = False
 
-    def view(self, name: str, now: datetime, connected: bool) -> Table:
+    def view(self, name: str, now: datetime, connected: bool) -> RigView:
+        """While the lab is not `connected` to the broker, a rig's status is unknown."""
         with self._lock:
             heard = self._heard.get(name) or _Heard()
             heard = dataclasses.replace(heard, trace=heard.trace.copy())
         age = (now - heard.telemetry_at).total_seconds() if heard.telemetry_at else math.inf
-        status = _status(heard, age) if connected else "unknown"
+        status: Presence = _status(heard, age) if connected else "unknown"
         latest = heard.telemetry if status == "logging" else heard.state
         live = status == "logging" or (status == "online" and age < _LIVE_FOR)
         trace = {key: [each[key] for each in heard.trace] if live else [] for key in QUANTITIES}
         working = status == "online" and latest.get("step") not in (None, "home")
-        disk, backlog, procedures = (
-            printable(latest.get("disk")),
-            latest.get("backlog"),
-            latest.get("procedures"),
-        )
+        disk = printable(latest.get("disk"))
+        backlog, procedures = latest.get("backlog"), latest.get("procedures")
         return {
             "name": name,
             "status": status,
             "simulated": latest.get("source") == "simulated",
-            "step": both(latest.get("step_label")) if working else None,
-            "step_text": both(latest.get("step_text")) if working else None,
+            "step": checked_label(latest.get("step_label")) if working else None,
+            "step_text": checked_label(latest.get("step_text")) if working else None,
             "backlog": backlog if type(backlog) is int else None,
             "clock_synced": latest.get("clock_synced") is not False,
             "disk": None if disk in ("", "ok") else disk,
@@ -89,7 +127,7 @@ class Fleet:
         }
 
 
-def _status(heard: _Heard, age: float) -> str:
+def _status(heard: _Heard, age: float) -> Presence:
     if heard.online:
         return "online"
     # The logger has no status of its own, and it alone says whether its values are adjusted.
@@ -97,7 +135,7 @@ def _status(heard: _Heard, age: float) -> str:
     return "logging" if is_logger and age < _LOGGER_QUIET_FOR else "offline"
 
 
-def _faults(status: str, latest: Table) -> dict[str, str]:
+def _faults(status: Presence, latest: _Message) -> dict[str, str]:
     codes = latest.get("sensors") if status == "online" else None
     if status == "logging":
         codes = {sensor: latest.get(f"{sensor}_fault") for sensor in QUANTITIES.values()}
@@ -126,9 +164,10 @@ def _figure(value: Any) -> float | None:
     return value if type(value) in (int, float) and abs(value) < 1e12 else None
 
 
-def _needing_attention(standards: Any, today: date) -> list[Table]:
+def _needing_attention(standards: Any, today: date) -> list[StandardNotice]:
     """Judged by the lab's date, since a rig's state may be old and its clock wrong."""
-    found = []
+    found: list[StandardNotice] = []
+    status: Attention
     for standard in standards if isinstance(standards, list) else ():
         expires = printable(dig(standard, "expires"), 10)
         if dig(standard, "status") == "uncalibrated" or not expires:
@@ -137,6 +176,6 @@ def _needing_attention(standards: Any, today: date) -> list[Table]:
             status = "expired" if expires < today.isoformat() else "expiring"
         else:
             continue
-        label = both(standard.get("label") if isinstance(standard, dict) else None)
+        label = checked_label(standard.get("label") if isinstance(standard, dict) else None)
         found.append({"label": label, "status": status, "expires": expires})
     return found

@@ -9,8 +9,11 @@ import sqlalchemy as sa
 
 from sync import record as envelope
 from sync.export import read_lines
+from sync.i18n import Catalogue, Text
 from sync.lab.db.schema import records
 from sync.lab.ingest.intake import take_in
+
+_ = Catalogue("lab")
 
 _BATCH = 200
 _BATCH_BYTES = 4_000_000
@@ -23,7 +26,7 @@ class NotAnExport(ValueError):
 class Outcome(NamedTuple):
     line: int
     new: bool = False
-    refusal: str | None = None
+    refusal: Text | None = None
 
 
 class _Line(NamedTuple):
@@ -32,14 +35,16 @@ class _Line(NamedTuple):
     rig: str = ""
     id: str = ""
     # Why it cannot even be told whose record it is.
-    fault: str | None = None
+    fault: Text | None = None
 
 
 def import_file(engine: sa.Engine, file: BufferedReader, received: str) -> Iterator[Outcome]:
     """An outcome for each line, given once it is committed."""
     for index, batch in enumerate(_batches(file)):
         if index == 0 and all(line.fault for line in batch):
-            raise NotAnExport(f"line {batch[0].number}: {batch[0].fault}" if batch else "it is empty")
+            if not batch:
+                raise NotAnExport(_("it is empty"))
+            raise NotAnExport(_("line {number}: {fault}", number=batch[0].number, fault=batch[0].fault))
         yield from _commit(engine, batch, received)
 
 
@@ -59,7 +64,9 @@ def _batches(file: BufferedReader) -> Iterator[list[_Line]]:
 
 def _identify(number: int, payload: bytes) -> _Line:
     if len(payload) > envelope.MAX_BYTES:
-        return _Line(number, payload, fault=f"too large: the limit is {envelope.MAX_BYTES} bytes")
+        return _Line(
+            number, payload, fault=_("too large: the limit is {count} bytes", count=envelope.MAX_BYTES)
+        )
     try:
         record = envelope.parse(payload)
         with contextlib.suppress(TypeError, KeyError):
@@ -68,7 +75,7 @@ def _identify(number: int, payload: bytes) -> _Line:
                 return _Line(number, payload, rig, id)
         envelope.check_shape(record)
     except envelope.BadRecord as error:
-        return _Line(number, payload, fault=str(error))
+        return _Line(number, payload, fault=Text.of(error))
     return _Line(number, payload, record["rig"], record["id"])
 
 
@@ -84,4 +91,4 @@ def _commit(engine: sa.Engine, batch: list[_Line], received: str) -> Iterator[Ou
         if line.id in stored:
             yield Outcome(line.number, new=line.id not in held)
         else:
-            yield Outcome(line.number, refusal=line.fault or reasons[line.id])
+            yield Outcome(line.number, refusal=line.fault or Text.of(reasons[line.id]))

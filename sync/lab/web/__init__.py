@@ -4,10 +4,13 @@ import sqlalchemy as sa
 from flask import Flask, Response, g, jsonify, render_template, request
 from werkzeug.exceptions import HTTPException
 
+from sync.i18n import Catalogue, Text
 from sync.lab.fields import Refused
 from sync.lab.web import access, jinja
-from sync.lab.web.context import Site, say, site
+from sync.lab.web.context import Site, language, site
 from sync.lab.web.views import admin, api, certificates, home, orders, records, registers, simulator
+
+_ = Catalogue("lab")
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; form-action 'self'; frame-ancestors 'none'",
@@ -15,15 +18,16 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
 }
 _STATUSES = {
-    400: ("That request was not understood", "无法识别该请求"),
-    404: ("There is nothing at this address", "页面不存在"),
-    405: ("There is nothing to open at this address", "此地址不能直接打开"),
-    413: ("That is more than a form can hold", "提交的内容过大"),
-    500: ("Something went wrong; the lab's log has the cause", "发生内部错误，原因见日志"),
+    400: _("That request was not understood"),
+    404: _("There is nothing at this address"),
+    405: _("There is nothing to open at this address"),
+    413: _("That is more than a form can hold"),
+    500: _("Something went wrong; the lab's log has the cause"),
 }
 
 
 def create_app(given: Site) -> Flask:
+    """The Flask application of this lab."""
     app = Flask(__name__)
     app.extensions["site"] = given
     app.config["MAX_CONTENT_LENGTH"] = 200_000
@@ -52,13 +56,13 @@ def create_app(given: Site) -> Flask:
 
     @app.errorhandler(Refused)
     def refused(error: Refused) -> tuple[Response | str, int]:
-        return _problem(say(*error.words), 400)
+        return _problem(error.text, 400)
 
     @app.errorhandler(sa.exc.OperationalError)
     def no_database(error: sa.exc.OperationalError) -> tuple[Response | str, int]:
         app.logger.warning("the database failed: %s", error.orig)
         return _problem(
-            say("The database cannot be used just now. Try again shortly", "数据库暂时不可用，请稍后重试"),
+            _("The database cannot be used just now. Try again shortly"),
             503,
         )
 
@@ -66,12 +70,12 @@ def create_app(given: Site) -> Flask:
     def failed(error: HTTPException) -> tuple[Response | str, int]:
         status = error.code or 500
         is_stock = status in _STATUSES and error.description == type(error).description
-        return _problem(say(*_STATUSES[status]) if is_stock else str(error.description), status)
+        return _problem(_STATUSES[status] if is_stock else Text.of(error.description), status)
 
     return app
 
 
-def _problem(message: str, status: int) -> tuple[Response | str, int]:
+def _problem(message: Text, status: int) -> tuple[Response | str, int]:
     if request.path.startswith("/api/"):
-        return jsonify(error=message), status
+        return jsonify(error=message.said_in(language())), status
     return render_template("problem.html", message=message), status

@@ -9,10 +9,13 @@ import sqlalchemy as sa
 from flask import Blueprint, Response, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from sync.i18n import Catalogue, languages
 from sync.lab.db.schema import users
 from sync.lab.fields import Refused
-from sync.lab.web.context import LANGUAGES, act, database, say, site
+from sync.lab.web.context import audited_request, database, refuse, site
 from sync.lab.workflow import accounts
+
+_ = Catalogue("lab")
 
 pages = Blueprint("access", __name__)
 
@@ -22,6 +25,7 @@ _A_YEAR = 365 * 86400
 
 @pages.before_app_request
 def guard() -> ResponseReturnValue | None:
+    """Finds who is logged in, and turns away everyone else and every forged form."""
     if request.endpoint in ("static", "health") or request.path.startswith("/api/"):  # the API has tokens
         return None
     if "\0" in request.path:
@@ -36,21 +40,23 @@ def guard() -> ResponseReturnValue | None:
     if request.method == "POST" and not hmac.compare_digest(
         request.form.get("csrf", "").encode(), g.csrf.encode()
     ):
-        abort(403, say("This form has expired. Go back and reload it", "表单已失效，请返回并刷新后重试"))
+        refuse(403, _("This form has expired. Go back and reload it"))
     return None
 
 
 @pages.after_app_request
 def set_cookies(response: Response) -> Response:
+    """Keeps the login's secret and the chosen language in the browser."""
     if "secret" in g and g.secret != request.cookies.get(_COOKIE):
         response.set_cookie(_COOKIE, g.secret, httponly=True, samesite="Lax", secure=site.settings.https)
-    if request.args.get("lang") in LANGUAGES:
+    if request.args.get("lang") in languages():
         response.set_cookie("calrig-language", request.args["lang"], max_age=_A_YEAR, samesite="Lax")
     return response
 
 
 @pages.route("/login", methods=["GET", "POST"])
 def login() -> ResponseReturnValue:
+    """Logs in, and goes on to `next` if that is a page of the lab."""
     problem, status = None, 200
     if request.method == "POST":
         try:
@@ -59,7 +65,7 @@ def login() -> ResponseReturnValue:
             back = request.args.get("next", "")
             return redirect(back if re.fullmatch(r"/(?![/\\])[^\s\\]*", back) else url_for("home.today"), 303)
         except Refused as error:
-            problem, status = error.words, 429 if isinstance(error, accounts.TooManyAttempts) else 401
+            problem, status = error.text, 429 if isinstance(error, accounts.TooManyAttempts) else 401
     anyone = database().scalar(sa.select(users.c.name).limit(1))
     g.person = None
     return render_template("login.html", problem=problem, anyone=anyone), status
@@ -67,25 +73,27 @@ def login() -> ResponseReturnValue:
 
 @pages.post("/logout")
 def logout() -> ResponseReturnValue:
-    with act() as doing:
-        accounts.log_out(doing, g.secret)
+    """Ends this browser's login."""
+    with audited_request() as transaction:
+        accounts.log_out(transaction, g.secret)
     return redirect(url_for("access.login"), 303)
 
 
 @pages.route("/account", methods=["GET", "POST"])
 def account() -> ResponseReturnValue:
+    """The person's own page, where they change their password."""
     problem = None
     if request.method == "POST":
         try:
             if request.form.get("new") != request.form.get("again"):
-                raise Refused("The two new passwords differ", "两次输入的新密码不一致")
+                raise Refused(_("The two new passwords differ"))
             _verify(g.person.name, request.form.get("password", ""))
-            with act() as doing:
-                accounts.set_password(doing, g.person.name, request.form.get("new", ""))
+            with audited_request() as transaction:
+                accounts.set_password(transaction, g.person.name, request.form.get("new", ""))
             _begin()
             return redirect(url_for("access.account", changed=1), 303)
         except Refused as error:
-            problem = error.words
+            problem = error.text
     return render_template("account.html", problem=problem), 400 if problem else 200
 
 
@@ -94,5 +102,5 @@ def _verify(name: str, password: str) -> None:
 
 
 def _begin() -> None:
-    with act() as doing:
-        g.secret = accounts.log_in(doing, request.remote_addr or "")
+    with audited_request() as transaction:
+        g.secret = accounts.log_in(transaction, request.remote_addr or "")

@@ -2,25 +2,27 @@
 
 import contextlib
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, date, datetime
-from typing import Any, Protocol, cast
+from typing import Any, NoReturn, Protocol, cast
 
 import sqlalchemy as sa
 from flask import abort, current_app, g, request
 from werkzeug.local import LocalProxy
 
+from sync.domain.worksheet import Definition
+from sync.i18n import ENGLISH, Catalogue, Text, languages
 from sync.lab.catalogue import index
 from sync.lab.catalogue.search import PAGE
-from sync.lab.fields import Both, Table
 from sync.lab.ingest.collector import Collector
 from sync.lab.ingest.dispatcher import Dispatcher
 from sync.lab.settings import LabSettings
-from sync.lab.workflow.audit import Act, acting
+from sync.lab.shapes import Role
+from sync.lab.workflow.audit import AuditedTransaction, audited
 from sync.lab.workflow.reviews import Recompute
 from sync.record import MAX_SEQ
 
-LANGUAGES = ("en", "zh")
+_ = Catalogue("lab")
 
 
 class Panel(Protocol):
@@ -42,15 +44,17 @@ class Panel(Protocol):
 class Supplies:
     """What the lab is handed, because it imports nothing of the rig."""
 
-    procedures: dict[str, Table] = dataclasses.field(default_factory=dict)
-    recompute: Recompute = lambda record: "this lab was started with no way to recompute them"
-    faults: dict[str, Both] = dataclasses.field(default_factory=dict)  # what to check, by code
+    procedures: dict[str, Definition] = dataclasses.field(default_factory=dict)
+    recompute: Recompute = lambda record: _("this lab was started with no way to recompute them")
+    faults: Mapping[str, Text] = dataclasses.field(default_factory=dict)  # what to check, by code
     panel: Panel | None = None
     now: Callable[[], datetime] = lambda: datetime.now(UTC)
 
 
 @dataclasses.dataclass(frozen=True)
 class Site:
+    """The parts of a running lab."""
+
     engine: sa.Engine
     settings: LabSettings
     collector: Collector
@@ -74,28 +78,35 @@ def catalogued() -> sa.Connection:
     return database()
 
 
-def act() -> contextlib.AbstractContextManager[Act]:
-    return acting(site.engine, g.person, site.supplies.now())
+def audited_request() -> contextlib.AbstractContextManager[AuditedTransaction]:
+    """An audited transaction in the name of whoever sent the request."""
+    return audited(site.engine, g.person, site.supplies.now())
 
 
 def today() -> date:
+    """In the lab's time zone."""
     return site.supplies.now().astimezone().date()
 
 
 def language() -> str:
+    """The reader's choice, or else the browser's."""
     if "language" not in g:
         chosen = request.args.get("lang") or request.cookies.get("calrig-language")
-        g.language = chosen if chosen in LANGUAGES else request.accept_languages.best_match(LANGUAGES, "en")
+        g.language = (
+            chosen if chosen in languages() else request.accept_languages.best_match(languages(), ENGLISH)
+        )
     return str(g.language)
 
 
-def say(english: str, chinese: str) -> str:
-    return chinese if language() == "zh" else english
+def refuse(status: int, reason: Text) -> NoReturn:
+    """Ends the request with a page that gives the reason."""
+    abort(status, reason.said_in(language()))
 
 
-def require(*roles: str) -> None:
+def require(*roles: Role) -> None:
+    """Refuses a person who has none of these roles."""
     if not set(roles) & set(g.person.roles):
-        abort(403, say("Your account has no role that may do this", "您的账户无权进行此操作"))
+        refuse(403, _("Your account has no role that may do this"))
 
 
 def paged(found: sa.Connection, query: sa.Select[Any], size: int = PAGE) -> tuple[Sequence[Any], Any]:
@@ -111,4 +122,5 @@ def newest(query: sa.Select[Any], key: sa.Column[int], size: int = PAGE) -> tupl
 
 
 def cursor(name: str) -> int:
+    """A position from the query. Without one, it lies beyond every row."""
     return max(0, min(request.args.get(name, MAX_SEQ, type=int), MAX_SEQ))

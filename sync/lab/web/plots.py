@@ -6,11 +6,14 @@ from datetime import date
 
 from markupsafe import Markup
 
-from sync.lab.fields import Table
+from sync.domain.results import Row
+from sync.domain.worksheet import Point
+from sync.lab.released import threshold_of
 
 _WIDTH, _HEIGHT = 520, 250
 _LEFT, _RIGHT, _TOP, _BOTTOM = 56, 16, 24, 40
 _COLOURS = 6
+_HEADROOM = 1.4  # times the threshold, so that its line is never the plot's edge
 
 
 class _Axis:
@@ -72,7 +75,7 @@ class _Plot:
         return frame.format(_WIDTH, _HEIGHT, y_title, Markup().join(self._parts + marks))
 
 
-def errors(rows: Sequence[Table], x_title: str, y_title: str) -> Markup:
+def errors(rows: Sequence[Row], x_title: str, y_title: str) -> Markup:
     """Error against the nominal value, with ±U and the limits."""
     limited = sorted((row["nominal"], row["limit"]) for row in rows if "limit" in row)
     reach = [row["error"] + sign * row["U"] for row in rows for sign in (-1, 1)]
@@ -93,7 +96,7 @@ def errors(rows: Sequence[Table], x_title: str, y_title: str) -> Markup:
     )
 
 
-def tolerance(row: Table) -> Markup:
+def tolerance(row: Row) -> Markup:
     """One error with ±U between its limits, small enough for a table."""
     limit = row.get("limit")
     reach = max(abs(row["error"]) + row["U"], limit or 0)
@@ -109,25 +112,28 @@ def tolerance(row: Table) -> Markup:
     )
 
 
-def resistance(specimens: Sequence[Table], row: Table, x_title: str, y_title: str) -> Markup:
+def resistance(specimens: Sequence[Point], row: Row, x_title: str, y_title: str) -> Markup:
+    """Each specimen's resistance against time, and where it crosses the threshold."""
+    threshold = threshold_of(row)
     curves = [
         [(at, force / each["area"]) for at, force in zip(each["minutes"], each["force"], strict=True)]
         for each in specimens
     ]
     plot = _Plot(
-        (x for curve in curves for x, _ in curve), [0, 0.7, *(y for curve in curves for _, y in curve)]
+        (x for curve in curves for x, _ in curve),
+        [0, threshold * _HEADROOM, *(y for curve in curves for _, y in curve)],
     )
-    plot.level(0.5, "limit", "0.5")
+    plot.level(threshold, "limit", f"{threshold:g}")
     for number, curve in enumerate(curves):
         plot.line(curve, f"series{number}")
         for x, y in curve:
             plot.point(x, y, 0, f"series{number}", f"{x:g} min: {y:.3f} MPa")
     for number, time in enumerate(row.get("times", ())):
-        plot.line([(time, 0), (time, 0.5)], f"drop series{number}")
+        plot.line([(time, 0), (time, threshold)], f"drop series{number}")
     return plot.svg(x_title, y_title)
 
 
-def strengths(sets: Sequence[tuple[Table, list[float]]], x_title: str, y_title: str) -> Markup:
+def strengths(sets: Sequence[tuple[Row, list[float]]], x_title: str, y_title: str) -> Markup:
     """Each set's specimens, and beside them its result with ±U."""
     plot = _Plot((0.6, len(sets) + 0.4), (value for _, values in sets for value in values))
     for number, (row, values) in enumerate(sets, 1):
@@ -143,7 +149,7 @@ def strengths(sets: Sequence[tuple[Table, list[float]]], x_title: str, y_title: 
     )
 
 
-def drift(history: dict[float, list[tuple[str, Table]]], y_title: str) -> Markup:
+def drift(history: dict[float, list[tuple[str, Row]]], y_title: str) -> Markup:
     """For each nominal value, its error on each day."""
     dated = [
         [(date.fromisoformat(day).toordinal(), row) for day, row in series] for series in history.values()
@@ -183,7 +189,11 @@ def sparkline(values: Sequence[float | None], least_span: float) -> Markup:
         middle = (min(known) + max(known)) / 2
         y = _Axis([*known, middle - least_span / 2, middle + least_span / 2], 28, 0)
         for index, value in enumerate(values):
-            path += "" if value is None else f"{pen}{index * 120 / max(1, len(values) - 1):.1f} {y(value)}"
-            pen = "M" if value is None else "L"
+            if value is None:
+                pen = "M"
+                continue
+            x = index * 120 / max(1, len(values) - 1)
+            path += f"{pen}{x:.1f} {y(value)}"
+            pen = "L"
     frame = '<svg class="spark" viewBox="0 0 120 28" preserveAspectRatio="none"><path d="{}"/></svg>'
     return Markup(frame).format(path)

@@ -1,64 +1,120 @@
 """A record's items, each with what its part of the page shows."""
 
+from collections.abc import Callable
+from typing import NamedTuple, cast
+
 from markupsafe import Markup
 
+from sync.domain.kinds import KINDS, Kind, Layout
+from sync.domain.names import SERIES
+from sync.domain.record import Record
+from sync.domain.results import Row
+from sync.domain.worksheet import ItemDefinition, Label, Point, SeriesName
+from sync.i18n import Catalogue, Text, said
 from sync.lab.documents.results import meaning
-from sync.lab.fields import Table
 from sync.lab.web import plots
-from sync.lab.web.context import language, say
-from sync.record import Record
+from sync.lab.web.context import language
 
-_SERIES_UNITS = {"mass": "g", "water_temperature": "°C", "loads": "kN", "minutes": "min", "force": "N"}
+_ = Catalogue("lab")
+
 _MOST_SHOWN = 200  # points of an item, and readings of a series
 
+ERROR_AXIS = _("Error ± U")
 
-def items_of(record: Record) -> list[Table]:
-    if record["kind"] != "measurement":
+
+class Readings(NamedTuple):
+    """One series at one point."""
+
+    number: int
+    nominal: float | None
+    label: Label
+    unit: str
+    figures: list[float]
+    more: bool
+
+
+class Section(NamedTuple):
+    """One item's part of the page. `more` counts the rows that are left out."""
+
+    item: ItemDefinition
+    kind: Kind
+    rows: list[Row]
+    more: int
+    meanings: list[Text]
+    plot: Markup | None
+    readings: list[Readings]
+
+
+def sections_of(record: Record) -> list[Section]:
+    """A section for each item that has results. A malformed record may raise any error."""
+    worksheet = record.get("worksheet")
+    if record["kind"] != "measurement" or worksheet is None:
         return []
     found = []
-    for item in record["worksheet"]["definition"]["items"]:
+    for item in worksheet["definition"]["items"]:
         rows = [row for row in record["results"] if row["item"] == item["name"]]
-        if rows:
-            settings = record["worksheet"]["items"][item["name"]]
-            points = [settings | point for point in settings["points"][:_MOST_SHOWN]]
-            shown: Table = {"rows": rows[:_MOST_SHOWN], "more": max(0, len(rows) - _MOST_SHOWN)}
-            meanings = {bool(point.get("reverse_error")) for point in points}
-            shown["meanings"] = [meaning(item["kind"], each) for each in sorted(meanings)]
-            found.append(
-                item
-                | shown
-                | {"plot": _plot(item, shown["rows"], points), "readings": _readings(record, item, points)}
-            )
+        if not rows:
+            continue
+        kind, shown = KINDS[item["kind"]], rows[:_MOST_SHOWN]
+        measured = worksheet["items"][item["name"]]
+        points = [cast(Point, {**measured, **point}) for point in measured["points"][:_MOST_SHOWN]]
+        reversals = sorted({bool(point.get("reverse_error")) for point in points})
+        section = Section(
+            item=item,
+            kind=kind,
+            rows=shown,
+            more=len(rows) - len(shown),
+            meanings=[meaning(item["kind"], reverse) for reverse in reversals],
+            plot=_PLOTS[kind.layout](item, shown, points),
+            readings=_readings(record, item, points),
+        )
+        found.append(section)
     return found
 
 
-def _plot(item: Table, rows: list[Table], points: list[Table]) -> Markup | None:
-    unit = item["unit"]
-    if item["kind"] == "setting":
-        x_title = say("Time since water was added / min", "距加水时间 / min")
-        return plots.resistance(points, rows[0], x_title, say("Resistance / MPa", "贯入阻力 / MPa"))
-    if item["kind"] == "strength":
-        values = [
-            point.get("strengths") or [1000 * load / point["area"] for load in point["loads"]]
-            for point in points
-        ]
-        return plots.strengths(
-            list(zip(rows, values, strict=True)), say("Set", "组"), say("Strength / MPa", "强度 / MPa")
-        )
+def axis_title(name: object, unit: str) -> str:
+    """A quantity and its unit, in the reader's language."""
+    return f"{said(name, language())} / {unit}"
+
+
+def _plot_errors(item: ItemDefinition, rows: list[Row], points: list[Point]) -> Markup | None:
     if len(rows) == 1:
         return None
-    return plots.errors(
-        rows, f"{item['label'][language()]} / {unit}", f"{say('Error ± U', '误差 ± U')} / {unit}"
-    )
+    return plots.errors(rows, axis_title(item["label"], item["unit"]), axis_title(ERROR_AXIS, item["unit"]))
 
 
-def _readings(record: Record, item: Table, points: list[Table]) -> list[Table]:
+def _plot_sets(item: ItemDefinition, rows: list[Row], points: list[Point]) -> Markup:
+    sets = [(row, _strengths(point)) for row, point in zip(rows, points, strict=True)]
+    return plots.strengths(sets, said(_("Set"), language()), axis_title(_("Strength"), item["unit"]))
+
+
+def _strengths(point: Point) -> list[float]:
+    """From the readings, because a void row has none."""
+    return point.get("strengths") or [1000 * load / point["area"] for load in point["loads"]]
+
+
+def _plot_curves(item: ItemDefinition, rows: list[Row], points: list[Point]) -> Markup:
+    x_title = axis_title(_("Time since water was added"), item["unit"])
+    return plots.resistance(points, rows[0], x_title, axis_title(_("Resistance"), "MPa"))
+
+
+_PLOTS: dict[Layout, Callable[[ItemDefinition, list[Row], list[Point]], Markup | None]] = {
+    "comparison": _plot_errors,
+    "sets": _plot_sets,
+    "curves": _plot_curves,
+}
+
+
+def _readings(record: Record, item: ItemDefinition, points: list[Point]) -> list[Readings]:
+    labels = record["labels"]["series"]
+    names: list[SeriesName] = sorted(name for name in SERIES if name in labels)
     lines = []
     for number, point in enumerate(points, 1):
-        for name, label in sorted(record["labels"]["series"].items()):
+        for name in names:
             if name in point:
-                values = point[name] if isinstance(point[name], list) else [point[name]]
-                unit = _SERIES_UNITS.get(name, item["unit"])
-                heading = {"nominal": point.get("nominal"), "number": number, "label": label, "unit": unit}
-                lines.append(heading | {"figures": values[:_MOST_SHOWN], "more": len(values) > _MOST_SHOWN})
+                given = point[name]
+                values = given if isinstance(given, list) else [given]
+                unit = SERIES[name].unit or item["unit"]
+                shown, more = values[:_MOST_SHOWN], len(values) > _MOST_SHOWN
+                lines.append(Readings(number, point.get("nominal"), labels[name], unit, shown, more))
     return lines

@@ -2,55 +2,60 @@
 
 from typing import Any, NamedTuple
 
+from sync.i18n import Catalogue, Text, said
 from sync.lab import details
-from sync.lab.web.context import language, say
+from sync.lab.web.context import language
 from sync.lab.workflow import accounts
 
-_ACTORS = {"(lab)": "（系统）", "(command line)": "（命令行）", "(unknown)": "（未知）"}
+_ = Catalogue("lab")
+
+_ACTORS = {"(lab)": _("(lab)"), "(command line)": _("(command line)"), "(unknown)": _("(unknown)")}
 _LABELS = {
-    "address": ("From", "来源地址"),
-    "active": ("May log in", "允许登录"),
-    "roles": ("Roles", "角色"),
-    "rig": ("Rig", "装置"),
-    "record": ("Record", "记录"),
-    "search": ("Search", "搜索条件"),
+    "address": _.pgettext("network address", "From"),
+    "active": _("May log in"),
+    "roles": _("Roles"),
+    "rig": _("Rig"),
+    "record": _("Record"),
+    "search": _.pgettext("what was searched for", "Search"),
 }
 
 
 class Line(NamedTuple):
-    label: str
-    new: str
-    old: str = ""
+    label: Text | None
+    new: Text | str
+    old: Text | str = ""
 
 
 def actor(name: str) -> str:
+    """An account's name as it is, or the words for an actor that is no person."""
     if name.startswith("(token "):
-        return say(name, f"（令牌 {name[7:-1]}）")
-    return say(name, _ACTORS.get(name, name))
+        return _("(token {name})", name=name.removeprefix("(token ").removesuffix(")")).said_in(language())
+    return said(_ACTORS.get(name, name), language())
 
 
 def lines(detail: dict[str, Any]) -> list[Line]:
+    """What an event's detail says, a line for each value or change."""
     changes = detail.get("changes", {})
     found = [
-        Line(details.LABELS[key].said_in(language()), _written(key, new) or "—", _written(key, old))
+        Line(details.LABELS[key], _written(key, new) or "—", _written(key, old))
         for key, (old, new) in changes.items()
     ]
     for key, value in detail.items():
         if key not in ("changes", "job", "number") and value != {}:
-            found.append(Line(say(*_LABELS.get(key, ("", ""))), _written(key, value) or "—"))
+            found.append(Line(_LABELS.get(key), _written(key, value) or "—"))
     return found
 
 
-def _written(key: str, value: Any) -> str:
+def _written(key: str, value: Any) -> Text | str:
     match key:
         case "standards":
             return "; ".join(" · ".join(filter(None, each.values())) for each in value)
         case "conformity":
-            return details.CONFORMITY[value].said_in(language())
+            return details.CONFORMITY[value]
         case "roles":
-            return say(", ", "、").join(say(*accounts.ROLES[role]) for role in value)
+            return Text.join(_.pgettext("between roles", ", "), (accounts.ROLES[role] for role in value))
         case "active":
-            return say("yes", "是") if value else say("no", "否")
+            return _("yes") if value else _("no")
         case "search":
             return " · ".join(filter(None, value.values()))
     return "" if value is None else str(value)

@@ -10,20 +10,22 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 from werkzeug.security import check_password_hash, generate_password_hash
 
-from sync.i18n import Catalogue
+from sync.i18n import Catalogue, Text
 from sync.lab import fields
 from sync.lab.db.schema import attempts, logins, tokens, users
 from sync.lab.fields import Refused
-from sync.lab.workflow.audit import Act, Person, acting
+from sync.lab.shapes import Role
+from sync.lab.workflow.audit import AuditedTransaction, Person, audited
 from sync.record import timestamp
 
 _ = Catalogue("lab")
 
-ROLES = {
-    "calibrator": ("calibrator", "校准员"),
-    "checker": ("checker", "核验员"),
-    "approver": ("approver", "批准人"),
-    "admin": ("administrator", "管理员"),
+
+ROLES: dict[Role, Text] = {
+    "calibrator": _("calibrator"),
+    "checker": _("checker"),
+    "approver": _("approver"),
+    "admin": _("administrator"),
 }
 SHORTEST_PASSWORD = 10
 _LONGEST_PASSWORD = 200
@@ -34,40 +36,44 @@ _ATTEMPTS_A_USER, _ATTEMPTS_AN_ADDRESS = 5, 30
 
 
 class TooManyAttempts(Refused):
-    pass
+    """A name or an address must wait before it tries again."""
 
 
-def add_user(act: Act, name: str, full_name: str, roles: Sequence[str], password: str) -> None:
+def add_user(
+    transaction: AuditedTransaction, name: str, full_name: str, roles: Sequence[str], password: str
+) -> None:
+    """Makes an account. Names that are no role are passed over."""
     name = _name(name)
-    if act.database.scalar(sa.select(users.c.name).where(users.c.name == name)):
+    if transaction.database.scalar(sa.select(users.c.name).where(users.c.name == name)):
         raise Refused(_("The account {name} exists already", name=name))
     full_name = fields.text(full_name, _("Name on certificates"), required=True, longest=60)
     row = {"full_name": full_name, "roles": _roles(roles), "active": True}
-    act.database.execute(users.insert().values(name=name, password=_hashed(password), **row))
-    act.note("user-added", name, **row)
+    transaction.database.execute(users.insert().values(name=name, password=_hashed(password), **row))
+    transaction.note("user-added", name, **row)
 
 
-def change_user(act: Act, name: str, roles: Sequence[str], active: bool) -> None:
+def change_user(transaction: AuditedTransaction, name: str, roles: Sequence[str], active: bool) -> None:
     """Accounts are switched off, never deleted: the audit trail names them."""
-    if name == act.person.name and not (active and "admin" in roles):
+    if name == transaction.person.name and not (active and "admin" in roles):
         raise Refused(_("You cannot take away your own administrator's role"))
-    _update(act, name, roles=_roles(roles), active=active)
-    act.note("user-changed", name, roles=_roles(roles), active=active)
+    _update(transaction, name, roles=_roles(roles), active=active)
+    transaction.note("user-changed", name, roles=_roles(roles), active=active)
 
 
-def set_password(act: Act, name: str, password: str) -> None:
+def set_password(transaction: AuditedTransaction, name: str, password: str) -> None:
+    """Also ends the account's logins, and forgets its failed attempts."""
     name = _name(name)
-    _update(act, name, password=_hashed(password))
-    act.database.execute(logins.delete().where(logins.c.user == name))
-    act.database.execute(attempts.delete().where(attempts.c.user == name))
-    act.note("password-changed", name)
+    _update(transaction, name, password=_hashed(password))
+    transaction.database.execute(logins.delete().where(logins.c.user == name))
+    transaction.database.execute(attempts.delete().where(attempts.c.user == name))
+    transaction.note("password-changed", name)
 
 
 def verify(engine: sa.Engine, name: str, password: str, address: str, now: datetime) -> Person:
     """The attempt is counted before it is tried, so that guesses made in parallel count too."""
     name = fields.printable(fields.folded(name).strip(), 64)
-    with acting(engine, Person("", "", ()), now) as act:
-        database = act.database
+    with audited(engine, Person("", "", ()), now) as transaction:
+        database = transaction.database
         database.execute(attempts.delete().where(attempts.c.time < timestamp(now - _ATTEMPT_COUNTS_FOR)))
         made = database.execute(
             sa.select(attempts).where((attempts.c.user == name) | (attempts.c.address == address))
@@ -78,63 +84,70 @@ def verify(engine: sa.Engine, name: str, password: str, address: str, now: datet
         user = database.execute(sa.select(users).where(users.c.name == name)).first()
     right = check_password_hash(user.password if user else _decoy(), password[: _LONGEST_PASSWORD + 1])
     # A name that is no account may be a password typed in the wrong box.
-    with acting(engine, _person(user) if user else Person("(unknown)", "", ()), now) as act:
+    with audited(engine, _person(user) if user else Person("(unknown)", "", ()), now) as transaction:
         if user and user.active and right:
-            act.database.execute(attempts.delete().where(attempts.c.user == name))
-            return act.person
-        act.note("login-failed", act.person.name, address=address)
+            transaction.database.execute(attempts.delete().where(attempts.c.user == name))
+            return transaction.person
+        transaction.note("login-failed", transaction.person.name, address=address)
     raise Refused(_("Wrong name or password"))
 
 
-def log_in(act: Act, address: str) -> str:
+def log_in(transaction: AuditedTransaction, address: str) -> str:
     """The secret for the browser's cookie."""
     secret = secrets.token_urlsafe(32)
-    act.database.execute(logins.delete().where(logins.c.expires < timestamp(act.now)))
-    expires = timestamp(act.now + _LOGIN_LASTS)
-    act.database.execute(
-        logins.insert().values(digest=_digest(secret), user=act.person.name, expires=expires)
+    transaction.database.execute(logins.delete().where(logins.c.expires < timestamp(transaction.now)))
+    expires = timestamp(transaction.now + _LOGIN_LASTS)
+    transaction.database.execute(
+        logins.insert().values(digest=_digest(secret), user=transaction.person.name, expires=expires)
     )
-    act.note("login", act.person.name, address=address)
+    transaction.note("login", transaction.person.name, address=address)
     return secret
 
 
-def log_out(act: Act, secret: str) -> None:
-    act.database.execute(logins.delete().where(logins.c.digest == _digest(secret)))
-    act.note("logout", act.person.name)
+def log_out(transaction: AuditedTransaction, secret: str) -> None:
+    """Ends the login that has this secret."""
+    transaction.database.execute(logins.delete().where(logins.c.digest == _digest(secret)))
+    transaction.note("logout", transaction.person.name)
 
 
 def logged_in(database: sa.Connection, secret: str, now: datetime) -> Person | None:
+    """Whose cookie this is, while its login lasts and the account is active."""
     query = sa.select(users).join(logins, logins.c.user == users.c.name)
     valid = (logins.c.digest == _digest(secret), logins.c.expires > timestamp(now), users.c.active)
     user = database.execute(query.where(*valid)).first()
     return _person(user) if user else None
 
 
-def add_token(act: Act, name: str) -> str:
+def add_token(transaction: AuditedTransaction, name: str) -> str:
+    """The new token's secret, of which only a digest is kept."""
     name = _name(name)
-    if act.database.scalar(sa.select(tokens.c.name).where(tokens.c.name == name)):
+    if transaction.database.scalar(sa.select(tokens.c.name).where(tokens.c.name == name)):
         raise Refused(_("The token {name} exists already", name=name))
     secret = secrets.token_urlsafe(32)
-    act.database.execute(
-        tokens.insert().values(name=name, digest=_digest(secret), created=timestamp(act.now))
+    transaction.database.execute(
+        tokens.insert().values(name=name, digest=_digest(secret), created=timestamp(transaction.now))
     )
-    act.note("token-added", name)
+    transaction.note("token-added", name)
     return secret
 
 
-def revoke_token(act: Act, name: str) -> None:
-    if not act.database.execute(tokens.delete().where(tokens.c.name == _name(name))).rowcount:
+def revoke_token(transaction: AuditedTransaction, name: str) -> None:
+    """Deletes the token, so that its next request is refused."""
+    if not transaction.database.execute(tokens.delete().where(tokens.c.name == _name(name))).rowcount:
         raise Refused(_("There is no token {name}", name=name))
-    act.note("token-revoked", _name(name))
+    transaction.note("token-revoked", _name(name))
 
 
 def token_name(database: sa.Connection, secret: str) -> str | None:
+    """The name of the token that has this secret, if any has."""
     name: str | None = database.scalar(sa.select(tokens.c.name).where(tokens.c.digest == _digest(secret)))
     return name
 
 
-def _update(act: Act, name: str, **values: object) -> None:
-    if not act.database.execute(users.update().where(users.c.name == _name(name)).values(**values)).rowcount:
+def _update(transaction: AuditedTransaction, name: str, **values: object) -> None:
+    if not transaction.database.execute(
+        users.update().where(users.c.name == _name(name)).values(**values)
+    ).rowcount:
         raise Refused(_("There is no account {name}", name=name))
 
 
@@ -145,7 +158,7 @@ def _name(name: str) -> str:
     return name
 
 
-def _roles(roles: Sequence[str]) -> list[str]:
+def _roles(roles: Sequence[str]) -> list[Role]:
     return [role for role in ROLES if role in roles]
 
 

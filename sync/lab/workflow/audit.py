@@ -1,42 +1,70 @@
-"""An action in the lab: one transaction, by one person, that always reaches the audit trail."""
+"""The audited transaction: what one person does, and its lines in the audit trail, commit together."""
 
 import contextlib
 import dataclasses
 from collections.abc import Iterator
 from datetime import date, datetime
-from typing import Any
+from typing import Any, Literal
 
 import sqlalchemy as sa
 
+from sync.i18n import Catalogue, Text
 from sync.lab.db.connection import locked
 from sync.lab.db.schema import trail
+from sync.lab.shapes import Role
 from sync.record import timestamp
+
+_ = Catalogue("lab")
 
 _WRITING_LOCK = 0x63616C6C6162
 
-ACTIONS = {
-    "login": ("logged in", "登录"),
-    "login-failed": ("failed to log in", "登录失败"),
-    "logout": ("logged out", "退出"),
-    "user-added": ("added an account", "新建账户"),
-    "user-changed": ("changed an account", "修改账户"),
-    "password-changed": ("changed a password", "修改密码"),
-    "token-added": ("made an API token", "新建 API 令牌"),
-    "token-revoked": ("revoked an API token", "撤销 API 令牌"),
-    "order-entered": ("entered a work order", "登记委托单"),
-    "order-assigned": ("reassigned a work order", "改派委托单"),
-    "order-cancelled": ("cancelled a work order", "取消委托单"),
-    "order-closed": ("closed a work order", "完成委托单"),
-    "details": ("changed the details", "修改登记信息"),
-    "sign": ("signed as calibrator", "校准员签字"),
-    "check": ("checked", "核验"),
-    "approve": ("approved", "批准"),
-    "return": ("sent it back", "退回"),
-    "amend": ("began an amendment", "发起更正"),
-    "drop-amendment": ("dropped the amendment", "撤销更正"),
-    "set-aside": ("set it aside", "搁置"),
-    "take-up": ("took it up again", "恢复办理"),
-    "download": ("downloaded", "下载"),
+Action = Literal[
+    "login",
+    "login-failed",
+    "logout",
+    "user-added",
+    "user-changed",
+    "password-changed",
+    "token-added",
+    "token-revoked",
+    "order-entered",
+    "order-assigned",
+    "order-cancelled",
+    "order-closed",
+    "details",
+    "sign",
+    "check",
+    "approve",
+    "return",
+    "amend",
+    "drop-amendment",
+    "set-aside",
+    "take-up",
+    "download",
+]
+ACTIONS: dict[Action, Text] = {
+    "login": _("logged in"),
+    "login-failed": _("failed to log in"),
+    "logout": _("logged out"),
+    "user-added": _("added an account"),
+    "user-changed": _("changed an account"),
+    "password-changed": _("changed a password"),
+    "token-added": _("made an API token"),
+    "token-revoked": _("revoked an API token"),
+    "order-entered": _("entered a work order"),
+    "order-assigned": _("reassigned a work order"),
+    "order-cancelled": _("cancelled a work order"),
+    "order-closed": _("closed a work order"),
+    "details": _("changed the details"),
+    "sign": _("signed as calibrator"),
+    "check": _("checked"),
+    "approve": _("approved"),
+    "return": _("sent it back"),
+    "amend": _("began an amendment"),
+    "drop-amendment": _("dropped the amendment"),
+    "set-aside": _("set it aside"),
+    "take-up": _("took it up again"),
+    "download": _("downloaded"),
 }
 
 
@@ -47,30 +75,37 @@ def next_in(database: sa.Connection, column: sa.Column[Any], *conditions: Any) -
 
 @dataclasses.dataclass(frozen=True)
 class Person:
+    """Whoever the audit trail names: an account, a token, the command line or the lab itself."""
+
     name: str
     full_name: str
-    roles: tuple[str, ...]
+    roles: tuple[Role, ...]
 
 
 COMMAND_LINE = Person("(command line)", "", ("admin",))
 
 
 @dataclasses.dataclass(frozen=True)
-class Act:
+class AuditedTransaction:
+    """An open transaction that knows who acts, and when."""
+
     database: sa.Connection
     person: Person
     now: datetime
 
     @property
     def today(self) -> date:
+        """In the lab's time zone."""
         return self.now.astimezone().date()
 
-    def note(self, action: str, subject: str, **detail: Any) -> None:
+    def note(self, action: Action, subject: str, **detail: object) -> None:
+        """Adds a line to the audit trail."""
         row = {"time": timestamp(self.now), "user": self.person.name, "subject": subject, "detail": detail}
         self.database.execute(trail.insert().values(action=action, **row))
 
 
 @contextlib.contextmanager
-def acting(engine: sa.Engine, person: Person, now: datetime) -> Iterator[Act]:
+def audited(engine: sa.Engine, person: Person, now: datetime) -> Iterator[AuditedTransaction]:
+    """Only one is open at a time, across processes. An error undoes it whole."""
     with locked(engine, _WRITING_LOCK) as database:
-        yield Act(database, person, now)
+        yield AuditedTransaction(database, person, now)

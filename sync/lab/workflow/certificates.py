@@ -5,16 +5,20 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from sync.i18n import said
+from sync.i18n import Catalogue, Text
 from sync.lab import documents
 from sync.lab.db.schema import certificates, files
-from sync.lab.fields import Both, Refused, Table
+from sync.lab.fields import Refused
 from sync.lab.settings import LabSettings
+from sync.lab.shapes import Details, Signatures
 from sync.lab.workflow import corrections
-from sync.lab.workflow.audit import Act, next_in
+from sync.lab.workflow.audit import AuditedTransaction, next_in
 from sync.record import Record
 
+_ = Catalogue("lab")
+
 SPECIMENS = "SPECIMEN"
+LANGUAGES = ("zh", "en")  # in which every certificate is issued
 # A file's name: (kind of document, language)
 FILES = {
     "zh.pdf": ("pdf", "zh"),
@@ -37,27 +41,32 @@ SUPERSEDED_BY = (
 )
 
 
-def issue(act: Act, record: Record, details: Table, signatures: Table, settings: LabSettings) -> str:
+def issue(
+    transaction: AuditedTransaction,
+    record: Record,
+    details: Details,
+    signatures: Signatures,
+    settings: LabSettings,
+) -> str:
     """If any document fails, the transaction is undone and the number stays free."""
-    if not all(settings.identity[part]["en"] for part in ("name", "address")):
+    if not (settings.identity["name"]["en"] and settings.identity["address"]["en"]):
         raise Refused(
-            "Set the lab's name and address under [lab] in the configuration, and restart the lab",
-            "请在配置文件的 [lab] 中填写实验室的 name 和 address，并重新启动",
+            _("Set the lab's name and address under [lab] in the configuration, and restart the lab")
         )
     simulated = record["source"] == "simulated"
-    series = SPECIMENS if simulated else f"{settings.certificate_prefix}{act.today.year}"
-    serial = next_in(act.database, certificates.c.serial, certificates.c.series == series)
-    number, earlier = f"{series}-{serial:05}", to_supersede(act.database, record)
-    content = documents.draft(details, settings.identity) | {
+    series = SPECIMENS if simulated else f"{settings.certificate_prefix}{transaction.today.year}"
+    serial = next_in(transaction.database, certificates.c.serial, certificates.c.series == series)
+    number, earlier = f"{series}-{serial:05}", to_supersede(transaction.database, record)
+    content: documents.Content = documents.draft(details, settings.identity) | {
         "signatures": signatures,
         "status": "specimen" if simulated else "issued",
         "number": number,
-        "issued": act.today.isoformat(),
-        "supersedes": earlier and {"number": earlier, "reason": details["reason"]},
+        "issued": transaction.today.isoformat(),
+        "supersedes": {"number": earlier, "reason": details["reason"]} if earlier else None,
     }
-    act.database.execute(
+    transaction.database.execute(
         certificates.insert().values(
-            sequence=next_in(act.database, certificates.c.sequence),
+            sequence=next_in(transaction.database, certificates.c.sequence),
             number=number,
             series=series,
             serial=serial,
@@ -69,20 +78,21 @@ def issue(act: Act, record: Record, details: Table, signatures: Table, settings:
     for name in FILES:
         data = render(content, record, name)
         digest = hashlib.sha256(data).hexdigest()
-        act.database.execute(
+        transaction.database.execute(
             files.insert().values(certificate=number, name=name, sha256=digest, content=data)
         )
     return number
 
 
-def render(content: Table, record: Record, name: str) -> bytes:
+def render(content: documents.Content, record: Record, name: str) -> bytes:
+    """The file called `name` in FILES. Raises Refused if it cannot be made."""
     try:
         return documents.render(content | {"record": record}, *FILES[name])
     except documents.CannotRender as error:
-        raise Refused(*_explained(error)) from None
+        raise Refused(_explained(error)) from None
 
 
-def hindrance(record: Record, details: Table) -> Both | None:
+def hindrance(record: Record, details: Details) -> Text | None:
     """Why its documents could not be made, found before anyone signs."""
     try:
         documents.check(documents.draft(details, LabSettings().identity) | {"record": record})
@@ -91,8 +101,8 @@ def hindrance(record: Record, details: Table) -> Both | None:
     return None
 
 
-def _explained(error: documents.CannotRender) -> Both:
-    return f"The document cannot be made: {error}", f"无法生成文件：{said(error, 'zh')}"
+def _explained(error: documents.CannotRender) -> Text:
+    return _("The document cannot be made: {cause}", cause=error)
 
 
 def to_supersede(database: sa.Connection, record: Record) -> str | None:
@@ -107,17 +117,20 @@ def to_supersede(database: sa.Connection, record: Record) -> str | None:
 
 
 def of_record(database: sa.Connection, id: str) -> list[Any]:
+    """A record's certificates, oldest first, each with `superseded_by`."""
     query = sa.select(certificates, SUPERSEDED_BY).where(certificates.c.record == id)
     return list(database.execute(query.order_by(certificates.c.sequence)))
 
 
 def by_number(database: sa.Connection, number: str) -> Any:
+    """The certificate's row with `superseded_by`, or None."""
     return database.execute(
         sa.select(certificates, SUPERSEDED_BY).where(certificates.c.number == number)
     ).first()
 
 
 def stored_file(database: sa.Connection, number: str, name: str) -> bytes | None:
+    """A file exactly as it was issued."""
     found: bytes | None = database.scalar(
         sa.select(files.c.content).where(files.c.certificate == number, files.c.name == name)
     )

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from sync.lab import details
 from sync.lab.db.schema import records, reviews
-from sync.lab.fields import Table
+from sync.lab.shapes import DetailKey, Details
 from sync.record import Record
 
 _LONGEST_CHAIN = 100
@@ -25,7 +25,7 @@ SUCCESSOR = sa.select(_newer.c.id).where(_SUPERSEDES).limit(1).scalar_subquery()
 
 class Corrected(NamedTuple):
     record: Record
-    details: Table | None  # None if nobody has worked on it
+    details: Details | None  # None if nobody has worked on it
     authors: list[str]
 
 
@@ -42,23 +42,23 @@ def corrected_by(database: sa.Connection, record: Record) -> list[Corrected]:
         if row is None:
             break
         record = json.loads(row.body)
-        signed = (row.signatures or {}).get("calibrator")
-        chain.append(
-            Corrected(record, row.details, [*(row.authors or ()), *([signed["user"]] if signed else ())])
-        )
+        authors = list(row.authors or ())
+        if signed := (row.signatures or {}).get("calibrator"):
+            authors.append(signed["user"])
+        chain.append(Corrected(record, row.details, authors))
     return chain
 
 
-def first_details(record: Record, chain: list[Corrected]) -> Table:
+def first_details(record: Record, chain: list[Corrected]) -> Details:
     """A correction keeps the details of the record before it, except where it says something new."""
     own = details.of_record(record)
     if not chain:
         return own
     before = chain[0].record
     recorded, earlier = details.of_record(before), chain[0].details or first_details(before, chain[1:])
-    # Its own date is the day it was typed in.
-    kept = {key for key in own if own[key] in (None, "", recorded[key]) or key == "date"}
-    found = own | {key: earlier[key] for key in kept - {"reason", *details.fixed_by(record)}}
+    kept: set[DetailKey] = {key for key in details.LABELS if own[key] in (None, "", recorded[key])}
+    kept.add("date")  # its own is the day it was typed in
+    found = details.taking(own, earlier, kept.difference(["reason"], details.fixed_by(record)))
     carried = before.get("standards") or earlier["carried_standards"]
     found["carried_standards"] = [] if record.get("standards") else carried
     return found

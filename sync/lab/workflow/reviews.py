@@ -4,75 +4,94 @@ import dataclasses
 import json
 from collections.abc import Callable, Mapping
 from datetime import date
+from typing import Literal, NamedTuple
 
 import sqlalchemy as sa
 
-from sync.i18n import Text
+from sync.i18n import Catalogue, Text
 from sync.lab import details, fields
 from sync.lab.catalogue import cards, index
 from sync.lab.db.schema import records, reviews
-from sync.lab.fields import Both, Refused, Table
+from sync.lab.fields import Refused
 from sync.lab.settings import LabSettings
-from sync.lab.workflow import accounts, certificates, corrections
-from sync.lab.workflow.audit import Act, Person
+from sync.lab.shapes import Details, ReviewState, Signatures, SigningRole
+from sync.lab.workflow import certificates, corrections
+from sync.lab.workflow.audit import Action, AuditedTransaction, Person
 from sync.record import Record, timestamp
 
-# step: (the state it starts from, who takes it, the state it leads to)
-STEPS = {
-    "sign": ("new", "calibrator", "signed"),
-    "check": ("signed", "checker", "checked"),
-    "approve": ("checked", "approver", "issued"),
+_ = Catalogue("lab")
+
+StepName = Literal["sign", "check", "approve"]
+
+
+class Step(NamedTuple):
+    """A signature: the state that it starts from, who gives it, and the state that it leads to."""
+
+    start: ReviewState
+    role: SigningRole
+    end: ReviewState
+
+
+STEPS: dict[StepName, Step] = {
+    "sign": Step("new", "calibrator", "signed"),
+    "check": Step("signed", "checker", "checked"),
+    "approve": Step("checked", "approver", "issued"),
 }
-_STALE = (
-    "This record has changed since you opened it. Look at it again",
-    "此记录在您打开后已有变动，请重新查看",
-)
+_RESERVED: dict[SigningRole, Text] = {
+    "calibrator": _("This step is for a calibrator"),
+    "checker": _("This step is for a checker"),
+    "approver": _("This step is for an approver"),
+}
+_STALE = _("This record has changed since you opened it. Look at it again")
 
 # Gives the first difference between a record's results and its worksheet's, or None.
-Recompute = Callable[[Record], str | None]
+Recompute = Callable[[Record], Text | str | None]
 
 
 @dataclasses.dataclass
 class Review:
+    """A record with all that people have added to it."""
+
     record: Record
     successor: str | None  # the record that corrects this one
     operators: set[str]  # who took its readings, or those of a record that it corrects
-    details: Table
+    details: Details
     revision: int = 0
-    state: str = "new"
+    state: ReviewState = "new"
     authors: list[str] = dataclasses.field(default_factory=list)
-    signatures: Table = dataclasses.field(default_factory=dict)
+    signatures: Signatures = dataclasses.field(default_factory=dict)
     note: str = ""  # why it was sent back or set aside
 
     @property
-    def step(self) -> str | None:
-        return next((step for step, (state, _, _) in STEPS.items() if state == self.state), None)
+    def step(self) -> StepName | None:
+        """The signature that it waits for."""
+        return next((name for name, step in STEPS.items() if step.start == self.state), None)
 
-    def barred(self) -> Both | None:
+    def barred(self) -> Text | None:
         """Why this record can never have a certificate."""
         if not cards.is_certifiable(self.record):
-            return "Adjustments and studies get no certificate", "装置校准和重复性试验不出具证书"
+            return _("Adjustments and studies get no certificate")
         if all(row.get("value") is None for row in self.record["results"]):
-            return "Every result is void, so this record cannot be approved", "全部结果作废，此记录不能批准"
+            return _("Every result is void, so this record cannot be approved")
         if self.successor:
-            return "A later record corrects this one", "此记录已被后续记录更正"
+            return _("A later record corrects this one")
         return None
 
-    def not_for(self, person: Person) -> Both | None:
+    def not_for(self, person: Person) -> Text | None:
         """Why this person cannot take the next step."""
-        role = STEPS[self.step or "sign"][1]
+        role = STEPS[self.step or "sign"].role
         if role not in person.roles:
-            english, chinese = accounts.ROLES[role]
-            return f"This step is for a{'n' * (role == 'approver')} {english}", f"此步骤须由{chinese}完成"
+            return _RESERVED[role]
         if role == "calibrator":
             return None
         involved = {*self.authors, *(signature["user"] for signature in self.signatures.values())}
         if person.name in involved or self.operators & {person.name, _plain_name(person.full_name)}:
-            return "Nobody checks or approves their own work", "不得核验或批准本人参与的工作"
+            return _("Nobody checks or approves their own work")
         return None
 
 
 def load(database: sa.Connection, id: str) -> Review | None:
+    """The record's review, blank if nobody has worked on it. None if there is no such record."""
     query = sa.select(records.c.body, corrections.SUCCESSOR, reviews).outerjoin(
         reviews, reviews.c.record == records.c.id
     )
@@ -91,99 +110,105 @@ def load(database: sa.Connection, id: str) -> Review | None:
     return Review(record, row.successor, operators, *kept)
 
 
-def obstacles(database: sa.Connection, review: Review, today: date, recompute: Recompute) -> list[Both]:
+def obstacles(database: sa.Connection, review: Review, today: date, recompute: Recompute) -> list[Text]:
+    """What must be mended before anyone signs."""
     found = details.lacking(review.record, review.details, today)
     if certificates.to_supersede(database, review.record) and not review.details["reason"]:
-        found.append(("Give the reason for the amendment", "请填写更正原因"))
+        found.append(_("Give the reason for the amendment"))
     if difference := recompute(review.record):
-        found.append(
-            (f"The results do not follow from the readings: {difference}", f"结果与读数不符：{difference}")
-        )
+        found.append(_("The results do not follow from the readings: {difference}", difference=difference))
     elif hindrance := certificates.hindrance(review.record, review.details):
         found.append(hindrance)
     return found
 
 
-def edit(act: Act, id: str, revision: int, form: Mapping[str, str]) -> None:
-    review = _current(act, id, revision, "new")
-    _require(review.not_for(act.person))
+def edit(transaction: AuditedTransaction, id: str, revision: int, form: Mapping[str, str]) -> None:
+    """Saves the form of details. Like every change below, it is refused unless `revision` is current."""
+    review = _current(transaction, id, revision, "new")
+    _require(review.not_for(transaction.person))
     given = details.from_form(form, review.record)
-    given["carried_standards"] = review.details["carried_standards"]
-    changes = {key: [review.details[key], given[key]] for key in given if given[key] != review.details[key]}
-    review.details = review.details | given
-    review.authors = sorted({*review.authors, act.person.name})
-    _save(act, review, "details", changes=changes)
+    changed = [key for key in details.FORM_ORDER if given[key] != review.details[key]]
+    changes = {key: [review.details[key], given[key]] for key in changed}
+    review.details = details.taking(review.details, given, details.LABELS)
+    review.authors = sorted({*review.authors, transaction.person.name})
+    _save(transaction, review, "details", changes=changes)
 
 
-def advance(act: Act, id: str, revision: int, step: str, settings: LabSettings, recompute: Recompute) -> None:
+def advance(
+    transaction: AuditedTransaction,
+    id: str,
+    revision: int,
+    step: StepName,
+    settings: LabSettings,
+    recompute: Recompute,
+) -> None:
     """A signature is given to one revision, the one that the signer saw."""
     state, role, following = STEPS[step]
-    review = _current(act, id, revision, state)
-    _require(review.not_for(act.person))
-    _require(next(iter(obstacles(act.database, review, act.today, recompute)), None))
+    review = _current(transaction, id, revision, state)
+    _require(review.not_for(transaction.person))
+    _require(next(iter(obstacles(transaction.database, review, transaction.today, recompute)), None))
     review.signatures[role] = {
-        "user": act.person.name,
-        "name": act.person.full_name,
-        "time": timestamp(act.now),
+        "user": transaction.person.name,
+        "name": transaction.person.full_name,
+        "time": timestamp(transaction.now),
     }
     review.state, review.note = following, ""
     issued = {}
     if step == "approve":
         issued["certificate"] = certificates.issue(
-            act, review.record, review.details, review.signatures, settings
+            transaction, review.record, review.details, review.signatures, settings
         )
-    _save(act, review, step, **issued)
+    _save(transaction, review, step, **issued)
 
 
-def send_back(act: Act, id: str, revision: int, reason: str) -> None:
-    review = _current(act, id, revision, "signed", "checked")
-    if act.person.name != review.signatures["calibrator"]["user"]:  # who may withdraw it
-        _require(review.not_for(act.person))
+def send_back(transaction: AuditedTransaction, id: str, revision: int, reason: str) -> None:
+    """Takes the signatures off, so that the details can be changed."""
+    review = _current(transaction, id, revision, "signed", "checked")
+    if transaction.person.name != review.signatures["calibrator"]["user"]:  # who may withdraw it
+        _require(review.not_for(transaction.person))
     review.note = _reason(reason)
     _reopen(review)
-    _save(act, review, "return", reason=review.note)
+    _save(transaction, review, "return", reason=review.note)
 
 
-def amend(act: Act, id: str, revision: int, reason: str) -> None:
+def amend(transaction: AuditedTransaction, id: str, revision: int, reason: str) -> None:
     """The certificate stands until its amendment has been through all three signatures."""
-    review = _current(act, id, revision, "issued")
-    _require(review.not_for(act.person))
+    review = _current(transaction, id, revision, "issued")
+    _require(review.not_for(transaction.person))
     review.details["reason"] = fields.text(reason, details.LABELS["reason"], required=True, longest=1000)
     _reopen(review)
-    review.authors = sorted({*review.authors, act.person.name})
-    _save(act, review, "amend", reason=review.details["reason"])
+    review.authors = sorted({*review.authors, transaction.person.name})
+    _save(transaction, review, "amend", reason=review.details["reason"])
 
 
-def drop_amendment(act: Act, id: str, revision: int, reason: str) -> None:
+def drop_amendment(transaction: AuditedTransaction, id: str, revision: int, reason: str) -> None:
     """The details and signatures are again those of the certificate, which never ceased to stand."""
-    review = _current(act, id, revision, "new")
-    _require(review.not_for(act.person))
-    issued = certificates.of_record(act.database, id)
+    review = _current(transaction, id, revision, "new")
+    _require(review.not_for(transaction.person))
+    issued = certificates.of_record(transaction.database, id)
     _require(None if issued else _STALE)
     content = issued[-1].content
     review.state, review.note = "issued", ""
     review.details, review.signatures = content["details"], content["signatures"]
-    _save(act, review, "drop-amendment", reason=_reason(reason))
+    _save(transaction, review, "drop-amendment", reason=_reason(reason))
 
 
-def set_aside(act: Act, id: str, revision: int, reason: str) -> None:
+def set_aside(transaction: AuditedTransaction, id: str, revision: int, reason: str) -> None:
     """For a trial run, or a record that cannot be completed. It can be taken up again."""
-    review = _current(act, id, revision, "new")
-    _require(review.not_for(act.person))
-    if number := certificates.to_supersede(act.database, review.record):
-        raise Refused(
-            f"This record is to replace {number}, so it cannot be set aside",
-            f"此记录用于更正 {number}，不能搁置",
-        )
+    review = _current(transaction, id, revision, "new")
+    _require(review.not_for(transaction.person))
+    if number := certificates.to_supersede(transaction.database, review.record):
+        raise Refused(_("This record is to replace {number}, so it cannot be set aside", number=number))
     review.state, review.note = "set-aside", _reason(reason)
-    _save(act, review, "set-aside", reason=review.note)
+    _save(transaction, review, "set-aside", reason=review.note)
 
 
-def take_up(act: Act, id: str, revision: int, reason: str) -> None:
-    review = _current(act, id, revision, "set-aside")
-    _require(review.not_for(act.person))
+def take_up(transaction: AuditedTransaction, id: str, revision: int, reason: str) -> None:
+    """Brings back a record that was set aside."""
+    review = _current(transaction, id, revision, "set-aside")
+    _require(review.not_for(transaction.person))
     review.state, review.note = "new", ""
-    _save(act, review, "take-up", reason=_reason(reason))
+    _save(transaction, review, "take-up", reason=_reason(reason))
 
 
 # The ways off the straight path. Each needs a reason.
@@ -197,7 +222,7 @@ DETOURS = {
 
 
 def _reason(words: str) -> str:
-    return fields.text(words, Text.of({"en": "Reason", "zh": "原因"}), required=True, longest=1000)
+    return fields.text(words, _("Reason"), required=True, longest=1000)
 
 
 def _plain_name(name: object) -> str:
@@ -211,23 +236,29 @@ def _reopen(review: Review) -> None:
     review.state, review.signatures = "new", {}
 
 
-def _current(act: Act, id: str, revision: int, *states: str) -> Review:
-    review = load(act.database, id)
+def _current(transaction: AuditedTransaction, id: str, revision: int, *states: ReviewState) -> Review:
+    review = load(transaction.database, id)
     if review is None or review.revision != revision or review.state not in states:
-        raise Refused(*_STALE)
+        raise Refused(_STALE)
     _require(review.barred())
     return review
 
 
-def _require(objection: Both | None) -> None:
+def _require(objection: Text | None) -> None:
     if objection:
-        raise Refused(objection) if isinstance(objection, Text) else Refused(*objection)
+        raise Refused(objection)
 
 
-def _save(act: Act, review: Review, action: str, **detail: object) -> None:
+def _save(transaction: AuditedTransaction, review: Review, action: Action, **detail: object) -> None:
     id = review.record["id"]
-    values = {key: getattr(review, key) for key in ("state", "details", "authors", "signatures", "note")}
-    act.database.execute(reviews.delete().where(reviews.c.record == id))
-    act.database.execute(reviews.insert().values(record=id, revision=review.revision + 1, **values))
-    act.note(action, id, **detail)
-    index.refresh(act, [id])
+    values = {
+        "state": review.state,
+        "details": review.details,
+        "authors": review.authors,
+        "signatures": review.signatures,
+        "note": review.note,
+    }
+    transaction.database.execute(reviews.delete().where(reviews.c.record == id))
+    transaction.database.execute(reviews.insert().values(record=id, revision=review.revision + 1, **values))
+    transaction.note(action, id, **detail)
+    index.refresh(transaction, [id])

@@ -95,7 +95,7 @@ def supplies_for(config: Config) -> "Supplies":
     from sensors.faults import CATALOGUE
     from sync.lab.web.context import Supplies
 
-    faults = {code: (str(texts.display), texts.display.said_in("zh")) for code, texts in CATALOGUE.items()}
+    faults = {code: texts.display for code, texts in CATALOGUE.items()}
     return Supplies(config.procedures(), lambda record: disagreement(record, evaluate), faults)
 
 

@@ -14,7 +14,7 @@ from sync.i18n import Catalogue, Text
 from sync.lab.db.schema import tokens, users
 from sync.lab.fields import Refused
 from sync.lab.workflow import accounts
-from sync.lab.workflow.audit import COMMAND_LINE, acting
+from sync.lab.workflow.audit import COMMAND_LINE, audited
 
 _ = Catalogue("commands")
 
@@ -29,7 +29,7 @@ def manage(engine: sa.Engine, args: argparse.Namespace) -> None:
     password = _password() if args.noun == "user" else ""
     token = None
     try:
-        with acting(engine, COMMAND_LINE, datetime.now(UTC)) as act:
+        with audited(engine, COMMAND_LINE, datetime.now(UTC)) as act:
             if args.verb == "password":
                 accounts.set_password(act, args.name, password)
             elif args.noun == "user":

@@ -6,9 +6,9 @@ from flask.typing import ResponseReturnValue
 
 from sync.lab.db.schema import tokens, trail, users
 from sync.lab.fields import Refused
-from sync.lab.web.context import act, database, newest, require
+from sync.lab.web.context import audited_request, database, newest, require
 from sync.lab.workflow import accounts
-from sync.lab.workflow.audit import Act
+from sync.lab.workflow.audit import AuditedTransaction
 
 pages = Blueprint("admin", __name__)
 
@@ -17,14 +17,15 @@ _PAGE = 50
 
 @pages.route("/accounts", methods=["GET", "POST"])
 def people() -> ResponseReturnValue:
+    """The accounts and the tokens, with the forms that change them."""
     require("admin")
     problem = secret = None
     if request.method == "POST":
         try:
-            with act() as doing:
-                secret = _change(doing)
+            with audited_request() as transaction:
+                secret = _change(transaction)
         except Refused as error:
-            problem = error.words
+            problem = error.text
     page = render_template(
         "accounts.html",
         users=database().execute(sa.select(users).order_by(users.c.name)).all(),
@@ -35,20 +36,20 @@ def people() -> ResponseReturnValue:
     return page, 400 if problem else 200
 
 
-def _change(doing: Act) -> str | None:
+def _change(transaction: AuditedTransaction) -> str | None:
     form = request.form
     name, roles, password = form.get("name", ""), form.getlist("roles"), form.get("password", "")
     match form.get("action"):
         case "add":
-            accounts.add_user(doing, name, form.get("full_name", ""), roles, password)
+            accounts.add_user(transaction, name, form.get("full_name", ""), roles, password)
         case "change":
-            accounts.change_user(doing, name, roles, "active" in form)
+            accounts.change_user(transaction, name, roles, "active" in form)
             if password:
-                accounts.set_password(doing, name, password)
+                accounts.set_password(transaction, name, password)
         case "token":
-            return accounts.add_token(doing, name)
+            return accounts.add_token(transaction, name)
         case "revoke":
-            accounts.revoke_token(doing, name)
+            accounts.revoke_token(transaction, name)
         case _:
             abort(400)
     return None
@@ -56,5 +57,6 @@ def _change(doing: Act) -> str | None:
 
 @pages.get("/audit")
 def audit() -> str:
+    """The audit trail, newest first."""
     events, older = newest(sa.select(trail), trail.c.number, _PAGE)
     return render_template("audit.html", events=events, older=older)

@@ -8,9 +8,10 @@ import sqlalchemy as sa
 from flask import Blueprint, Response, abort, g, jsonify, request, url_for
 from flask.typing import ResponseReturnValue
 
+from sync.domain.record import Record
+from sync.lab.catalogue.cards import Card
 from sync.lab.db import schema
 from sync.lab.db.schema import entries, files, records
-from sync.lab.fields import Table
 from sync.lab.web.context import catalogued, database, paged
 from sync.lab.web.views import home
 from sync.lab.web.views.records import download
@@ -19,6 +20,8 @@ from sync.lab.workflow.audit import Person
 from sync.record import MAX_SEQ
 
 pages = Blueprint("api", __name__, url_prefix="/api/v1")
+
+_Json = dict[str, object]
 
 _LIMITS = (50, 200)  # by default, and at most
 _RIG_KEYS = (
@@ -36,6 +39,7 @@ _RIG_KEYS = (
 
 @pages.before_request
 def require_token() -> ResponseReturnValue | None:
+    """Turns away a request that has no valid token."""
     scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
     name = accounts.token_name(database(), secret.strip())
     g.person = Person(f"(token {name})", "", ())
@@ -50,6 +54,7 @@ def require_token() -> ResponseReturnValue | None:
 
 @pages.get("/records")
 def record_list() -> Response:
+    """Whole records, each with its status and verdict."""
     query = sa.select(entries.c.sequence, entries.c.card, records.c.body).join(
         records, records.c.id == entries.c.record
     )
@@ -58,6 +63,7 @@ def record_list() -> Response:
 
 @pages.get("/records/<id>")
 def record(id: str) -> Response:
+    """One record, with its details and signatures too."""
     card = catalogued().scalar(sa.select(entries.c.card).where(entries.c.record == id)) or abort(404)
     review = reviews.load(database(), id) or abort(404)
     return jsonify(
@@ -67,17 +73,20 @@ def record(id: str) -> Response:
 
 @pages.get("/certificates")
 def certificate_list() -> Response:
+    """Certificates, each with links to its files."""
     table = schema.certificates
     return _page(sa.select(table, certificates.SUPERSEDED_BY), table.c.sequence, _certificate)
 
 
 @pages.get("/certificates/<number>")
 def certificate(number: str) -> Response:
+    """One certificate."""
     return jsonify(_certificate(certificates.by_number(database(), number) or abort(404)))
 
 
 @pages.get("/certificates/<number>/<name>")
 def certificate_file(number: str, name: str) -> ResponseReturnValue:
+    """A file exactly as it was issued."""
     return download(
         certificates.stored_file(database(), number, name) or abort(404), number, f"{number}-{name}"
     )
@@ -85,16 +94,20 @@ def certificate_file(number: str, name: str) -> ResponseReturnValue:
 
 @pages.get("/orders")
 def order_list() -> Response:
+    """Work orders, each with its rig and state."""
     table = schema.orders
     return _page(sa.select(table), table.c.number, lambda row: row.job | {"rig": row.rig, "state": row.state})
 
 
 @pages.get("/rigs")
 def rig_list() -> Response:
-    return jsonify(items=[{key: rig[key] for key in _RIG_KEYS} for rig in home.rigs()])
+    """Every rig as it is at this moment."""
+    return jsonify(
+        items=[{key: value for key, value in rig.items() if key in _RIG_KEYS} for rig in home.rigs()]
+    )
 
 
-def _page(query: sa.Select[Any], order: sa.Column[int], describe: Callable[[Any], Table]) -> Response:
+def _page(query: sa.Select[Any], order: sa.Column[int], describe: Callable[[Any], _Json]) -> Response:
     after, limit = _whole("after", 0, 0, MAX_SEQ), _whole("limit", _LIMITS[0], 1, _LIMITS[1])
     rows, more = paged(catalogued(), query.where(order > after).order_by(order), limit)
     last = getattr(rows[-1], order.name) if rows else after
@@ -109,15 +122,18 @@ def _whole(name: str, default: int, low: int, high: int) -> int:
     return int(given)
 
 
-def _described(card: Table, whole: Table) -> Table:
-    return {key: card[key] or None for key in ("status", "verdict", "customer")} | {
+def _described(card: Card, whole: Record) -> _Json:
+    return {
+        "status": card["status"] or None,
+        "verdict": card["verdict"] or None,
+        "customer": card["customer"] or None,
         "id": card["id"],
         "certificates": card["certificates"],
         "record": whole,
     }
 
 
-def _certificate(row: Any) -> Table:
+def _certificate(row: Any) -> _Json:
     held = database().execute(
         sa.select(files.c.name, files.c.sha256).where(files.c.certificate == row.number)
     )
@@ -125,5 +141,5 @@ def _certificate(row: Any) -> Table:
         name: {"url": url_for(".certificate_file", number=row.number, name=name), "sha256": digest}
         for name, digest in held
     }
-    content: Table = row.content
+    content: _Json = row.content
     return content | {"record": row.record, "superseded_by": row.superseded_by, "files": links}

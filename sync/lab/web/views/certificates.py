@@ -14,6 +14,7 @@ pages = Blueprint("certificates", __name__, url_prefix="/certificates")
 
 @pages.get("")
 def listed() -> str:
+    """The register, newest first."""
     table = schema.certificates
     rows, older = newest(sa.select(table, certificates.SUPERSEDED_BY), table.c.sequence)
     return render_template("certificates.html", certificates=rows, older=older)
@@ -21,5 +22,6 @@ def listed() -> str:
 
 @pages.get("/<number>/<name>")
 def file(number: str, name: str) -> ResponseReturnValue:
+    """A file exactly as it was issued."""
     data = certificates.stored_file(database(), number, name) or abort(404)
     return download(data, number, f"{number}-{name}")

@@ -8,9 +8,10 @@ from flask import Blueprint, render_template
 from sync.lab.catalogue import search
 from sync.lab.db import schema
 from sync.lab.db.schema import orders, records, refusals
-from sync.lab.fields import Table
 from sync.lab.ingest.chains import breaks
+from sync.lab.ingest.fleet import RigView
 from sync.lab.web.context import catalogued, database, newest, site
+from sync.lab.workflow.reviews import STEPS
 from sync.record import timestamp
 
 pages = Blueprint("home", __name__)
@@ -20,14 +21,11 @@ _PROBLEMS = 50
 _PROBLEM_NOTICE = timedelta(days=30)
 
 
-def rigs() -> list[Table]:
+def rigs() -> list[RigView]:
+    """Every rig that the lab knows, with those that are offline last."""
     fleet, now = site.dispatcher.fleet, site.supplies.now()
     names = fleet.names | set(database().scalars(sa.select(schema.rigs.c.name)))
-    counting = sa.select(orders.c.rig, sa.func.count()).where(orders.c.state == "open").group_by(orders.c.rig)
-    waiting = {row[0]: row[1] for row in database().execute(counting)}
-    views = [
-        fleet.view(name, now, site.dispatcher.connected) | {"orders": waiting.get(name, 0)} for name in names
-    ]
+    views = [fleet.view(name, now, site.dispatcher.connected) for name in names]
     return sorted(views, key=lambda view: (view["status"] == "offline", view["name"]))
 
 
@@ -38,13 +36,15 @@ def _lately_undelivered(found: sa.Connection) -> bool:
     return max(gap or "", refused or "") >= timestamp(site.supplies.now() - _PROBLEM_NOTICE)
 
 
-def _now() -> Table:
+def _now() -> dict[str, object]:
     found = catalogued()
+    counting = sa.select(orders.c.rig, sa.func.count()).where(orders.c.state == "open").group_by(orders.c.rig)
     return {
         "rigs": rigs(),
+        "open_orders": {row[0]: row[1] for row in found.execute(counting)},
         "queues": {
             state: search.find(found, {"status": state}, limit=_QUEUE)
-            for state in ("new", "signed", "checked")
+            for state in (step.start for step in STEPS.values())
         },
         "undelivered": _lately_undelivered(found),
         "trouble": site.collector.problem or site.dispatcher.problem,
@@ -53,16 +53,19 @@ def _now() -> Table:
 
 @pages.get("/")
 def today() -> str:
+    """The first page."""
     return render_template("today.html", **_now())
 
 
 @pages.get("/live")
 def live() -> str:
+    """The part of the first page that the browser fetches again each second."""
     return render_template("live.html", **_now())
 
 
 @pages.get("/delivery")
 def delivery() -> str:
+    """Gaps in the rigs' chains, and the messages that were refused."""
     query = sa.select(*(column for column in refusals.c if column.name != "payload"))
     refused, older = newest(query, refusals.c.number, _PROBLEMS)
     return render_template(

@@ -1,6 +1,7 @@
 """The pages for work orders."""
 
 import uuid
+from typing import get_args
 
 import sqlalchemy as sa
 from flask import Blueprint, abort, redirect, render_template, request, url_for
@@ -10,7 +11,8 @@ from sync.i18n import Catalogue
 from sync.lab.catalogue import search
 from sync.lab.db import schema
 from sync.lab.fields import Refused
-from sync.lab.web.context import act, catalogued, database, newest, require, site, today
+from sync.lab.shapes import OrderState
+from sync.lab.web.context import audited_request, catalogued, database, newest, require, site, today
 from sync.lab.web.views import home
 from sync.lab.workflow import orders
 from sync.lab.workflow.accounts import ROLES
@@ -24,8 +26,9 @@ _ORDER = "/<int(max=999999999):number>"
 
 @pages.get("")
 def listed() -> str:
-    query = sa.select(schema.orders)
-    if (state := request.args.get("state")) in ("open", "closed", "cancelled"):
+    """Work orders, newest first."""
+    query, state = sa.select(schema.orders), request.args.get("state")
+    if state in get_args(OrderState):
         query = query.filter_by(state=state)
     rows, older = newest(query, schema.orders.c.number)
     return render_template("orders.html", orders=rows, older=older)
@@ -33,6 +36,7 @@ def listed() -> str:
 
 @pages.route("/new", methods=["GET", "POST"])
 def new() -> ResponseReturnValue:
+    """The choice of a procedure, and then its order form."""
     require(*ROLES)
     definition = site.supplies.procedures.get(request.args.get("procedure", ""))
     if definition is None:
@@ -46,17 +50,18 @@ def new() -> ResponseReturnValue:
         form = request.form.to_dict()
         try:
             _require_able(form.get("rig", ""), definition["name"])
-            with act() as doing:
-                number = orders.enter(doing, form, definition)
+            with audited_request() as transaction:
+                number = orders.enter(transaction, form, definition)
             return redirect(url_for(".one", number=number), 303)
         except Refused as error:
-            problem = error.words
+            problem = error.text
     page = render_template("order_new.html", definition=definition, form=form, rigs=rigs, problem=problem)
     return page, 400 if problem else 200
 
 
 @pages.route(_ORDER, methods=["GET", "POST"])
 def one(number: int) -> ResponseReturnValue:
+    """An order, which can be reassigned or cancelled while it is open."""
     order = catalogued().execute(
         sa.select(schema.orders).where(schema.orders.c.number == number)
     ).first() or abort(404)
@@ -64,11 +69,11 @@ def one(number: int) -> ResponseReturnValue:
         require(*ROLES)
         if request.form.get("action") != "cancel":
             _require_able(request.form.get("rig", ""), order.job["procedure"])
-        with act() as doing:
+        with audited_request() as transaction:
             if request.form.get("action") == "cancel":
-                orders.cancel(doing, number)
+                orders.cancel(transaction, number)
             else:
-                orders.assign(doing, number, request.form.get("rig", ""))
+                orders.assign(transaction, number, request.form.get("rig", ""))
         return redirect(url_for(".one", number=number), 303)
     records = search.find(database(), {"job": order.id}).cards
     return render_template("order.html", order=order, records=records, rigs=home.rigs())

@@ -11,16 +11,19 @@ from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
 from sync import export
+from sync.i18n import Catalogue, Text
 from sync.lab import details, documents
 from sync.lab.catalogue import cards, search
 from sync.lab.db import schema
 from sync.lab.db.schema import entries, trail
-from sync.lab.fields import Both, Refused, Table
+from sync.lab.fields import Refused
 from sync.lab.web import record_sections
-from sync.lab.web.context import act, catalogued, cursor, database, require, site, today
+from sync.lab.web.context import audited_request, catalogued, cursor, database, require, site, today
 from sync.lab.workflow import certificates, reviews
 from sync.record import Record, encode
 from sync.summary import dig
+
+_ = Catalogue("lab")
 
 pages = Blueprint("records", __name__, url_prefix="/records")
 
@@ -29,19 +32,25 @@ _MOST_EXPORTED = 5000
 
 @pages.get("")
 def listed() -> str:
+    """A page of the records that a search finds."""
     found = search.find(catalogued(), request.args, cursor("before"))
     rigs = database().scalars(sa.select(schema.rigs.c.name).order_by(schema.rigs.c.name)).all()
-    return render_template("records.html", page=found, rigs=rigs)
+    procedures: list[tuple[str, object]] = [
+        (name, each["short_title"]) for name, each in site.supplies.procedures.items()
+    ]
+    procedures.append(("adjustment", _("Rig adjustments")))
+    return render_template(
+        "records.html", page=found, procedures=procedures, rigs=[(name, name) for name in rigs]
+    )
 
 
 @pages.get("/export.<any(csv, xlsx):form>")
 def exported(form: str) -> ResponseReturnValue:
+    """All that a search finds, as a spreadsheet."""
     found = search.find(catalogued(), request.args, limit=_MOST_EXPORTED)
     if found.older:
-        raise Refused(
-            f"More than {_MOST_EXPORTED:,} records: narrow the search, or run calrig lab export",
-            f"记录超过 {_MOST_EXPORTED} 条，请缩小范围或使用 calrig lab export",
-        )
+        most = Text.of({"en": f"{_MOST_EXPORTED:,}", "zh": str(_MOST_EXPORTED)})
+        raise Refused(_("More than {count} records: narrow the search, or run calrig lab export", count=most))
 
     def bodies() -> Iterator[Record]:
         for card in found.cards:
@@ -52,18 +61,19 @@ def exported(form: str) -> ResponseReturnValue:
     file = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
     export.WRITERS[form](bodies(), file)
     file.seek(0)
-    with act() as doing:
-        doing.note("download", "records", file=form, search=request.args.to_dict())
+    with audited_request() as transaction:
+        transaction.note("download", "records", file=form, search=request.args.to_dict())
     return send_file(file, as_attachment=True, download_name=f"records.{form}")
 
 
 @pages.get("/<id>")
-def one(id: str, problem: Both | None = None) -> str:
+def one(id: str, problem: Text | None = None) -> str:
+    """A record's page, with the `problem` that stopped an action on it."""
     review = _review(id)
     record, found = review.record, database()
     try:
         shown = Markup(
-            render_template("record_body.html", record=record, items=record_sections.items_of(record))
+            render_template("record_body.html", record=record, sections=record_sections.sections_of(record))
         )
     except Exception as error:  # only the envelope is checked on arrival, and the rest may hold anything
         current_app.logger.warning("record %s cannot be shown: %r", id, error)
@@ -93,39 +103,41 @@ def one(id: str, problem: Both | None = None) -> str:
 
 @pages.post("/<id>")
 def decide(id: str) -> ResponseReturnValue:
+    """Takes a step towards the certificate, or a detour."""
     _review(id)
     action, reason = request.form.get("action", ""), request.form.get("reason", "")
     revision = request.form.get("revision", -1, type=int)
     try:
-        with act() as doing:
+        with audited_request() as transaction:
             if action in reviews.STEPS:
-                reviews.advance(doing, id, revision, action, site.settings, site.supplies.recompute)
+                reviews.advance(transaction, id, revision, action, site.settings, site.supplies.recompute)
             elif action in reviews.DETOURS:
-                reviews.DETOURS[action](doing, id, revision, reason)
+                reviews.DETOURS[action](transaction, id, revision, reason)
             else:
                 abort(400)
     except Refused as error:
-        return one(id, error.words), 409
+        return one(id, error.text), 409
     return redirect(url_for(".one", id=id), 303)
 
 
 @pages.route("/<id>/details", methods=["GET", "POST"])
 def complete(id: str) -> ResponseReturnValue:
+    """The form of details."""
     require("calibrator")
     review, problem = _review(id), None
     if review.state != "new" or review.barred():
         return redirect(url_for(".one", id=id), 303)
-    form: Table = review.details | {"revision": review.revision}
+    form: dict[str, object] = {**review.details, "revision": review.revision}
     for at, standard in enumerate(review.details["standards"]):
         form |= {f"standard{at}-{key}": value for key, value in standard.items()}
     if request.method == "POST":
-        form = request.form.to_dict()
+        form = dict(request.form.to_dict())
         try:
-            with act() as doing:
-                reviews.edit(doing, id, request.form.get("revision", -1, type=int), form)
+            with audited_request() as transaction:
+                reviews.edit(transaction, id, request.form.get("revision", -1, type=int), request.form)
             return redirect(url_for(".one", id=id), 303)
         except Refused as error:
-            problem = error.words
+            problem = error.text
             if request.form.get("revision", type=int) != review.revision:
                 return one(id, problem), 409
     valid = sa.select(schema.standards.c.card).where(schema.standards.c.expires >= review.details["date"])
@@ -146,11 +158,13 @@ def complete(id: str) -> ResponseReturnValue:
 
 @pages.get("/<id>/record.json")
 def whole(id: str) -> ResponseReturnValue:
+    """The record's JSON, as its rig sent it."""
     return download(encode(_review(id).record), id, f"{id}.json")
 
 
 @pages.get("/<id>/draft/<name>")
 def draft(id: str, name: str) -> ResponseReturnValue:
+    """A document that nobody has signed, made afresh."""
     review = _review(id)
     if name not in certificates.FILES or review.record["kind"] != "measurement":
         abort(404)
@@ -159,8 +173,9 @@ def draft(id: str, name: str) -> ResponseReturnValue:
 
 
 def download(data: bytes, subject: str, name: str) -> ResponseReturnValue:
-    with act() as doing:
-        doing.note("download", subject, file=name)
+    """Sends a file, and notes that in the audit trail."""
+    with audited_request() as transaction:
+        transaction.note("download", subject, file=name)
     return send_file(io.BytesIO(data), as_attachment=True, download_name=name)
 
 

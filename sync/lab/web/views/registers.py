@@ -1,19 +1,23 @@
 """Instruments with their drift, and standards with all that relied on them."""
 
+import dataclasses
 import json
 from collections.abc import Sequence
 from typing import Any
 
 import sqlalchemy as sa
 from flask import Blueprint, abort, render_template, request
+from markupsafe import Markup
 
+from sync.domain.results import Row
+from sync.i18n import ENGLISH
 from sync.lab import fields
 from sync.lab.catalogue import search
 from sync.lab.db import schema
 from sync.lab.db.schema import entries, instruments, records
-from sync.lab.fields import Table
 from sync.lab.web import plots
-from sync.lab.web.context import catalogued, cursor, database, language, paged, say, today
+from sync.lab.web.context import catalogued, cursor, database, language, paged, today
+from sync.lab.web.record_sections import ERROR_AXIS, axis_title
 from sync.summary import dig
 
 pages = Blueprint("registers", __name__)
@@ -22,8 +26,19 @@ _HISTORY = 40  # calibrations
 _POINTS = 30  # in one plot
 
 
+@dataclasses.dataclass
+class Drift:
+    """One item of an instrument. `history` has, for each nominal value, its row on each day."""
+
+    label: str
+    unit: str
+    history: dict[float, list[tuple[str, Row]]] = dataclasses.field(default_factory=dict)
+    plot: Markup | None = None
+
+
 @pages.get("/instruments")
 def instrument_list() -> str:
+    """Instruments by the day that they are due."""
     # Apart, or instruments that never came back would fill the first pages for ever.
     overdue, is_past = bool(request.args.get("overdue")), instruments.c.due < today().isoformat()
     rows, following = _page(instruments, instruments.c.due, overdue, is_past if overdue else ~is_past)
@@ -32,12 +47,14 @@ def instrument_list() -> str:
 
 @pages.get("/standards")
 def standard_list() -> str:
+    """Standards, a line for each certificate."""
     rows, following = _page(schema.standards, schema.standards.c.expires, newest_first=True)
     return render_template("standards.html", standards=rows, following=following)
 
 
 @pages.get("/instruments/<key>")
 def instrument(key: str) -> str:
+    """An instrument's calibrations, and its drift."""
     query = sa.select(entries.c.card, records.c.body).join(records, records.c.id == entries.c.record)
     query = query.where(entries.c.instrument == key).order_by(entries.c.position.desc()).limit(_HISTORY)
     rows = catalogued().execute(query).all() or abort(404)
@@ -46,6 +63,7 @@ def instrument(key: str) -> str:
 
 @pages.get("/standards/<key>")
 def standard(key: str) -> str:
+    """A standard, and the records that relied on it."""
     card = catalogued().scalar(sa.select(schema.standards.c.card).filter_by(key=key)) or abort(404)
     found = search.find(database(), {"standard": key}, cursor("before"))
     return render_template("standard.html", standard=card, key=key, page=found)
@@ -62,23 +80,22 @@ def _page(
     return rows, f"{getattr(final, day.name)}_{final.key}" if final else None
 
 
-def _drifts(newest_first: Sequence[Any]) -> list[Table]:
-    items: dict[tuple[str, str], Table] = {}
+def _drifts(newest_first: Sequence[Any]) -> list[Drift]:
+    items: dict[tuple[str, str], Drift] = {}
     for card, body in reversed(newest_first):
         record = json.loads(body)
         for row in filter(_is_plottable, record["results"]):
-            label = dig(record, "labels", "items", row["item"], language()) or row["item"]
-            item = items.setdefault(
-                (row["item"], row["unit"]), {"label": label, "unit": row["unit"], "history": {}}
-            )
-            item["history"].setdefault(row["nominal"], []).append((card["day"], row))
+            name, unit = row["item"], row["unit"]
+            labels = [dig(record, "labels", "items", name, each) for each in (language(), ENGLISH)]
+            item = items.setdefault((name, unit), Drift(labels[0] or labels[1] or name, unit))
+            item.history.setdefault(row["nominal"], []).append((card["day"], row))
     for item in items.values():
-        item["history"] = dict(sorted(item["history"].items())[:_POINTS])
-        item["plot"] = plots.drift(item["history"], f"{say('Error ± U', '误差 ± U')} / {item['unit']}")
+        item.history = dict(sorted(item.history.items())[:_POINTS])
+        item.plot = plots.drift(item.history, axis_title(ERROR_AXIS, item.unit))
     return list(items.values())
 
 
-def _is_plottable(row: Table) -> bool:
+def _is_plottable(row: Row) -> bool:
     figures = [row.get("nominal"), row.get("error"), row.get("U"), row.get("limit", 0)]
     words = [row.get("item"), row.get("unit"), dig(row, "reported", "error")]
     are_figures = all(isinstance(each, int | float) and abs(each) < 1e15 for each in figures)

@@ -14,21 +14,25 @@ def _panel() -> Panel:
 
 @pages.get("")
 def page() -> str:
+    """The panel and the bench."""
     return render_template("simulator.html", rig=_panel().rig)
 
 
 @pages.get("/screen.png")
 def screen() -> Response:
+    """The screen as a picture."""
     return Response(_panel().picture(), mimetype="image/png")
 
 
 @pages.get("/screen.txt")
 def words() -> Response:
+    """The screen as text, by which the page sees that it has changed."""
     return Response(_panel().words(), mimetype="text/plain")
 
 
 @pages.post("")
 def operate() -> ResponseReturnValue:
+    """Presses a button, or does something at the bench."""
     try:
         _panel().send(request.form.get("action", ""))
     except ValueError as error:
