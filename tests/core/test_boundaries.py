@@ -149,7 +149,7 @@ def test_a_void_setting_test_says_how_far_apart_its_specimens_were():
 
 
 def test_the_sensitivities_of_a_setting_time():
-    # The force rises 1 N in 3 min. A gauge that reads 1 N low, or a threshold 1 N higher, makes the time late.
+    # The force rises 1 N in 3 min, so it reaches a threshold that is 1 N higher 3 min later.
     (row,) = outcome_of("setting_time", CURVE)["results"]
     found = {term["source"]: term["c"] for term in row["budget"]}
     assert found == pytest.approx({"repeatability": 1, "force": -3, "needle_area": 3 * 15, "clock": 1})

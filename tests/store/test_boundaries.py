@@ -22,6 +22,10 @@ def holding(folder, records):
     return store
 
 
+def faults(folder):
+    return [str(fault) for fault in audit(folder, None).faults]
+
+
 def seqs(records):
     return [record["seq"] for record in records]
 
@@ -73,7 +77,7 @@ def test_valid_json_without_records_is_damage(tmp_path, text):
     path = segments.path_of(store.folder, 1)
     path.write_text(text)
     assert list(store) == []
-    assert "holds no records" in store.damage[path]
+    assert "holds no records" in str(store.damage[path])
 
 
 def test_a_store_that_lost_its_only_segment_and_its_head_blames_no_other_file(tmp_path):
@@ -105,9 +109,9 @@ def test_numbers_passed_over_after_damage_are_no_loss_once_it_is_mended(tmp_path
     segments.path_of(store.folder, 1).write_bytes(b"")
     assert store.append(body())["seq"] == 33
     merge(records[:2], store.folder)
-    assert audit(store.folder, None).faults == ["record 3 is missing"]
+    assert faults(store.folder) == ["record 3 is missing"]
     merge(records, store.folder)
-    assert audit(store.folder, None).faults == []
+    assert faults(store.folder) == []
 
 
 @pytest.mark.parametrize(
@@ -121,7 +125,7 @@ def test_how_closely_a_result_must_be_recomputed(stored, fresh, agrees):
 
 def test_an_audit_names_what_a_result_should_follow_from(tmp_path):
     (fault,) = audit(filled(tmp_path, 1).folder, lambda worksheet: {"results": [ROW | {"U": 1}]}).faults
-    assert "does not follow from its worksheet" in fault
+    assert "does not follow from its worksheet" in str(fault)
 
 
 def test_a_copy_gains_only_what_it_lacks(tmp_path):
@@ -151,7 +155,7 @@ def test_a_copy_shows_a_lost_tail_but_keeps_its_own_head_for_the_same_record(tmp
     merge(records[:2], tmp_path, Head.of(records[1])._replace(hash=records[0]["hash"]))
     assert read_head(tmp_path) == Head.of(records[1])
     merge(records[:2], tmp_path, Head.of(records[2]))
-    assert audit(tmp_path, None).faults == ["record 3 is missing"]
+    assert faults(tmp_path) == ["record 3 is missing"]
 
 
 # adjtimex(2): 0 is TIME_OK, 1 to 4 attend a leap second, 5 is TIME_ERROR, and -1 is a failed call.
@@ -173,4 +177,4 @@ def test_an_unreadable_segment_is_damage_and_held_at_least_one_record(tmp_path):
     path = segments.path_of(store.folder, 2)
     path.mkdir()
     assert store.last_seq() == 33
-    assert "cannot be read" in store.damage[path]
+    assert "cannot be read" in str(store.damage[path])
