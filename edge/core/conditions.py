@@ -6,7 +6,6 @@ from edge.core.notes import Notes
 from edge.core.shim import Sequence, Settings, Worksheet
 from edge.core.terms import study_series
 
-ROOM = warnings.ROOM
 WATER_RANGE = (0, 40)  # °C, where water's density is known
 SLIP_FACTOR = 5
 

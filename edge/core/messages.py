@@ -8,11 +8,6 @@ class Message:
         self.english = english
         self.deferred_message = (domain, english, values)
 
-    def __getitem__(self, language: str) -> str:
-        from edge.core.chinese import CHINESE
-
-        return CHINESE[self.english] if language == "zh" else self.english
-
     def __str__(self) -> str:
         values = self.deferred_message[2]
         return self.english.format(**values) if values else self.english

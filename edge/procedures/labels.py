@@ -33,7 +33,3 @@ def labels_for(worksheet: Worksheet) -> Labels:
         "sources": source_labels(),
         "verdicts": {verdict: words.label() for verdict, words in names.VERDICTS.items()},
     }
-
-
-SOURCES = source_labels()
-VERDICTS = {verdict: words.label() for verdict, words in names.VERDICTS.items()}

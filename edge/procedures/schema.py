@@ -1,11 +1,10 @@
 """The keys that procedures and worksheets share, and the check on each."""
 
-from typing import Any, NamedTuple, get_args
+from typing import Any, get_args
 
 from edge.core.conditions import WATER_RANGE
 from edge.core.errors import refusal
 from edge.procedures.checking import Check, choice, flag, number, series, table, text, whole
-from sync.domain.kinds import KINDS as _REGISTRY
 from sync.domain.kinds import Kind
 from sync.domain.names import ROOM_UNITS, SERIES
 from sync.domain.worksheet import Accuracy, InstrumentKey, Report, RoomKey, SeriesName
@@ -134,15 +133,3 @@ def unit_of(name: str, item_unit: str) -> str:
 
 
 _OWN_UNITS: dict[str, str | None] = {name: quantity.unit for name, quantity in SERIES.items()}
-
-
-class _Checks(NamedTuple):
-    series: dict[str, Check]
-    settings: dict[str, Check]
-    has_nominal: bool
-
-
-KINDS = {
-    name: _Checks(series_checks(kind), setting_checks(kind), kind.has_nominal)
-    for name, kind in _REGISTRY.items()
-}
