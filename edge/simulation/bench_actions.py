@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 from edge.app.errors import Failure
 from edge.core.errors import InputError
-from edge.rig.panel.widgets import ChoiceWidget, NumberWidget, stride
+from edge.rig.panel.widgets.choice import ChoiceWidget
+from edge.rig.panel.widgets.number import NumberWidget, stride
 from edge.rig.service import Service
 from edge.rig.session.prompts import Capture, Prompt
 from sensors.sim.bench import Bench

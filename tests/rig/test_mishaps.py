@@ -91,7 +91,7 @@ def test_a_session_that_cannot_be_replayed_is_put_aside_whole(rig, tmp_path, mon
 
 
 @pytest.mark.parametrize(
-    "part", ["edge.store.bodies.measurement", "edge.rig.panel.widgets.NumberWidget.screen"]
+    "part", ["edge.store.bodies.measurement", "edge.rig.panel.widgets.number.NumberWidget.screen"]
 )
 def test_a_lasting_fault_is_no_restart_loop(rig, tmp_path, monkeypatch, part):
     rig.begin("procedure/cement-strength", "save" if "store" in part else "strength/1/2/loads")

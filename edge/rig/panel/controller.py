@@ -13,7 +13,9 @@ from edge.rig.panel import dialogs
 from edge.rig.panel.menu import HOME, Menu, MenuChoice
 from edge.rig.panel.preferences import Preferences
 from edge.rig.panel.screen import Screen
-from edge.rig.panel.widgets import ChoiceWidget, Response, Widget, widget_for
+from edge.rig.panel.widgets import widget_for
+from edge.rig.panel.widgets.base import Response, Widget
+from edge.rig.panel.widgets.choice import ChoiceWidget
 from edge.rig.scripts.shapes import (
     Task,
 )

@@ -1,0 +1,48 @@
+"""Choosing from a list."""
+
+import math
+
+from edge.rig.panel.screen import Screen
+from edge.rig.panel.widgets.base import Response, Widget
+from edge.rig.session.prompts import NOTHING, Choice
+from sensors.buttons import Press
+from sync.i18n import Catalogue, Text
+
+_ = Catalogue("panel")
+
+
+class ChoiceWidget(Widget):
+    prompt: Choice
+
+    def __init__(self, prompt: Choice) -> None:
+        super().__init__(prompt)
+        keys = [option.key for option in prompt.options]
+        self.selected = keys.index(prompt.start) if prompt.start in keys else 0
+
+    @property
+    def key(self) -> str:
+        return self.prompt.options[self.selected].key
+
+    def press(self, press: Press, now: float) -> Response | None:
+        if press.button == "ok":
+            return Response(self.key)
+        moved = self.selected + (1 if press.button == "down" else -1)
+        if not press.repeats or 0 <= moved < len(self.prompt.options):  # a held button stops at the end
+            self.selected = moved % len(self.prompt.options)
+        return None
+
+    def screen(self, now: float, language: str) -> Screen:
+        labels = tuple(
+            option.label.then(_countdown(option.due, now)).said_in(language) for option in self.prompt.options
+        )
+        return super().screen(now, language)._replace(options=labels, selected=self.selected)
+
+
+def _countdown(due: float | None, now: float) -> Text:
+    if due is None:
+        return NOTHING
+    left = math.ceil(due - now)
+    if left <= 0:
+        return _("is due!")
+    time = f"{left // 3600}:{left // 60 % 60:02}:{left % 60:02}"
+    return _("in {time}", time=time)
