@@ -1,23 +1,21 @@
 """How four buttons answer each type of prompt."""
 
-import math
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
 
-from edge.core import rounding
+from edge.core import rounding as rounding
 from edge.rig.equipment.channels import Channel
 from edge.rig.equipment.shapes import SensorName
-from edge.rig.panel.screen import Mark, Screen
+from edge.rig.panel.screen import Mark as Mark, Screen as Screen
 from edge.rig.panel.widgets.base import MonitorWidget, Widget
 from edge.rig.panel.widgets.capture import CaptureWidget
 from edge.rig.panel.widgets.choice import ChoiceWidget
 from edge.rig.panel.widgets.number import NumberWidget
 from edge.rig.panel.widgets.peak import PeakWidget
-from edge.rig.scripts.readings import decimals_of
-from edge.rig.session.prompts import NOTHING, Capture, Choice, Monitor, Number, Peak, Prompt
-from sensors.buttons import Press
-from sync.domain.record import Evidence
-from sync.i18n import Catalogue, Text
+from edge.rig.scripts.readings import decimals_of as decimals_of
+from edge.rig.session.prompts import NOTHING as NOTHING, Capture, Choice, Monitor, Number, Peak, Prompt
+from sensors.buttons import Press as Press
+from sync.domain.record import Evidence as Evidence
+from sync.i18n import Catalogue as Catalogue, Text
 
 
 def widget_for(
