@@ -10,7 +10,7 @@ from edge import __version__
 from edge.app.config_file import chosen_file, language_in
 from edge.app.errors import Failure
 from edge.app.messages import complain, translated, use_language
-from edge.cli.usage import config_flag, translate_argparse
+from edge.cli.usage import Parser, config_flag, translate_argparse
 from edge.core.errors import InputError
 from sync.i18n import Catalogue
 from sync.i18n.os_errors import reason_of
@@ -94,9 +94,7 @@ def _refuse_passwords(words: list[str]) -> None:
 
 def _parser(chosen: str) -> argparse.ArgumentParser:
     translate_argparse()
-    parser = argparse.ArgumentParser(
-        prog="calrig", description=translated(_("A calibration rig and its lab."))
-    )
+    parser = Parser(prog="calrig", description=translated(_("A calibration rig and its lab.")))
     parser.add_argument(
         "--version",
         action="version",

@@ -1,6 +1,8 @@
 """What every command's parser shares: the --config flag, and argparse's own words in translation."""
 
 import argparse
+import functools
+from typing import Any
 
 from edge.app.config_file import DEFAULT_FILE
 from edge.app.messages import translated
@@ -23,6 +25,17 @@ _ARGPARSE_MESSAGES = (
     _("invalid choice: %(value)r (choose from %(choices)s)"),
     _("invalid %(type)s value: %(value)r"),
 )
+
+
+class Parser(argparse.ArgumentParser):
+    """Asks for the terminal's width only once help may be shown, since asking loads three compressors."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(formatter_class=functools.partial(argparse.HelpFormatter, width=80), **options)
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        self.formatter_class = argparse.HelpFormatter
+        return super().parse_known_args(args, namespace)
 
 
 def translate_argparse() -> None:
@@ -70,7 +83,7 @@ def add_rig_options(parser: argparse.ArgumentParser) -> None:
 
 def config_flag(words: list[str]) -> str | None:
     """The value of --config, found before parsing so that help and usage errors have a language."""
-    parser = argparse.ArgumentParser(add_help=False, exit_on_error=False)
+    parser = Parser(add_help=False, exit_on_error=False)
     parser.add_argument("--config")
     try:
         flag: str | None = parser.parse_known_args(words)[0].config

@@ -1,7 +1,5 @@
 """The names and units that the panel, the commands, the pages and the documents share."""
 
-from __future__ import annotations
-
 from typing import TYPE_CHECKING, NamedTuple
 
 from sync.domain.worksheet import RoomKey, SeriesName
@@ -33,14 +31,14 @@ SERIES: dict[SeriesName, Quantity] = {
     "force": Quantity(_.pgettext("on a needle", "force"), "N"),
 }
 ROOM_UNITS: dict[RoomKey, str] = {"temperature": "°C", "humidity": "%", "pressure": "hPa", "drift": "°C/h"}
-VERDICTS: dict[Verdict, Text] = {
+VERDICTS: dict["Verdict", Text] = {
     "pass": _("pass"),
     "fail": _("fail"),
     "undecided": _("undecided"),
     "void": _("void"),
 }
-STAGES: dict[Stage, Text] = {"as-found": _("as found"), "as-left": _("as left")}
-STANDARD_PROBLEMS: dict[StandardStatus, Text] = {
+STAGES: dict["Stage", Text] = {"as-found": _("as found"), "as-left": _("as left")}
+STANDARD_PROBLEMS: dict["StandardStatus", Text] = {
     "uncalibrated": _("not calibrated"),
     "expired": _("calibration expired"),
     "out-of-range": _("not calibrated over this range"),

@@ -1,20 +1,25 @@
 """calrig evaluate"""
 
+from __future__ import annotations
+
 import argparse
 import json
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from edge.app.messages import complain, translated
 from edge.cli.usage import add_config_option
 from edge.core.errors import InputError
-from edge.core.measurement import Measurement
 from edge.procedures.files import MAX_BYTES
 from edge.procedures.worksheets import evaluate_file
-from sync.domain.results import Row
-from sync.domain.worksheet import Report
 from sync.i18n import Catalogue
+
+if TYPE_CHECKING:  # building these types would slow the command's start
+    from edge.core.measurement import Measurement
+    from sync.domain.results import Row
+    from sync.domain.worksheet import Report
 
 _ = Catalogue("commands")
 

@@ -1,17 +1,21 @@
 """Results and budgets as text for a terminal, in the language of the command's messages."""
 
+from __future__ import annotations
+
 import itertools
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from edge.app.messages import translated
 from edge.cli.output.tables import aligned
 from edge.core import rounding
 from sync.domain.kinds import COMMON_SOURCES, KINDS
 from sync.domain.names import VERDICTS, percent
-from sync.domain.record import Record
-from sync.domain.results import Outcome, ResultWarning, Row
 from sync.domain.worksheet import Label, Worksheet
 from sync.i18n import Catalogue, Text
+
+if TYPE_CHECKING:  # building these types would slow the command's start
+    from sync.domain.record import Record
+    from sync.domain.results import Outcome, ResultWarning, Row
 
 _ = Catalogue("commands")
 
