@@ -27,10 +27,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_STRING_OR_COMMENT = re.compile(
+# Few files need these two, so they are compiled on first use.
+_STRING_OR_COMMENT = (
     r'("""[\s\S]*?(?:"""|\Z)|\'\'\'[\s\S]*?(?:\'\'\'|\Z)|"(?:\\.|[^"\\\n])*"?|\'[^\'\n]*\'?|#[^\n]*)'
 )
-_LISTED_NUMBER = re.compile(r"[\[,，、]\s*[-+]?\d")
+_LISTED_NUMBER = r"[\[,，、]\s*[-+]?\d"
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
     "\u3000\u00a0\u202f。、−–【】“”‘’", "   .,--[]\"\"''"
 )
@@ -107,7 +108,7 @@ def _looks_chinese(text: str) -> bool:
 def _parse(path: Path, name: str, loads: Callable[[str], object]) -> dict[str, Any]:
     text = read_text(path)
     if sum(map(text.count, ",，、[")) > MAX_READINGS:  # parsing this many takes seconds, so count first
-        listed = _LISTED_NUMBER.finditer(_STRING_OR_COMMENT.sub("", text))
+        listed = re.finditer(_LISTED_NUMBER, re.sub(_STRING_OR_COMMENT, "", text))
         counted = sum(1 for _number in islice(listed, MAX_READINGS + _PLAN_ALLOWANCE + 1))
         require_few_readings(counted - _PLAN_ALLOWANCE, path)
     try:
@@ -128,7 +129,7 @@ def _parse(path: Path, name: str, loads: Callable[[str], object]) -> dict[str, A
 
 
 def _outside_strings(text: str, change: Callable[[str], str]) -> str:
-    parts = _STRING_OR_COMMENT.split(text)
+    parts = re.split(_STRING_OR_COMMENT, text)
     parts[::2] = map(change, parts[::2])  # users' own text keeps its punctuation
     return "".join(parts)
 
