@@ -83,7 +83,9 @@ class BenchActions:
         prompt = self.prompt
         assert isinstance(prompt, Capture)
         if prompt.sensor == "force":
-            self.bench.load(value * (1000 if prompt.unit == "kN" else 1))
+            newtons = value * (1000 if prompt.unit == "kN" else 1)
+            by_hand = prompt.about.get("series") == "reference"
+            self.bench.load(newtons, resting=0.0 if by_hand else newtons)
         elif prompt.sensor == "mass":
             self.bench.place(_VESSEL + value)
         else:

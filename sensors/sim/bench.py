@@ -9,7 +9,7 @@ from sensors.sim.hx711 import HX711Chip, HX711OnSpi
 from sensors.sim.instruments import Balance, Gauge
 from sensors.sim.max31865 import MAX31865Chip
 from sensors.sim.serial_line import SerialLine
-from sensors.sim.world import Cell, Probe, Settling
+from sensors.sim.world import Cell, Probe, Settling, Wander
 from sync.i18n import Catalogue
 
 _ = Catalogue("sensors")
@@ -28,9 +28,11 @@ __all__ = [
 
 FAULTS = (
     "hx711-stalls",
+    "hx711-spikes",
     "hx711-missing",
     "hx711-stuck-low",
     "overload",
+    "unsteady-hand",
     "rtd-open",
     "rtd-short",
     "rtd-missing",
@@ -45,6 +47,8 @@ FAULTS = (
     "gauge-unplugged",
     "gauge-silent",
 )
+_SPIKE_EVERY = 30  # conversions
+_SPIKE_SIZES = (5.0, 300.0)  # N
 
 
 class Bench:
@@ -67,6 +71,10 @@ class Bench:
         self._faults: set[str] = set()
         self._force = Settling(clock, 0.0, self.cell.time_constant)
         self._peak = 0.0
+        self._by_hand = False
+        self._wander = Wander(self._random("hand"), rms=0.2, time_constant=0.5)
+        self._spikes = self._random("spikes")
+        self._conversions = self._spike_at = 0
         self._pan = Settling(clock, 0.0, 0.1)
         self._water = Settling(clock, 20.0, self.probe.time_constant)
         self._cell_noise = self._random("cell")
@@ -94,10 +102,19 @@ class Bench:
     def gauge_port(self) -> str:
         return self._line("gauge").path
 
-    def load(self, newtons: float) -> None:
-        """Set the force on the load cell and on the gauge."""
+    def load(self, newtons: float, *, resting: float = 0.0) -> None:
+        """Set the whole force on the load cell and on the gauge.
+
+        Weights or a pot give `resting` newtons of it, and a hand gives the rest.
+        """
+        self._by_hand = newtons != resting
         self._peak = max(self._peak, newtons) if self._force.target > 0 else newtons
         self._force.move_to(newtons)
+
+    def force(self, time: float) -> float:
+        """The true force in newtons, now or a moment ago."""
+        unsteady = self._by_hand and "unsteady-hand" in self._faults
+        return self._force.at(time) + (self._wander.at(time) if unsteady else 0.0)
 
     def place(self, grams: float) -> None:
         """Set the total on the balance's pan."""
@@ -137,8 +154,19 @@ class Bench:
     def _bridge(self, time: float) -> float:
         if "overload" in self._faults:
             return 20.0  # mV/V: saturates every gain
-        output = self.cell.output(self._force.at(time), self._peak, (time - self._started) / 3600)
+        output = self.cell.output(self.force(time), self._peak, (time - self._started) / 3600)
+        output += self._spike() * self.cell.rated_output / self.cell.capacity
         return self._cell_noise.gauss(output, self.cell.noise * (1.8 if self.hx711.rate > 40 else 1))
+
+    def _spike(self) -> float:
+        """Newtons too many. The spike falls anywhere among its 30 conversions, so two may be neighbours."""
+        if "hx711-spikes" not in self._faults:
+            return 0.0
+        place = self._conversions % _SPIKE_EVERY
+        self._conversions += 1
+        if place == 0:
+            self._spike_at = self._spikes.randrange(_SPIKE_EVERY)
+        return self._spikes.uniform(*_SPIKE_SIZES) if place == self._spike_at else 0.0
 
     def _line(self, name: str) -> SerialLine:
         """Cables are made on demand, since each one costs a little on every sleep."""
@@ -147,7 +175,7 @@ class Bench:
             if name == "balance":
                 line = SerialLine(self._clock, self._balance.answer, random, self._balance_parity)
             else:
-                line = SerialLine(self._clock, Gauge(self._clock, self._force, random).answer, random)
+                line = SerialLine(self._clock, Gauge(self._clock, self.force, random).answer, random)
             self._lines[name] = line
             self._update_lines()
         return self._lines[name]

@@ -1,5 +1,6 @@
 """What simulated balances and a force gauge answer to each command."""
 
+from collections.abc import Callable
 from random import Random
 
 from sensors.clock import Clock
@@ -53,7 +54,7 @@ class Balance:
 class Gauge:
     """A Mark-10 set to newtons, reading to 0.01 N."""
 
-    def __init__(self, clock: Clock, force: Settling, random: Random) -> None:
+    def __init__(self, clock: Clock, force: Callable[[float], float], random: Random) -> None:
         self._clock = clock
         self._force = force
         self._random = random
@@ -61,4 +62,4 @@ class Gauge:
     def answer(self, command: str) -> str:
         if command not in ("?", "?C"):
             return "*10"
-        return f"{self._random.gauss(self._force.at(self._clock.monotonic()), 0.003):z.2f} N"
+        return f"{self._random.gauss(self._force(self._clock.monotonic()), 0.003):z.2f} N"

@@ -1,7 +1,8 @@
 """The physical side of the sensors: what they feel, how slowly, and how imperfectly."""
 
 from dataclasses import dataclass
-from math import exp
+from math import exp, sqrt
+from random import Random
 
 from sensors.clock import Clock
 
@@ -22,6 +23,24 @@ class Settling:
     def at(self, time: float) -> float:
         remaining = exp(-max(time - self._since, 0.0) / self._time_constant)
         return self.target + (self._start - self.target) * remaining
+
+
+class Wander:
+    """Noise about zero that remembers its past for `time_constant` seconds (Ornstein-Uhlenbeck)."""
+
+    def __init__(self, random: Random, rms: float, time_constant: float) -> None:
+        self._random = random
+        self._rms = rms
+        self._time_constant = time_constant
+        self._time = float("-inf")
+        self._value = 0.0
+
+    def at(self, time: float) -> float:
+        if time > self._time:
+            kept = exp((self._time - time) / self._time_constant)
+            self._value = self._random.gauss(self._value * kept, self._rms * sqrt(1 - kept**2))
+            self._time = time
+        return self._value
 
 
 @dataclass(frozen=True)
