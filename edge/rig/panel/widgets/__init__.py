@@ -2,20 +2,15 @@
 
 from collections.abc import Callable, Mapping
 
-from edge.core import rounding as rounding
 from edge.rig.equipment.channels import Channel
 from edge.rig.equipment.shapes import SensorName
-from edge.rig.panel.screen import Mark as Mark, Screen as Screen
 from edge.rig.panel.widgets.base import MonitorWidget, Widget
 from edge.rig.panel.widgets.capture import CaptureWidget
 from edge.rig.panel.widgets.choice import ChoiceWidget
 from edge.rig.panel.widgets.number import NumberWidget
 from edge.rig.panel.widgets.peak import PeakWidget
-from edge.rig.scripts.readings import decimals_of as decimals_of
-from edge.rig.session.prompts import NOTHING as NOTHING, Capture, Choice, Monitor, Number, Peak, Prompt
-from sensors.buttons import Press as Press
-from sync.domain.record import Evidence as Evidence
-from sync.i18n import Catalogue as Catalogue, Text
+from edge.rig.session.prompts import Capture, Choice, Monitor, Number, Peak, Prompt
+from sync.i18n import Text
 
 
 def widget_for(
