@@ -3,9 +3,12 @@
 from collections.abc import Callable
 
 from edge.app.errors import Failure
+from edge.core import rounding
 from edge.core.errors import InputError
 from edge.rig.panel.widgets.choice import ChoiceWidget
-from edge.rig.panel.widgets.number import NumberWidget, stride
+from edge.rig.panel.widgets.entry import JUMP, EntryWidget
+from edge.rig.panel.widgets.number import NumberWidget
+from edge.rig.scripts.readings import decimals_of
 from edge.rig.service import Service
 from edge.rig.session.prompts import Capture, Prompt
 from sensors.sim.bench import Bench
@@ -17,6 +20,8 @@ _VESSEL = 312.47  # g
 _PATIENCE = 60  # seconds for a reading to settle
 _FAULT_PATIENCE = 10
 _NARROW_BAND = 0.06
+_HOLD = 0.7  # seconds
+_LONGEST_FIGURE = 10  # characters; a longer one is a computed value, which no display shows
 
 
 class BenchActions:
@@ -56,11 +61,14 @@ class BenchActions:
 
     def from_menu(self, key: str) -> None:
         """Open the session's options, and choose one."""
+        widget = self.service.controller.widget
+        while isinstance(widget, EntryWidget) and widget.text:
+            self.tap("back")
         self.tap("back")
         self.choose(key)
 
     def key_in(self, value: float) -> None:
-        """Set a number with up and down, and press OK."""
+        """Enter a number digit by digit, and confirm it."""
         widget = self.service.controller.widget
         assert isinstance(widget, NumberWidget)
         prompt = widget.prompt
@@ -74,9 +82,32 @@ class BenchActions:
                     value=value,
                 )
             )
-        while steps := round((value - widget.value) / prompt.step):
-            self._hold("up" if steps > 0 else "down", abs(steps), widget)
+        figure = rounding.plain(round(value, _LONGEST_FIGURE))
+        if len(figure) > _LONGEST_FIGURE:
+            figure = rounding.plain(round(value, decimals_of(prompt.step)))
+        self.spell(figure)
+
+    def spell(self, text: str) -> None:
+        """Enter these characters with the fewest presses, and confirm them."""
+        widget = self.service.controller.widget
+        assert isinstance(widget, EntryWidget)
+        while widget.text:
+            self.tap("back")
+        for character in text:
+            for button, held in presses_for(character, widget.characters()):
+                if held:
+                    self.hold(button)
+                else:
+                    self.tap(button)
+            self.tap("ok")
         self.tap("ok")
+
+    def hold(self, button: str) -> None:
+        """Keep a button down until an entry has made its jump."""
+        self.bench.press(button)
+        self.wait(_HOLD)
+        self.bench.release(button)
+        self.wait(0.06)
 
     def offer(self, value: float) -> None:
         """Bring the sensor that is being asked for to `value`, in the prompt's unit."""
@@ -123,15 +154,14 @@ class BenchActions:
         self.wait(0.5)
         self.tap("ok")
 
-    def _hold(self, button: str, steps: int, widget: NumberWidget) -> None:
-        """Let go before the next stride would overshoot."""
-        self.bench.press(button)
-        repeats = 0
-        while steps >= stride(widget.prompt, repeats):
-            steps -= stride(widget.prompt, repeats)
-            before = widget.value
-            while widget.value == before:
-                self.service.tick()
-            repeats += 1
-        self.bench.release(button)
-        self.wait(0.06)
+
+def presses_for(character: str, characters: str) -> list[tuple[str, bool]]:
+    """The shortest way from a blank place to `character`: each button, and whether it is held."""
+    ahead = characters.index(character) + 1
+    ways = []
+    for places in (ahead, ahead - len(characters) - 1):
+        holds = round(places / JUMP)
+        taps = places - holds * JUMP
+        way = [("up" if holds > 0 else "down", True)] * abs(holds)
+        ways.append(way + [("up" if taps > 0 else "down", False)] * abs(taps))
+    return min(ways, key=len)

@@ -55,7 +55,8 @@ def panel_lines(screen: Screen) -> list[str]:
     rows += [_spread(("> " if at == screen.selected else "  ") + screen.options[at]) for at in in_view]
     rows += [_spread("")] * (layout.ROWS - len(rows))
     if screen.value:
-        rows[-1] = _spread(_MARKS[screen.mark], f"{screen.value} {screen.unit}")
+        value = f"{screen.value[:-1]}[{screen.value[-1]}]" if screen.cursor else screen.value
+        rows[-1] = _spread(_MARKS[screen.mark], f"{value} {screen.unit}")
     rule = "─" * _COLUMNS
     return [f"┌{rule}┐", _spread(screen.title, screen.status), f"├{rule}┤", *rows, f"└{rule}┘"]
 

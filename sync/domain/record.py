@@ -63,6 +63,7 @@ class Evidence(TypedDict, total=False):
     time: str
     redone: bool
     keyed: bool
+    untouched: bool  # the offered value was accepted without a digit being entered
     count: int
     spread: float
     s: float

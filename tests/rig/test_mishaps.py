@@ -67,7 +67,8 @@ def test_a_jammed_button_leaves_the_others_working(rig):
     rig.bench.press("down")
     rig.hands.wait(20)
     rig.hands.tap("back")
-    assert rig.screen.selected == 0
+    rig.hands.tap("back")
+    assert (rig.screen.title, rig.screen.selected) == ("Options", 0)
 
 
 def test_a_fault_in_a_script_keeps_the_session(rig, monkeypatch):

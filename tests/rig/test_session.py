@@ -114,18 +114,15 @@ def test_a_moving_load_is_never_captured(rig):
     assert rig.service.controller.session.last_reading()["value"] == pytest.approx(19.896, abs=0.02)
 
 
-def test_a_held_button_speeds_up_and_a_bouncing_one_counts_once(rig):
+def test_a_held_button_jumps_once_and_a_bouncing_one_counts_once(rig):
     rig.begin(MORTAR, "needle_diameter/1/1/readings")
-    assert rig.screen.value == "6.200"
-    for _ in range(50):
+    for _ in range(3):
         rig.hands.tap("up")
-    assert rig.screen.value == "6.250"
-    rig.bench.press("down")
-    moved = []
+    assert rig.screen.value == "3"
+    rig.bench.press("up")
     for _ in range(3):
         rig.hands.wait(1.2)
-        moved.append(6.25 - float(rig.service.screen.value) - sum(moved))
-    assert 0 < 4 * moved[0] < moved[1] < moved[2] / 4
+        assert rig.screen.value == "8"
 
 
 def test_redo_keeps_the_old_reading_as_evidence(rig):

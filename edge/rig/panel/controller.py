@@ -110,7 +110,8 @@ class Controller:
         if press.button != self._held or (press.button == "ok" and now < self.heeds_ok_at):
             return
         if press.button == "back":
-            self._back()
+            if not self.widget.step_back():
+                self._back()
             return
         given = self.widget.press(press, now)
         if given and self._overlay:

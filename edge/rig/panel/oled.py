@@ -100,6 +100,10 @@ def _value(image: Image.Image, draw: ImageDraw.ImageDraw, screen: Screen) -> Non
     right = WIDTH - _width(screen.unit) - 3
     size = next((size for size in (24, 20, 16) if _width(screen.value, size) <= right - 15), 13)
     _write(image, right - _width(screen.value, size), HEIGHT - size, screen.value, size)
+    if screen.cursor:
+        left = right - _width(screen.value[-1], size)
+        draw.rectangle((left, HEIGHT - size + 1, right, HEIGHT), 255)
+        _write(image, left, HEIGHT - size, screen.value[-1], size, ink=0)
     _write(image, right + 3, HEIGHT - 13, screen.unit)
     box = (1, 48, 11, 58)
     if screen.mark == "keyed":

@@ -17,3 +17,4 @@ class Screen(NamedTuple):
     fault: bool = False
     status: str = ""  # the backlog and other trouble, in the corner
     page: int = 0  # counts up while a prompt stands, to turn text that does not fit
+    cursor: bool = False  # the last character of `value` is being chosen

@@ -35,7 +35,7 @@ class Place:
     exits: tuple[Exit, ...] = ("skip-point", "skip-item")
 
     def number(
-        self, series: str, text: Text, unit: str, start: float, step: float, low: float, high: float
+        self, series: str, text: Text, unit: str, start: float | None, step: float, low: float, high: float
     ) -> Number:
         """A prompt to key in this place's reading."""
         about = self.about | {"series": series, "unit": unit}

@@ -78,11 +78,18 @@ class Choice(Prompt):
 
 @dataclass(frozen=True, kw_only=True)
 class Number(Prompt):
+    """OK alone takes `start`, shown to the decimals of `step`. With None, a value must be entered."""
+
     unit: str
-    start: float
+    start: float | None
     step: float
     low: float
     high: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Name(Prompt):
+    """A serial or sample number, as text. It may be left empty."""
 
 
 @dataclass(frozen=True, kw_only=True)

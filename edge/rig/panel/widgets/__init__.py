@@ -7,9 +7,10 @@ from edge.rig.equipment.shapes import SensorName
 from edge.rig.panel.widgets.base import MonitorWidget, Widget
 from edge.rig.panel.widgets.capture import CaptureWidget
 from edge.rig.panel.widgets.choice import ChoiceWidget
+from edge.rig.panel.widgets.entry import NameWidget
 from edge.rig.panel.widgets.number import NumberWidget
 from edge.rig.panel.widgets.peak import PeakWidget
-from edge.rig.session.prompts import Capture, Choice, Monitor, Number, Peak, Prompt
+from edge.rig.session.prompts import Capture, Choice, Monitor, Name, Number, Peak, Prompt
 from sync.i18n import Text
 
 
@@ -21,6 +22,8 @@ def widget_for(
         return ChoiceWidget(prompt)
     if isinstance(prompt, Number):
         return NumberWidget(prompt)
+    if isinstance(prompt, Name):
+        return NameWidget(prompt)
     if isinstance(prompt, Peak):
         return PeakWidget(prompt, channels[prompt.sensor], now)
     if isinstance(prompt, Capture):

@@ -33,6 +33,10 @@ class Widget:
         """The answer, if the passing of time gives one."""
         return None
 
+    def step_back(self) -> bool:
+        """True if the widget has a use of its own for Back."""
+        return False
+
     def pause(self) -> None:
         """A menu has opened over this widget."""
 
