@@ -19,6 +19,7 @@ from edge.rig.panel.widgets.choice import ChoiceWidget
 from edge.rig.scripts.shapes import (
     Task,
 )
+from edge.rig.session.entries import Moment
 from edge.rig.session.prompts import Capture, Choice, Monitor, Peak, Prompt, Script
 from edge.rig.session.replay import Session
 from edge.rig.session.saved_session import SavedSession
@@ -171,7 +172,7 @@ class Controller:
 
     def _resume(self) -> None:
         try:
-            work = SavedSession.resume(self._run, self.files)
+            work = SavedSession.resume(self._run, self.files, self._moment)
         except ValueError as error:
             log.error("%s", error)
             self._ask(dialogs.unreadable)
@@ -198,6 +199,10 @@ class Controller:
             and not self._overlay
         )
 
+    def _moment(self) -> Moment:
+        time, trusted = self._wall()
+        return Moment(self._now, timestamp(time), trusted)
+
     def _today(self) -> date:
         return self._wall()[0].astimezone().date()
 
@@ -207,7 +212,7 @@ class Controller:
         self._ask(lambda: self.menu.script(self._today, start))
 
     def _ask(self, script: Callable[[], Script[Any]]) -> None:
-        self._enter(Session(script, {}, self._run))
+        self._enter(Session(script, {}, self._run, self._moment))
 
     def _enter(self, session: Session) -> None:
         self.session = session
@@ -238,7 +243,7 @@ class Controller:
             self.sounds.append("captured")
             if prompt.about["series"] == "zero":
                 self._unzeroed.discard(prompt.sensor)
-        self.session.answer(given.value, self._now, timestamp(self._wall()[0]), given.evidence)
+        self.session.answer(given.value, given.evidence)
         self._enter(self.session)
 
     def _begin(self, task: MenuChoice) -> None:
@@ -250,7 +255,7 @@ class Controller:
             self._preferences.switch_language()
             self._go_home("language")
         else:
-            self._enter(SavedSession.begin(task, self._store, self._run, self.files))
+            self._enter(SavedSession.begin(task, self._store, self._run, self.files, self._moment))
 
     def _finish(self, work: SavedSession) -> None:
         self._unsaved = None

@@ -18,6 +18,8 @@ _ = Catalogue("panel")
 NOTHING = Text.of("")
 # The ways out of a prompt, other than answering it.
 Exit = Literal["again", "stale", "resumed", "skip", "skip-point", "skip-item"]
+# What became of a timed reading: it is left out, and for "redo" another is wanted at once.
+Struck = Literal["out", "redo"]
 
 
 class Interruption(Exception):
@@ -29,7 +31,14 @@ class Again(Interruption):
 
 
 class Resumed(Again):
-    """The rig was off in between, so zeros and elapsed times are unknown."""
+    """The rig was off in between, so zeros and elapsed times are unknown.
+
+    It carries the moment of resuming, as an Answer does. One from a file of format 1 has none.
+    """
+
+    def __init__(self, at: float | None = None, wall: float | None = None, trusted: bool = False) -> None:
+        super().__init__()
+        self.at, self.wall, self.trusted = at, wall, trusted
 
 
 class SkipQuestion(Interruption):
@@ -62,6 +71,7 @@ class Prompt:
     _keyword_only: KW_ONLY
     about: Evidence = field(default_factory=Evidence)  # which reading this is; such answers become evidence
     exits: tuple[Exit, ...] = ()  # the INTERRUPTIONS that the script can take here
+    timed: bool = False  # the reading belongs to its moment, so it can be struck out but not replaced
 
 
 class Option(NamedTuple):
@@ -119,6 +129,9 @@ class Answer(NamedTuple):
     number: int  # its place among all of the session's answers, the discarded ones too
     at: float  # monotonic seconds
     evidence: Evidence
+    wall: float = 0.0  # seconds since 1970
+    trusted: bool = False  # whether a time service kept `wall`
+    struck: Struck | None = None
 
 
 Result = TypeVar("Result")

@@ -12,8 +12,9 @@ from edge.rig.scripts.shapes import (
     Task,
     TaskName,
 )
+from edge.rig.session.entries import Moment, Progress
 from edge.rig.session.prompts import Script
-from edge.rig.session.replay import Progress, Session
+from edge.rig.session.replay import Session
 from edge.rig.session.state_files import StateFiles
 from edge.store import Store, bodies
 from sync.domain.record import Record, Source
@@ -21,7 +22,7 @@ from sync.i18n import Catalogue
 
 _ = Catalogue("panel")
 
-SESSION_FORMAT = 1
+SESSION_FORMAT = 2
 _SCRIPTS: dict[TaskName, Callable[[Any], Script[Finished | None]]] = {
     "calibrate": calibration.calibrate,
     "adjust": adjustments.adjust,
@@ -41,14 +42,16 @@ class SessionState(Progress):
 class SavedSession(Session):
     """A session that outlives a power cut, unlike those of the menus."""
 
-    def __init__(self, state: SessionState, run: str, files: StateFiles) -> None:
+    def __init__(self, state: SessionState, run: str, files: StateFiles, now: Callable[[], Moment]) -> None:
         self.state = state
         self.context = state["context"]
         self._files = files
-        super().__init__(lambda: _SCRIPTS[state["task"]](self.context), state, run)
+        super().__init__(lambda: _SCRIPTS[state["task"]](self.context), state, run, now)
 
     @classmethod
-    def begin(cls, task: Task, store: Store, run: str, files: StateFiles) -> "SavedSession":
+    def begin(
+        cls, task: Task, store: Store, run: str, files: StateFiles, now: Callable[[], Moment]
+    ) -> "SavedSession":
         """A new session of this task."""
         # The record's id is chosen now, so that saving twice across a power cut stores it once.
         state: SessionState = {
@@ -58,16 +61,18 @@ class SavedSession(Session):
             "task": task.name,
             "context": task.context,
         }
-        return cls(state, run, files)
+        return cls(state, run, files, now)
 
     @classmethod
-    def resume(cls, run: str, files: StateFiles) -> "SavedSession | None":
+    def resume(cls, run: str, files: StateFiles, now: Callable[[], Moment]) -> "SavedSession | None":
         """Raises ValueError, having put the file aside, if it cannot be continued."""
         try:
             state = cast(SessionState | None, files.load("session"))
+            if state is not None and state["format"] == 1:  # it lacks only keys that have defaults
+                state["format"] = SESSION_FORMAT
             if state is not None and state["format"] != SESSION_FORMAT:
                 raise ValueError(_("format {number} is newer than this calrig's", number=state["format"]))
-            return cls(state, run, files) if state else None
+            return cls(state, run, files, now) if state else None
         except Exception as error:  # whatever is wrong with it, the rig must start
             files.put_aside("session", "unreadable")
             cause = error if isinstance(error, ValueError) else repr(error)
