@@ -28,6 +28,7 @@ _PAUSE = 0.5  # seconds between polls after which what we knew is out of date
 _MISSING_AFTER = 1.0
 _UNREADABLE_AFTER = 5.0
 _STUCK_FRAMES = 3
+_OVERLOADED_FRAMES = 3  # fewer in a row are spikes
 _ALL_ONES = 0xFFFFFF
 
 
@@ -54,7 +55,7 @@ class Converter(ABC):
         self._frame_times: deque[float] = deque(maxlen=5)
         self._fault: str | None = None
         self._answered_at = self._believed_at = -inf
-        self._stuck_frames = 0
+        self._stuck_frames = self._overloaded_frames = 0
 
     @abstractmethod
     def _data_high(self) -> bool: ...
@@ -124,8 +125,11 @@ class Converter(ABC):
         counts = bits - (1 << 24) if bits >> 23 else bits
         value = counts * 1000 / (self._gain << 24)  # full scale is ±0.5 / gain of the excitation
         overloaded = bits in (0x7FFFFF, 0x800000) or abs(value) > self._limit
-        self._fault = "overload" if overloaded else None
-        return value
+        if not overloaded and self._overloaded_frames < _OVERLOADED_FRAMES:
+            self.rejected += self._overloaded_frames
+        self._overloaded_frames = self._overloaded_frames + 1 if overloaded else 0
+        self._fault = "overload" if self._overloaded_frames >= _OVERLOADED_FRAMES else None
+        return None if overloaded else value
 
     def _frame(self) -> int | None:
         """Clock one frame out and leave the chip in step; None if the frame is unsound."""

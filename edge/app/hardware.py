@@ -181,6 +181,7 @@ def _channels(
         ("temperature", temperature, probe.enabled),
         ("mass", mass, balance.port),
     )
+    raw_band = gauge.steady_within if gauge.port else cell.band * cell.rated_output / cell.capacity
     for name, attach, fitted in sensors:
         if not fitted:
             continue
@@ -193,5 +194,5 @@ def _channels(
                 _("the configuration of the {name} sensor: {error}", name=name, error=error)
             ) from None
         stack.callback(getattr(driver, "close", lambda: None))
-        channels[name] = Channel(name, driver)
+        channels[name] = Channel(name, driver, raw_band if name == "force" else None)
     return channels

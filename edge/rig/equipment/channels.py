@@ -2,10 +2,12 @@
 
 from collections import deque
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from math import inf
+from typing import Protocol
 
 from edge.core.statistics import mean, standard_deviation
 from edge.rig.equipment.shapes import SensorName
+from edge.rig.equipment.spikes import Sample, SpikeFilter
 from sensors.faults import SensorFault
 from sensors.instruments import Reading
 from sync.domain.record import Evidence
@@ -19,15 +21,13 @@ class Driver(Protocol):
     def poll(self) -> float | Reading | None: ...
 
 
-class Sample(NamedTuple):
-    at: float
-    raw: float
-    stable: bool  # in the instrument's own view
-
-
 class Channel:
-    def __init__(self, name: SensorName, driver: Driver) -> None:
+    """With `raw_band`, a steady reading's band in the driver's unit, spikes never reach `samples`."""
+
+    def __init__(self, name: SensorName, driver: Driver, raw_band: float | None = None) -> None:
         self.driver = driver
+        self._filter = SpikeFilter(raw_band) if raw_band else None
+        self._heard_at = -inf
         self.samples: deque[Sample] = deque(maxlen=200)
         self.fault: SensorFault | None = None
         # At 80 samples/s, ten readings would be over before a load had stopped swinging.
@@ -36,8 +36,13 @@ class Channel:
 
     @property
     def rejected(self) -> int:
-        """How many readings the driver has thrown away, if it counts them."""
-        return int(getattr(self.driver, "rejected", 0))
+        """How many readings have been thrown away, by the driver or as spikes."""
+        return int(getattr(self.driver, "rejected", 0)) + self.spikes
+
+    @property
+    def spikes(self) -> int:
+        """How many well-timed readings have been thrown away because their neighbours belied them."""
+        return self._filter.dropped if self._filter else 0
 
     def poll(self, now: float) -> None:
         """Take the driver's next sample or its fault, without waiting."""
@@ -45,14 +50,21 @@ class Channel:
             found = self.driver.poll()
         except SensorFault as fault:
             self.fault = fault
-            self.samples.clear()
+            self._forget()
             return
         self.fault = None
         if found is not None:
-            if self.samples and now - self.samples[-1].at > 2 * _STALE_AFTER:
-                self.samples.clear()
+            if now - self._heard_at > 2 * _STALE_AFTER:
+                self._forget()
+            self._heard_at = now
             value, stable = found if isinstance(found, Reading) else (found, True)
-            self.samples.append(Sample(now, value, stable))
+            sample = Sample(now, value, stable)
+            self.samples.extend(self._filter.passed(sample) if self._filter else [sample])
+
+    def _forget(self) -> None:
+        self.samples.clear()
+        if self._filter:
+            self._filter.reset()
 
     def latest(self, now: float) -> float | None:
         """The newest raw reading, unless it is stale."""
@@ -60,15 +72,20 @@ class Channel:
             return self.samples[-1].raw
         return None
 
+    def window(self, now: float) -> list[Sample]:
+        """The readings by which steadiness is judged at `now`, or none if they are too few or stale."""
+        samples = [sample for sample in self.samples if sample.at <= now]
+        if len(samples) < self._window or now - samples[-1].at > _STALE_AFTER:
+            return []
+        since = min(samples[-self._window].at, samples[-1].at - self._span)
+        return [sample for sample in samples if sample.at >= since] if samples[0].at <= since else []
+
     def settled(
         self, now: float, convert: Callable[[float], float], band: float
     ) -> tuple[float, Evidence] | None:
-        """The mean of the latest readings, with its evidence, if they are within `band` and level."""
-        if self.latest(now) is None or len(self.samples) < self._window:
-            return None
-        since = min(self.samples[-self._window].at, self.samples[-1].at - self._span)
-        window = [sample for sample in self.samples if sample.at >= since]
-        if self.samples[0].at > since or not all(sample.stable for sample in window):
+        """The mean of the readings up to `now`, with its evidence, if they are within `band` and level."""
+        window = self.window(now)
+        if not window or not all(sample.stable for sample in window):
             return None
         values = [convert(sample.raw) for sample in window]
         half = len(values) // 2

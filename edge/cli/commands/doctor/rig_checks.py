@@ -9,7 +9,7 @@ from edge.cli.commands.doctor.findings import Figures, Finding
 from edge.core import adjustment
 from edge.core.statistics import mean, standard_deviation
 from edge.rig.equipment import live, standards
-from edge.rig.equipment.channels import Channel, Sample
+from edge.rig.equipment.channels import Channel
 from edge.rig.equipment.inventory import Equipment
 from edge.rig.equipment.settings import Panel
 from edge.rig.equipment.shapes import Sensor, SensorName
@@ -55,7 +55,7 @@ def sensors(hardware: Hardware, equipment: Equipment) -> Iterator[Finding]:
 
 
 def _working(name: SensorName, channel: Channel, sensor: Sensor, expected_rate: int | None) -> Finding:
-    samples: list[Sample] = list(channel.samples)
+    samples = list(channel.samples)
     values = [adjustment.corrected(sensor["fit"], sample.raw) for sample in samples]
     value, noise, unit = mean(values), standard_deviation(values), live.QUANTITIES[name][2]
     rate = (len(samples) - 1) / (samples[-1].at - samples[0].at)
@@ -75,6 +75,8 @@ def _working(name: SensorName, channel: Channel, sensor: Sensor, expected_rate: 
         remedy = _(
             "too unsteady to capture: keep it still, and check the shield, the terminals and the supply"
         )
+    elif channel.spikes:
+        remedy = _("stray readings are being dropped: check the shield, the terminals and the supply")
     elif expected_rate and channel.rejected > len(samples) / 20:
         remedy = _("frames are being dropped: lighten the computer's load, or wire the HX711 to SPI")
     elif expected_rate and rate < expected_rate / 2:
