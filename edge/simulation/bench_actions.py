@@ -11,6 +11,7 @@ from edge.rig.panel.widgets.number import NumberWidget
 from edge.rig.scripts.readings import decimals_of
 from edge.rig.service import Service
 from edge.rig.session.prompts import Capture, Prompt
+from edge.simulation import specimens
 from sensors.sim.bench import Bench
 from sync.i18n import Catalogue, Text
 
@@ -30,6 +31,8 @@ class BenchActions:
     def __init__(self, service: Service, bench: Bench) -> None:
         self.service = service
         self.bench = bench
+        self._started = service.clock.monotonic()
+        self._pot = 0.0  # N
 
     @property
     def prompt(self) -> Prompt:
@@ -113,7 +116,10 @@ class BenchActions:
         """Bring the sensor that is being asked for to `value`, in the prompt's unit."""
         prompt = self.prompt
         assert isinstance(prompt, Capture)
-        if prompt.sensor == "force":
+        if "area" in prompt.about:  # of a needle, so this is a specimen's reading
+            self.stand_pot(prompt.about["point"])
+            self.bear_on_pot(value)
+        elif prompt.sensor == "force":
             newtons = value * (1000 if prompt.unit == "kN" else 1)
             by_hand = prompt.about.get("series") == "reference"
             self.bench.load(newtons, resting=0.0 if by_hand else newtons)
@@ -121,6 +127,16 @@ class BenchActions:
             self.bench.place(_VESSEL + value)
         else:
             self.bench.water(value)
+
+    def stand_pot(self, number: int | None) -> None:
+        """Stand this specimen's pot on the load cell, or with None leave the cell empty."""
+        hours = (self.service.clock.monotonic() - self._started) / 3600
+        self._pot = 0.0 if number is None else specimens.pot_weight(number, hours)
+        self.bear_on_pot(0)
+
+    def bear_on_pot(self, newtons: float) -> None:
+        """Press by hand on whatever stands on the load cell."""
+        self.bench.load(self._pot + newtons, resting=self._pot)
 
     def empty_vessel(self) -> None:
         """Leave the empty vessel on the balance."""
@@ -144,13 +160,14 @@ class BenchActions:
             self.tap("ok")
             self.wait(_PATIENCE, lambda: controller.widget is not widget or bool(channel.fault))
 
-    def penetrate(self, peak: float) -> None:
-        """Press the needle in up to `peak` newtons, withdraw it, and press OK."""
-        for tenth in range(1, 11):
-            self.bench.load(peak * tenth / 10)
-            self.wait(0.2)
-        self.wait(3)
-        self.bench.load(0)
+    def penetrate(self, peak: float, seconds: float = specimens.PUSH_SECONDS) -> None:
+        """Press the needle in until it meets `peak` newtons, withdraw it, and press OK."""
+        clock = self.service.clock
+        started = clock.monotonic()
+        while clock.monotonic() - started < seconds + specimens.WITHDRAWN_AFTER:
+            self.bear_on_pot(specimens.needle_force(peak, clock.monotonic() - started, seconds))
+            self.wait(0.02)
+        self.bear_on_pot(0)
         self.wait(0.5)
         self.tap("ok")
 

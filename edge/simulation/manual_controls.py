@@ -3,7 +3,8 @@
 import random
 from collections import deque
 
-from edge.rig.session.prompts import Capture
+from edge.rig.session.prompts import Capture, Peak
+from edge.simulation import specimens
 from edge.simulation.bench_actions import BenchActions
 from sync.i18n import Catalogue
 
@@ -29,6 +30,7 @@ class ManualControls:
         self._pressed_at = self._free_at = self._release_at = self._turned_at = 0.0
         self._amount = 0.0
         self._water = 20.0
+        self._push: tuple[float, float] | None = None  # its peak, and when it began
         hands.empty_vessel()
 
     def send(self, action: str, repeating: bool = False) -> None:
@@ -44,6 +46,7 @@ class ManualControls:
         """Carry out the next action that is due."""
         bench, clock = self._hands.bench, self._hands.service.clock
         now = clock.monotonic()
+        self._go_on_pushing(now)
         # However the loop stalls, the rig must see each press, and then the button at rest.
         seen, self._turned_at = self._turned_at, now
         if self._held:
@@ -68,11 +71,19 @@ class ManualControls:
             elif action != "release":
                 self._move(action)
 
+    def _go_on_pushing(self, now: float) -> None:
+        if self._push:
+            peak, began = self._push
+            self._hands.bear_on_pot(specimens.needle_force(peak, now - began))
+            if now - began > specimens.PUSH_SECONDS + specimens.WITHDRAWN_AFTER:
+                self._push = None
+
     def _move(self, action: str) -> None:
         prompt, bench = self._hands.prompt, self._hands.bench
+        self._push = None
         if action == "unload":
             self._amount = 0.0
-            bench.load(0)
+            self._hands.stand_pot(None)
             self._hands.empty_vessel()
         elif not isinstance(prompt, Capture):
             self._amount += {"load": 10, "more": 0.1, "less": -0.1}[action]
@@ -80,6 +91,8 @@ class ManualControls:
         elif action != "load":
             self._amount += 0.1 if action == "more" else -0.1
             self._hands.offer(self._amount)
+        elif isinstance(prompt, Peak):
+            self._push = (prompt.expected or 0.0, self._hands.service.clock.monotonic())
         elif prompt.expected is not None:
             off = 0 if prompt.unit == "mV/V" else self._random.gauss(_INSTRUMENT_ERROR, _INSTRUMENT_ERROR / 5)
             self._amount = prompt.expected * (1 - off)

@@ -25,7 +25,7 @@ from sync.i18n import Catalogue, Text
 
 _ = Catalogue("simulation")
 
-_LEAD = 6  # seconds from choosing a specimen to its peak
+_LEAD = 12  # seconds from choosing a specimen to its peak
 _BATH = 25.0  # °C
 
 
@@ -86,6 +86,8 @@ class ScriptedOperator:
             raise Failure(_("the session met a software fault; please report it"))
         if "finish" in keys:
             self._next_specimen(prompt.id.rpartition("/")[0])
+        elif "end" in keys:
+            self._hands.choose("end")
         elif "keep" in keys:
             self._hands.choose("keep")
         elif keys[0] in ("redo", "stop", "drop", "ok") or prompt.id == "home":

@@ -70,6 +70,10 @@ class Evidence(TypedDict, total=False):
     rejected: int
     peak_age: float
     doubtful: bool
+    area: float
+    push_seconds: float
+    trace: list[float | None]
+    trace_step: float
 
 
 class StudyTaken(TypedDict):

@@ -9,6 +9,7 @@ from markupsafe import Markup
 from sync.domain.results import Row
 from sync.domain.worksheet import Point
 from sync.lab.released import threshold_of
+from sync.lab.web.traces import Trace
 
 _WIDTH, _HEIGHT = 520, 250
 _LEFT, _RIGHT, _TOP, _BOTTOM = 56, 16, 24, 40
@@ -130,6 +131,18 @@ def resistance(specimens: Sequence[Point], row: Row, x_title: str, y_title: str)
             plot.point(x, y, 0, f"series{number}", f"{x:g} min: {y:.3f} MPa")
     for number, time in enumerate(row.get("times", ())):
         plot.line([(time, 0), (time, threshold)], f"drop series{number}")
+    return plot.svg(x_title, y_title)
+
+
+def pushes(traces: Sequence[Trace], x_title: str, y_title: str) -> Markup:
+    """Force against time for each of a specimen's penetrations, with its highest force marked."""
+    every = [point for trace in traces for point in trace.points]
+    plot = _Plot([0, *(x for x, _ in every)], [0, *(y for _, y in every)])
+    for index, trace in enumerate(traces):
+        style = "faint" if trace.redone else f"series{index % _COLOURS}"
+        plot.line(trace.points, f"drop {style}" if trace.redone else style)
+        x, y = max(trace.points, key=lambda point: point[1])
+        plot.point(x, y, 0, style, f"{trace.repeat}: {y:.2f} N")
     return plot.svg(x_title, y_title)
 
 

@@ -14,6 +14,7 @@ from sync.i18n import Catalogue, Text, said
 from sync.lab.documents.results import meaning
 from sync.lab.web import plots
 from sync.lab.web.context import language
+from sync.lab.web.traces import traces_of
 
 _ = Catalogue("lab")
 
@@ -43,6 +44,7 @@ class Section(NamedTuple):
     meanings: list[Text]
     plot: Markup | None
     readings: list[Readings]
+    pushes: dict[int, Markup]  # a plot for each specimen
 
 
 def sections_of(record: Record) -> list[Section]:
@@ -67,6 +69,7 @@ def sections_of(record: Record) -> list[Section]:
             meanings=[meaning(item["kind"], reverse) for reverse in reversals],
             plot=_PLOTS[kind.layout](item, shown, points),
             readings=_readings(record, item, points),
+            pushes=_plot_pushes(record, item),
         )
         found.append(section)
     return found
@@ -96,6 +99,12 @@ def _strengths(point: Point) -> list[float]:
 def _plot_curves(item: ItemDefinition, rows: list[Row], points: list[Point]) -> Markup:
     x_title = axis_title(_("Time since water was added"), item["unit"])
     return plots.resistance(points, rows[0], x_title, axis_title(_("Resistance"), "MPa"))
+
+
+def _plot_pushes(record: Record, item: ItemDefinition) -> dict[int, Markup]:
+    titles = axis_title(_("Time"), "s"), axis_title(_("Force"), "N")
+    specimens = traces_of(record["evidence"], item["name"])
+    return {number: plots.pushes(traces, *titles) for number, traces in specimens.items()}
 
 
 _PLOTS: dict[Layout, Callable[[ItemDefinition, list[Row], list[Point]], Markup | None]] = {
