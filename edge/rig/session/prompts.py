@@ -116,7 +116,9 @@ class Capture(Prompt):
 
 @dataclass(frozen=True, kw_only=True)
 class Peak(Capture):
-    """The highest reading before OK."""
+    """The highest force before OK, of a needle whose area is in `about`."""
+
+    watered_at: float = 0.0  # monotonic seconds
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -23,7 +23,9 @@ def traces_of(evidence: Sequence[Evidence], item: str) -> dict[int, list[Trace]]
     traced = [reading for reading in evidence if reading.get("item") == item and "trace" in reading]
     for reading in traced[:_MOST_TRACES]:
         forces, step, specimen = reading["trace"], reading.get("trace_step"), reading.get("point")
-        if not (isinstance(forces, list) and isinstance(specimen, int) and _is_figure(step) and step >= 0.001):
+        if not (
+            isinstance(forces, list) and isinstance(specimen, int) and _is_figure(step) and step >= 0.001
+        ):
             continue
         points = [
             (index * step, round(force, 3))

@@ -1,52 +1,25 @@
-"""The setting test: two specimens, each penetrated on its own schedule over hours."""
+"""The setting test: specimens, each penetrated on its own schedule over hours."""
 
-from contextlib import suppress
-from dataclasses import dataclass, field
-
-from edge.core.conformity import at_least
 from edge.core.errors import InputError
-from edge.core.kinds.setting import END_MPA, SET_MPA
-from edge.rig.equipment.shapes import Sensors
+from edge.rig.scripts.kinds.hardening import MORTAR
+from edge.rig.scripts.kinds.penetration import EXITS, penetrate
+from edge.rig.scripts.kinds.specimen import LONGEST_MINUTES, Specimen
 from edge.rig.scripts.kinds.steps import Attempt, ItemSteps, Review, Sensed, StandardKey
-from edge.rig.scripts.readings import UNLOAD, Expectation, Place, TakenReading, Zeros, checked, scale_of
-from edge.rig.session.prompts import Again, Choice, Exit, Number, Option, Resumed, Script, SkipItem
+from edge.rig.session.prompts import NOTHING, Again, Choice, Number, Option, Resumed, Script, SkipItem
 from sync.domain.worksheet import ItemDefinition, Point
 from sync.i18n import Catalogue, Text
 
 _ = Catalogue("panel")
 
-_FIRST_AFTER = 120  # minutes from moulding
-_SLOW, _FAST = 30, 15  # minutes between readings
-_FAST_FROM_MPA = 0.3
-_LONGEST = 100_000  # minutes
-_EXITS: tuple[Exit, ...] = ("resumed", "skip-item")
+_SO_FAR = Option("so-far", _("Readings so far"))
 _FINISH = Option("finish", _("End the test"))
-
-
-@dataclass
-class Specimen:
-    """One specimen's penetrations so far."""
-
-    area: float
-    minutes: list[float] = field(default_factory=list)
-    forces: list[TakenReading] = field(default_factory=list)
-    clock_answers: list[int] = field(default_factory=list)
-    watered_at: float = 0.0  # monotonic seconds
-    first_due: float | None = None  # minutes since water
-
-    def reached(self, megapascals: float) -> bool:
-        """Whether any penetration has met this resistance."""
-        return any(at_least(force.value, megapascals * self.area) for force in self.forces)
-
-    def due(self) -> float:
-        """When the next penetration is due, in monotonic seconds."""
-        minutes = self.first_due or 0
-        if self.minutes:
-            minutes = self.minutes[-1] + (_FAST if self.reached(_FAST_FROM_MPA) else _SLOW)
-        return self.watered_at + 60 * minutes
+_GO_ON = Option("go-on", _("Go on testing"))
+_END = Option("end", _("Yes, end it"))
 
 
 class SettingSteps(ItemSteps):
+    method = MORTAR
+
     @staticmethod
     def sensed(item: ItemDefinition) -> Sensed:
         return Sensed("force")
@@ -60,99 +33,106 @@ class SettingSteps(ItemSteps):
             )
 
     def working_point(self, point: Point, key: StandardKey) -> tuple[float, float]:
-        return SET_MPA * self.with_settings(point)["area"], 1.0
+        return self.method.set_mpa * self.with_settings(point)["area"], 1.0
 
     def measure(self, review: Review) -> Script[None]:
-        specimens = [Specimen(self.with_settings(point)["area"]) for point in self.planned["points"]]
-        with suppress(SkipItem):
-            yield from _follow(self.item, specimens, self.sensors, open_ended=self.fixed)
+        specimens = [
+            Specimen(number, self.with_settings(point)["area"], self.method)
+            for number, point in enumerate(self.planned["points"], 1)
+        ]
+        yield from self._follow(specimens)
         points, answers = [], []
         for point, specimen in zip(self.planned["points"], specimens, strict=True):
-            answers += specimen.clock_answers
-            answers += [answer for force in specimen.forces for answer in force.answers]
-            if specimen.forces:
-                forces = [force.value for force in specimen.forces]
-                points.append(point | {"minutes": specimen.minutes, "force": forces})
+            taken = specimen.penetrations
+            answers += specimen.clock_answers + [answer for each in taken for answer in each.answers]
+            if taken:
+                minutes: list[float] = [each.minute for each in taken]
+                points.append(point | {"minutes": minutes, "force": [each.force for each in taken]})
         if points:
             title = Text.of(self.item["label"])
             yield from review(Attempt(self.item["name"], title, points, answers, can_redo=False))
 
+    def _follow(self, specimens: list[Specimen]) -> Script[None]:
+        """Fills in `specimens`. A worksheet's test goes on past the last threshold until it is ended."""
+        ending = False
+        while going := [each for each in specimens if self.fixed or not each.reached(self.method.end_mpa)]:
+            try:
+                if not ending:
+                    ending = yield from self._take_turn(specimens, going)
+                elif (yield self._whether_to_end(specimens)).value == _END.key:
+                    return
+                else:
+                    ending = False
+            except Resumed as restart:
+                ending = False
+                for specimen in specimens:
+                    specimen.resume(restart)
+            except Again:
+                continue
+            except SkipItem:
+                ending = True
 
-def _follow(
-    item: ItemDefinition, specimens: list[Specimen], sensors: Sensors, open_ended: bool
-) -> Script[None]:
-    """Fills in `specimens`. An `open_ended` test goes on past 0.7 MPa until the operator ends it."""
-    zeros = Zeros(UNLOAD, 0.5)
-    clock_known = False
-    while True:
-        try:
-            if not clock_known:
-                yield from _set_clocks(item, specimens)
-                clock_known = True
-            going = [each for each in specimens if open_ended or not each.reached(END_MPA)]
-            if not going:
-                return
-            options = [
-                Option(str(number), _("No. {number}", number=number), each.due())
-                for number, each in enumerate(specimens, 1)
-                if any(each is other for other in going)
-            ]
-            options.sort(key=lambda option: option.due or 0)
-            title = _("Next penetration")
-            answer = yield Choice(f"{item['name']}/next", title, options=[*options, _FINISH], exits=_EXITS)
-            chosen = answer.value
-            if chosen == "finish":
-                return
-            yield from _penetrate(item, int(chosen), specimens[int(chosen) - 1], sensors, zeros)
-        except Resumed:
-            clock_known = False
-        except Again:
-            continue
+    def _take_turn(self, specimens: list[Specimen], going: list[Specimen]) -> Script[bool]:
+        """Does what the operator chooses next, and gives True if that is to end the test."""
+        name = self.item["name"]
+        for specimen in specimens:
+            if not specimen.timed:
+                specimen.set_clock((yield self._clock(specimen)))
+        options = [
+            Option(str(each.number), _("No. {number}", number=each.number), each.due())
+            for each in sorted(going, key=Specimen.due)
+        ]
+        lines = _readings(specimens)
+        others = [_SO_FAR, _FINISH] if lines else [_FINISH]
+        latest = lines[0] if lines else NOTHING
+        answer = yield Choice(
+            f"{name}/next", _("Next penetration"), latest, options=options + others, exits=EXITS
+        )
+        for specimen in specimens:
+            specimen.note_time(answer)
+        if answer.value == _SO_FAR.key:
+            listed = [Option(str(index), line) for index, line in enumerate(lines)]
+            yield Choice(f"{name}/so-far", _SO_FAR.label, options=listed or [_GO_ON], exits=EXITS)
+        elif answer.value != _FINISH.key:
+            yield from penetrate(name, specimens[int(answer.value) - 1], specimens, self.sensors)
+        return bool(answer.value == _FINISH.key)
 
-
-def _set_clocks(item: ItemDefinition, specimens: list[Specimen]) -> Script[None]:
-    """Asked again after a power cut, because a Pi cannot tell how long it was off."""
-    for number, specimen in enumerate(specimens, 1):
-        least = specimen.minutes[-1] if specimen.minutes else 0
-        answer = yield Number(
-            f"{item['name']}/{number}/clock",
+    def _clock(self, specimen: Specimen) -> Number:
+        """It offers no value, because any that the rig knows is out of date."""
+        name, number = self.item["name"], specimen.number
+        return Number(
+            f"{name}/{number}/clock",
             _("Specimen {number}", number=number),
             _("Minutes since water was added, as of now"),
-            about={"item": item["name"], "point": number, "series": "clock", "unit": "min"},
-            exits=_EXITS,
+            about={"item": name, "point": number, "series": "clock", "unit": "min"},
+            exits=EXITS,
             unit="min",
-            start=least,
+            start=None,
             step=1,
-            low=least,
-            high=_LONGEST,
+            low=specimen.tried_in or 0,
+            high=LONGEST_MINUTES,
         )
-        specimen.clock_answers.append(answer.number)
-        specimen.watered_at = answer.at - 60 * answer.value
-        if specimen.first_due is None:  # it has just been moulded, unless that time is already past
-            specimen.first_due = answer.value + (_FIRST_AFTER if answer.value < _FIRST_AFTER else 0)
+
+    def _whether_to_end(self, specimens: list[Specimen]) -> Choice:
+        threshold = self.method.set_mpa
+        short = [each.number for each in specimens if not each.reached(threshold)]
+        text = _("No more readings can be added")
+        if short:
+            text = _(
+                "No. {number} is under {threshold:g} MPa: no result", number=short[0], threshold=threshold
+            )
+        id = f"{self.item['name']}/end"
+        return Choice(id, _("End the test?"), text, options=[_GO_ON, _END], exits=("resumed",))
 
 
-def _penetrate(
-    item: ItemDefinition, number: int, specimen: Specimen, sensors: Sensors, zeros: Zeros
-) -> Script[None]:
-    repeat = len(specimen.forces) + 1
-    title = _("No. {number}, reading {repeat}", number=number, repeat=repeat)
-    place = Place(title, {"item": item["name"], "point": number, "repeat": repeat}, _EXITS)
-    if "force" in sensors:
-        scale = scale_of(sensors, "force", "N", 2)
-        text = _("Needle 25 mm deep in 10 s, then OK")
-        prompt = place.capture(
-            "force", text, scale, 1.3 * specimen.forces[-1].value if repeat > 1 else 4, peak=True
-        )
-        force = yield from zeros.reading(place, scale, prompt, Expectation(least=2 * scale.band))
-        force = force._replace(value=max(0.0, force.value))
-    else:
-        text = _("Penetrate now; key in the peak")
-        start = specimen.forces[-1].value if repeat > 1 else 0
-        force = yield from checked(place.number("force", text, "N", start, 0.1, 0, 1000), Expectation())
-    minutes = round((force.at - specimen.watered_at) / 60)
-    if specimen.minutes and minutes <= specimen.minutes[-1]:
-        specimen.minutes.pop()  # twice in one minute is a second try
-        specimen.forces.pop()
-    specimen.minutes.append(minutes)
-    specimen.forces.append(force)
+def _readings(specimens: list[Specimen]) -> list[Text]:
+    """A line for each penetration, the latest first."""
+    taken = [
+        (penetration.answers[-1], specimen.number, point)
+        for specimen in specimens
+        for penetration, point in zip(specimen.penetrations, specimen.curve(), strict=True)
+    ]
+    return [
+        Text.of(f"{number}: {minute} min {resistance:.2f} MPa")
+        for _answer, number, (minute, resistance) in sorted(taken, reverse=True)
+    ]

@@ -1,0 +1,136 @@
+"""One penetration: a zero with the pot on, a push, and a query if either looks wrong."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from edge.rig.equipment.shapes import Sensors
+from edge.rig.scripts.kinds.hardening import Method, outlook
+from edge.rig.scripts.kinds.specimen import Penetration, Specimen, Weighing
+from edge.rig.scripts.readings import Place, Scale, scale_of
+from edge.rig.session.prompts import REDO, Answer, Choice, Exit, Option, Peak, Prompt, Script
+from sync.domain.record import Evidence
+from sync.i18n import Catalogue, Text
+
+_ = Catalogue("panel")
+
+EXITS: tuple[Exit, ...] = ("resumed", "skip-item")
+_KEEP = Option("keep", _("Keep it"))
+_POT_WANDERS, _POT_DRIES = 0.3, 0.05  # N, and N an hour
+_GRAMS_PER_NEWTON = 102
+_QUICKEST, _SLOWEST = 0.6, 1.5  # of the method's time for a push
+_JOLT = 0.3  # of the peak, within one step of the trace
+_LEAST_JOLT = 2.0  # N, which is beyond a hand's tremor
+
+
+def penetrate(item: str, specimen: Specimen, fellows: Sequence[Specimen], sensors: Sensors) -> Script[None]:
+    """Adds a penetration to `specimen`. A redo starts from the zero, which may be what was wrong."""
+    title = _("No. {number}, reading {repeat}", number=specimen.number, repeat=specimen.repeat)
+    about: Evidence = {"item": item, "point": specimen.number, "repeat": specimen.repeat}
+    place = Place(title, about | {"area": specimen.area}, EXITS)
+    while True:
+        zeros: list[Answer] = []
+        least = 0.0
+        prompt: Prompt
+        if "force" in sensors:
+            scale = scale_of(sensors, "force", "N", 2)
+            zeros = [(yield from _zero(place, scale, specimen, fellows))]
+            prompt, least = _push(place, scale, specimen, zeros[0]), 2 * scale.band
+        else:
+            keyed = place.number("force", _("Penetrate now; key in the peak"), "N", 0, 0.1, 0, 1000)
+            prompt = replace(keyed, start=None, timed=True)
+        answer = yield prompt
+        minute = round(specimen.minutes_at(answer.at - answer.evidence.get("peak_age", 0)))
+        doubt = _doubt_of_push(answer, least, specimen.method) or _doubt_of_curve(answer, minute, specimen)
+        if answer.struck or (yield from _stands(prompt, doubt)):
+            break
+    numbers = [each.number for each in (*zeros, answer)]
+    specimen.add(Penetration(minute, max(0.0, answer.value), numbers), answer)
+    for zero in zeros:
+        if not answer.struck:
+            specimen.pot = Weighing(minute, zero.value)
+
+
+def _zero(place: Place, scale: Scale, specimen: Specimen, fellows: Sequence[Specimen]) -> Script[Answer]:
+    prompt = place.capture(
+        "zero", _("Pot {number} on, needle clear, then OK", number=specimen.number), scale, 0.0
+    )
+    while True:
+        answer = yield prompt
+        if (yield from _stands(prompt, _doubt_of_pot(answer, scale.band, specimen, fellows))):
+            return answer
+
+
+def _push(place: Place, scale: Scale, specimen: Specimen, zero: Answer) -> Peak:
+    method = specimen.method
+    text = _("{depth} mm deep in {seconds} s", depth=method.depth_mm, seconds=method.push_seconds)
+    likely = outlook(method, specimen.curve(), specimen.minutes_at(zero.at)).likely
+    prompt = place.capture("force", text, scale, max(likely, method.set_mpa / 4) * specimen.area, peak=True)
+    assert isinstance(prompt, Peak)
+    return replace(
+        prompt,
+        convert=lambda raw: scale.convert(raw) - zero.value,
+        exits=("again", *EXITS),
+        timed=True,
+        watered_at=specimen.watered_at,
+    )
+
+
+def _stands(prompt: Prompt, doubt: Text | None) -> Script[bool]:
+    if doubt is None:
+        return True
+    answer = yield Choice(prompt.id + "?", prompt.title, doubt, options=[REDO, _KEEP], exits=prompt.exits)
+    return bool(answer.value == "keep")
+
+
+def _doubt_of_pot(zero: Answer, band: float, specimen: Specimen, fellows: Sequence[Specimen]) -> Text | None:
+    """A pot is known by its weight at its last penetration, less a little water."""
+    own, tolerance = specimen.pot, band
+    if own:
+        hours = max(0.0, specimen.minutes_at(zero.at) - own.minute) / 60
+        tolerance = max(_POT_WANDERS, 2 * band) + _POT_DRIES * hours
+        if abs(zero.value - own.newtons) <= tolerance:
+            return None
+    if zero.value < specimen.method.lightest_pot:
+        return _("Pot {number} does not seem to be on", number=specimen.number)
+    for other in fellows:
+        if other is not specimen and other.pot and abs(zero.value - other.pot.newtons) <= tolerance:
+            return _(
+                "This weighs as pot {other}. Is it pot {number}?", other=other.number, number=specimen.number
+            )
+    if own is None:
+        return None
+    grams = (zero.value - own.newtons) * _GRAMS_PER_NEWTON
+    return _("Pot {number} has changed by {grams:+.0f} g. Needle clear?", number=specimen.number, grams=grams)
+
+
+def _doubt_of_push(answer: Answer, least: float, method: Method) -> Text | None:
+    evidence = answer.evidence
+    if evidence.get("doubtful"):
+        return _("Readings were lost, so the peak may have been missed")
+    if answer.value <= least:
+        return _("No force was seen")
+    seconds, wanted = evidence.get("push_seconds"), method.push_seconds
+    if seconds is not None and not _QUICKEST * wanted <= seconds <= _SLOWEST * wanted:
+        return _("The push took {seconds:.1f} s, not {wanted} s", seconds=seconds, wanted=wanted)
+    trace = [force for force in evidence.get("trace", ()) if force is not None]
+    jolt = max(_JOLT * answer.value, _LEAST_JOLT)
+    # The first second is left out, since a tip may bear at once.
+    if any(later - earlier > jolt for earlier, later in pairwise(trace[5:])):
+        return _("The force jumped. Did the needle hit something?")
+    return None
+
+
+def _doubt_of_curve(answer: Answer, minute: int, specimen: Specimen) -> Text | None:
+    earlier = [point for point in specimen.curve() if point[0] < minute]
+    resistance, expected = answer.value / specimen.area, outlook(specimen.method, earlier, minute)
+    if expected.low <= resistance <= expected.high:
+        return None
+    if not earlier:
+        return _("{resistance:.2f} MPa is high for a first reading", resistance=resistance)
+    last = earlier[-1][1]
+    if resistance > expected.high:
+        return _(
+            "A jump from {last:.2f} to {resistance:.2f} MPa is unlikely", last=last, resistance=resistance
+        )
+    return _("A fall from {last:.2f} to {resistance:.2f} MPa is unlikely", last=last, resistance=resistance)

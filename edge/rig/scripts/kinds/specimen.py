@@ -1,0 +1,94 @@
+"""One specimen of a setting test: its clock, its pot, and its penetrations so far."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from edge.core.conformity import at_least
+from edge.rig.scripts.kinds.hardening import Method
+from edge.rig.session.prompts import Answer, Resumed
+
+LONGEST_MINUTES = 100_000
+
+
+class Penetration(NamedTuple):
+    """A peak force in newtons, and the numbers of the answers that it rests on."""
+
+    minute: int
+    force: float
+    answers: list[int]
+
+
+class Weighing(NamedTuple):
+    """A zero, which is the weight of the specimen's pot."""
+
+    minute: float
+    newtons: float
+
+
+@dataclass
+class Specimen:
+    """`watered_at` is in monotonic seconds, which mean nothing after a restart until `timed` holds again."""
+
+    number: int
+    area: float
+    method: Method
+    penetrations: list[Penetration] = field(default_factory=list)
+    pot: Weighing | None = None
+    repeat: int = 1  # of the next penetration; one that is struck out keeps its own
+    tried_in: int | None = None  # the minute of the latest penetration, even if it was struck out
+    clock_answers: list[int] = field(default_factory=list)
+    timed: bool = False
+    watered_at: float = 0.0
+    due_minute: float | None = None
+    _seen: tuple[float, float] | None = None  # a trusted wall time, and the minutes since water then
+
+    def minutes_at(self, at: float) -> float:
+        """Minutes since water was added."""
+        return (at - self.watered_at) / 60
+
+    def curve(self) -> list[tuple[float, float]]:
+        """Minutes and MPa."""
+        return [(each.minute, each.force / self.area) for each in self.penetrations]
+
+    def reached(self, megapascals: float) -> bool:
+        """Whether any penetration has met this resistance."""
+        return any(at_least(each.force, megapascals * self.area) for each in self.penetrations)
+
+    def due(self) -> float:
+        """When the next penetration is due, in monotonic seconds."""
+        return self.watered_at + 60 * (self.due_minute or 0)
+
+    def set_clock(self, answer: Answer) -> None:
+        """Take the minutes since water that the operator has keyed in."""
+        self.clock_answers.append(answer.number)
+        self.watered_at, self.timed, self._seen = answer.at - 60 * answer.value, True, None
+        self.note_time(answer)
+        if self.due_minute is None:  # it has just been moulded, unless that time is already past
+            wait = self.method.first_after
+            self.due_minute = answer.value + (wait if answer.value < wait else 0)
+
+    def note_time(self, answer: Answer) -> None:
+        """Tie this specimen's minutes to the time of day, if that can be trusted."""
+        if answer.trusted:
+            self._seen = answer.wall, self.minutes_at(answer.at)
+
+    def resume(self, restart: Resumed) -> None:
+        """Work out how long the rig was off, or else leave the specimen not `timed`."""
+        self.timed = False
+        if self._seen and restart.trusted and restart.at is not None and restart.wall is not None:
+            wall, minutes = self._seen
+            passed = (restart.wall - wall) / 60
+            if 0 <= passed < LONGEST_MINUTES:
+                self.watered_at, self.timed = restart.at - 60 * (minutes + passed), True
+
+    def add(self, penetration: Penetration, answer: Answer) -> None:
+        """Twice in one minute is a second try, which takes the place of the first."""
+        minute, method = penetration.minute, self.method
+        if self.tried_in is None or minute > self.tried_in:
+            self.repeat += 1
+        self.tried_in = minute
+        if not answer.struck:
+            self.penetrations = [each for each in self.penetrations if each.minute < minute]
+            self.penetrations.append(penetration)
+        interval = method.fast_interval if self.reached(method.fast_from_mpa) else method.slow_interval
+        self.due_minute = minute if answer.struck == "redo" else minute + interval
