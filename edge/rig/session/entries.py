@@ -70,6 +70,7 @@ def answer_of(entry: Entry, standing: Entry) -> Answer:
         wall_of(entry) or 0.0,
         entry.get("trusted", False),
         entry.get("struck"),
+        from_format_1="trusted" not in entry,
     )
 
 

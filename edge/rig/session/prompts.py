@@ -134,6 +134,7 @@ class Answer(NamedTuple):
     wall: float = 0.0  # seconds since 1970
     trusted: bool = False  # whether a time service kept `wall`
     struck: Struck | None = None
+    from_format_1: bool = False  # given to the questions of that format, so a later query does not apply
 
 
 Result = TypeVar("Result")

@@ -42,13 +42,13 @@ def penetrate(item: str, specimen: Specimen, fellows: Sequence[Specimen], sensor
         answer = yield prompt
         minute = round(specimen.minutes_at(answer.at - answer.evidence.get("peak_age", 0)))
         doubt = _doubt_of_push(answer, least, specimen.method) or _doubt_of_curve(answer, minute, specimen)
-        if answer.struck or (yield from _stands(prompt, doubt)):
+        # A push cannot be repeated, so its query waits through a power cut.
+        if (yield from _stands(replace(prompt, exits=("skip-item",)), answer, doubt)):
             break
     numbers = [each.number for each in (*zeros, answer)]
     specimen.add(Penetration(minute, max(0.0, answer.value), numbers), answer)
-    for zero in zeros:
-        if not answer.struck:
-            specimen.pot = Weighing(minute, zero.value)
+    if zeros and not (answer.struck or answer.from_format_1):
+        specimen.pot = Weighing(minute, zeros[0].value)
 
 
 def _zero(place: Place, scale: Scale, specimen: Specimen, fellows: Sequence[Specimen]) -> Script[Answer]:
@@ -57,7 +57,7 @@ def _zero(place: Place, scale: Scale, specimen: Specimen, fellows: Sequence[Spec
     )
     while True:
         answer = yield prompt
-        if (yield from _stands(prompt, _doubt_of_pot(answer, scale.band, specimen, fellows))):
+        if (yield from _stands(prompt, answer, _doubt_of_pot(answer, scale.band, specimen, fellows))):
             return answer
 
 
@@ -76,8 +76,8 @@ def _push(place: Place, scale: Scale, specimen: Specimen, zero: Answer) -> Peak:
     )
 
 
-def _stands(prompt: Prompt, doubt: Text | None) -> Script[bool]:
-    if doubt is None:
+def _stands(prompt: Prompt, reading: Answer, doubt: Text | None) -> Script[bool]:
+    if doubt is None or reading.struck or reading.from_format_1:
         return True
     answer = yield Choice(prompt.id + "?", prompt.title, doubt, options=[REDO, _KEEP], exits=prompt.exits)
     return bool(answer.value == "keep")
