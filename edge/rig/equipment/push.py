@@ -82,7 +82,7 @@ class Push:
             steepest = max([0.0, *(later - earlier for earlier, later in pairwise(before))])
             allowed = 2 * (self._band + steepest)
             lasts = bool(self._unjudged) and all(
-                force.newtons - each.newtons < allowed for each in self._unjudged
+                force.newtons - each.newtons < allowed / 2 for each in self._unjudged
             )
             if force.newtons - before[-1] > allowed and not lasts:
                 return

@@ -27,12 +27,13 @@ class SpikeFilter:
         self._held: deque[Sample] = deque()
         self._steps: deque[float] = deque(maxlen=9)
         self._last: float | None = None
+        self._trend = 0.0  # the last step; one like it is a steep rise going on, and no jump
 
     def reset(self) -> None:
         """Forget the past, after a fault or a gap."""
         self._held.clear()
         self._steps.clear()
-        self._last = None
+        self._last, self._trend = None, 0.0
 
     def passed(self, sample: Sample) -> list[Sample]:
         """The samples that can be believed once this one has come, oldest first."""
@@ -45,7 +46,7 @@ class SpikeFilter:
         while self._held:
             first, *later = self._held
             step, least = first.raw - self._last, self._least_jump()
-            if abs(step) > least:
+            if min(abs(step), abs(step - self._trend)) > least:
                 direction = 1 if step > 0 else -1
                 if any(direction * (first.raw - each.raw) > least for each in later[:_WITNESSES]):
                     self._held.popleft()
@@ -55,7 +56,7 @@ class SpikeFilter:
                     break
             believed.append(self._held.popleft())
             self._steps.append(abs(step))
-            self._last = first.raw
+            self._last, self._trend = first.raw, step
         return believed
 
     def _least_jump(self) -> float:
