@@ -167,6 +167,8 @@ def _item(value: Any, place: str) -> Unchecked:
         required += ["nominals", "repeats"]
     if kind.keyed_series:
         fields["key_in"] = flag
+    if "mass" in kind.series:
+        fields["tare_each_fill"] = flag
     item: Unchecked = table(fields | schema.setting_checks(kind), required)(value, place)
     if kind.has_nominal and not item["nominals"]:
         raise refusal(f"{place}.nominals", _("give at least one point"))

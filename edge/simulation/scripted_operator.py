@@ -53,7 +53,7 @@ class ScriptedOperator:
     def respond(self) -> None:
         """Answer the prompt that is showing."""
         hands, prompt = self._hands, self._hands.prompt
-        if prompt.id.startswith(("environment.", "checks.")):
+        if prompt.id.startswith(("environment.", "checks.")) and not prompt.id.endswith("?"):
             self._condition(*prompt.id.split(".", 1))
         elif isinstance(prompt, Choice):
             self._decide(prompt)

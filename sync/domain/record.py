@@ -74,6 +74,7 @@ class Evidence(TypedDict, total=False):
     push_seconds: float
     trace: list[float | None]
     trace_step: float
+    queried: str  # the doubt, in English, in spite of which the operator kept it
 
 
 class StudyTaken(TypedDict):

@@ -106,6 +106,7 @@ class ItemDefinition(Settings, total=False):
     nominals: list[float]
     repeats: int
     key_in: bool
+    tare_each_fill: bool
 
 
 class Bounds(TypedDict, total=False):

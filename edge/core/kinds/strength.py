@@ -15,7 +15,7 @@ from edge.core.statistics import mean
 _ = Catalogue("worksheets")
 
 SPECIMENS = STRENGTH_SPECIMENS
-_OUTLIER_PERCENT = 10
+OUTLIER_PERCENT = 10
 _TYPICAL_MPA = 50
 _PLAUSIBLE_MPA = (0.5, 300)
 _MODEL = Model(lambda scatter, load, step, area: scatter + 1000 * load / area + step)
@@ -45,12 +45,12 @@ def strength(point: FullPoint, notes: Notes) -> Measurement | None:
     if kept != _screen(rounded):
         notes.add(warnings.BORDERLINE)
     if kept is None:
-        notes.add(warnings.SCATTERED, percent=_OUTLIER_PERCENT)
+        notes.add(warnings.SCATTERED, percent=OUTLIER_PERCENT)
         return None
     dropped = [index + 1 for index in range(SPECIMENS) if index not in kept]
     for number in dropped:
         outlier = rounding.at_place(exact[number - 1], -1)
-        notes.add(warnings.OUTLIER, specimen=number, strength=outlier, percent=_OUTLIER_PERCENT)
+        notes.add(warnings.OUTLIER, specimen=number, strength=outlier, percent=OUTLIER_PERCENT)
 
     values = [rounded[index] for index in kept]
     value = mean(values)
@@ -76,5 +76,5 @@ def _screen(values: list[float]) -> list[int] | None:
 
 def _near_mean(values: list[float], places: list[int]) -> list[int]:
     centre = mean([values[index] for index in places])
-    allowed = centre * _OUTLIER_PERCENT / 100
+    allowed = centre * OUTLIER_PERCENT / 100
     return [index for index in places if at_most(abs(values[index] - centre), allowed)]

@@ -48,7 +48,9 @@ def calibrate(context: CalibrationContext) -> Script[Finished | None]:
         if (yield Choice("studies", _("Repeatability"), text, options=[YES, NO])).value == "yes":
             draft.studies = studies
     draft.sheet["checks"] = yield from preliminaries.checklist(definition)
-    draft.sheet["environment"] = yield from preliminaries.room(plan["room"], plans.needs_room(plan))
+    draft.sheet["environment"] = yield from preliminaries.room(
+        plan["room"], plans.needs_room(plan), definition
+    )
 
     for steps in draft.items:
         with suppress(SkipItem):
@@ -66,6 +68,7 @@ def calibrate(context: CalibrationContext) -> Script[Finished | None]:
 
 def _item(draft: WorksheetDraft, steps: ItemSteps) -> Script[None]:
     item = steps.item
+    steps.room, steps.studies = draft.sheet["environment"], draft.studies
     if "prompt" in item and not steps.prompt_at_each_reading:
         title, text, start = Text.of(item["label"]), Text.of(item["prompt"]), Option("start", _("Start"))
         yield Choice(f"{item['name']}/start", title, text, options=[start], exits=("skip-item",))
@@ -87,7 +90,7 @@ def _review(draft: WorksheetDraft, steps: ItemSteps, attempt: Attempt) -> Script
     answer = yield Choice(f"{attempt.id}/result", attempt.title, text, options=[_NEXT, *redo])
     if answer.value == "redo":
         return True
-    draft.add(steps, points, attempt.answers)
+    draft.add(steps, points, attempt.answers, attempt.number)
     return False
 
 

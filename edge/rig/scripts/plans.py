@@ -14,7 +14,7 @@ from edge.rig.scripts.readings import decimals_of
 from edge.rig.scripts.shapes import Plan, PlannedItem, PlannedPoint, SheetHead, Take
 from sync.domain.kinds import KINDS
 from sync.domain.record import Job
-from sync.domain.worksheet import Definition, ItemDefinition, KindName, Point, RoomKey, Settings, Worksheet
+from sync.domain.worksheet import Definition, ItemDefinition, Point, RoomKey, Settings, Worksheet
 from sync.i18n import Catalogue
 
 _ = Catalogue("panel")
@@ -65,7 +65,7 @@ def from_worksheet(worksheet: Worksheet) -> Plan:
     for item in definition["items"]:
         if given := worksheet["items"].get(item["name"]):
             settings: Settings = given
-            points = [_planned(point, item["kind"]) for point in given["points"]]
+            points = [_planned(point, item) for point in given["points"]]
             items[item["name"]] = {**settings, "points": points}
     room = _room(definition, items)
     for key, value in worksheet["environment"].items():
@@ -99,6 +99,7 @@ def _settings(item: ItemDefinition) -> Settings:
 
 def _points(item: ItemDefinition, nominals: list[float]) -> list[PlannedPoint]:
     take: Take = {"repeats": item.get("repeats"), "key_in": item.get("key_in", False), "series": "loads"}
+    take["in_turn"] = not item.get("tare_each_fill")
     if KINDS[item["kind"]].has_nominal:
         return [{"nominal": nominal, "take": take} for nominal in nominals]
     return [{"take": take} for _number in range(item["min_points"])]
@@ -111,7 +112,8 @@ def _room(definition: Definition, items: dict[str, PlannedItem]) -> dict[RoomKey
     return {key: step for key, step in _ROOM_STEPS.items() if key in wanted}
 
 
-def _planned(point: Point, kind: KindName) -> PlannedPoint:
+def _planned(point: Point, item: ItemDefinition) -> PlannedPoint:
+    kind = item["kind"]
     STEPS[kind].check_performable(point)
     planned = point.copy()
     readings = {}
@@ -125,6 +127,7 @@ def _planned(point: Point, kind: KindName) -> PlannedPoint:
         "repeats": len(readings[first]),
         "key_in": "indicated" in point,
         "series": first,
+        "in_turn": not item.get("tare_each_fill"),
         "step": _step(values, 0),
         "largest": max(abs(value) for value in values),
     }

@@ -1,6 +1,6 @@
 """Scripts for one reading: zeroed and captured, or keyed in, and queried if it looks wrong."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import inf
 from typing import NamedTuple
@@ -15,7 +15,8 @@ _ = Catalogue("panel")
 
 UNLOAD = _("Take the load off, then OK to zero")
 _KEEP = Option("keep", _("Keep it"))
-_FAR = 0.25  # of the expected value
+FAR = 0.25  # of the expected value
+ZERO_LIFE = 600  # seconds
 
 
 class TakenReading(NamedTuple):
@@ -24,6 +25,17 @@ class TakenReading(NamedTuple):
     value: float
     answers: list[int]  # the numbers of the answers that it rests on
     at: float
+    prompt: Capture | Number
+    evidence: Evidence  # the session's own, so a note made here reaches the record
+
+    @property
+    def queried(self) -> bool:
+        """Whether the operator has kept it after a query."""
+        return "queried" in self.evidence
+
+
+# Says what looks wrong with a reading, or gives None.
+Doubt = Callable[[TakenReading], Text | None]
 
 
 @dataclass(frozen=True)
@@ -104,34 +116,80 @@ class Expectation(NamedTuple):
     @classmethod
     def near(cls, value: float, least: float, low: float = -inf) -> "Expectation":
         """Within a quarter of `value`, or within `least` if that is wider."""
-        return cls(value, max(_FAR * abs(value), least), low)
+        return cls(value, max(FAR * abs(value), least), low)
+
+    def __call__(self, reading: TakenReading) -> Text | None:
+        if reading.value < self.least:
+            return _("No force was seen")
+        if abs(reading.value - self.value) > self.tolerance:
+            return far_from(reading, self.value)
+        return None
 
 
-def checked(prompt: Capture | Number, expectation: Expectation) -> Script[TakenReading]:
-    """Ask until the reading is as expected, or the operator keeps it."""
+def far_from(reading: TakenReading, wanted: float) -> Text:
+    """The plainest doubt."""
+    return _(
+        "{value:.5g} {unit} is far from {wanted:.5g} {unit}",
+        value=reading.value,
+        wanted=wanted,
+        unit=reading.prompt.unit,
+    )
+
+
+def keeps(prompt: Prompt, doubt: Text, topic: str = "", can_keep: bool = True) -> Script[bool]:
+    """Query the answer to `prompt`. OK alone redoes it. `topic` tells a later query from the first."""
+    options = [REDO, _KEEP] if can_keep else [REDO]
+    answer = yield Choice(f"{prompt.id}{topic}?", prompt.title, doubt, options=options, exits=prompt.exits)
+    return bool(answer.value == "keep")
+
+
+def stands(reading: TakenReading, doubt: Text | None, topic: str = "") -> Script[bool]:
+    """True if there is no doubt, or the operator keeps the reading, which its evidence then says."""
+    if doubt is None:
+        return True
+    prompt = reading.prompt
+    if topic:  # its zero is no longer in force
+        prompt = replace(prompt, exits=tuple(name for name in prompt.exits if name.startswith("skip")))
+    if not (yield from keeps(prompt, doubt, topic)):
+        return False
+    reading.evidence["queried"] = str(doubt)
+    return True
+
+
+def checked(
+    prompt: Capture | Number, expectation: Expectation, doubts: Sequence[Doubt] = ()
+) -> Script[TakenReading]:
+    """Ask until the reading raises no doubt, or the operator keeps it."""
     while True:
-        answer = yield prompt
-        value, unit = answer.value, prompt.unit
-        possible = expectation.low <= value <= expectation.high
-        if answer.evidence.get("doubtful"):
-            doubt = _("Readings were lost, so the peak may have been missed")
-        elif value < expectation.least:
-            doubt = _("No force was seen")
-        elif not possible:
-            doubt = _("{value:.5g} {unit} cannot be right", value=value, unit=unit)
-        elif abs(value - expectation.value) > expectation.tolerance:
-            doubt = _(
-                "{value:.5g} {unit} is far from {wanted:.5g} {unit}",
-                value=value,
-                wanted=expectation.value,
-                unit=unit,
-            )
+        reading = yield from _asked(prompt)
+        if (yield from _accepted(reading, expectation, doubts)):
+            return reading
+
+
+def against(
+    zero: TakenReading,
+    prompt: Capture,
+    expectation: Expectation,
+    doubts: Sequence[Doubt] = (),
+    life: float = ZERO_LIFE,
+) -> Script[TakenReading | None]:
+    """One reading net of `zero`, or None if it is to be redone. Raises Again if the zero was too old."""
+    offered: tuple[Exit, ...] = ("again", "resumed", *prompt.exits)
+    net = replace(
+        prompt, convert=lambda raw: prompt.convert(raw) - zero.value, exits=tuple(dict.fromkeys(offered))
+    )
+    reading = yield from _asked(net)
+    if reading.at - zero.at > life:
+        old = _("The zero is {minutes:.0f} min old; take it again", minutes=(reading.at - zero.at) / 60)
+        if isinstance(prompt, Peak):  # a push cannot be repeated on the same spot, so it may be kept
+            if not (yield from stands(reading, old, "/zero")):
+                raise Again
         else:
-            break
-        options = [REDO, _KEEP] if possible else [REDO]
-        if (yield _query(prompt, doubt, options)).value == "keep":
-            break
-    return TakenReading(value, [answer.number], answer.at - answer.evidence.get("peak_age", 0))
+            yield from keeps(net, old, "/zero", can_keep=False)
+            raise Again
+    if not (yield from _accepted(reading, expectation, doubts)):
+        return None
+    return reading._replace(answers=zero.answers + reading.answers)
 
 
 class Zeros:
@@ -143,25 +201,38 @@ class Zeros:
         self._last: float | None = None
 
     def reading(
-        self, place: Place, scale: Scale, prompt: Capture, expectation: Expectation
+        self,
+        place: Place,
+        scale: Scale,
+        prompt: Capture,
+        expectation: Expectation,
+        doubts: Sequence[Doubt] = (),
     ) -> Script[TakenReading]:
         """One attempt, which Again or Resumed may end."""
         unmoved = Expectation() if self._last is None else Expectation(self._last, self._tolerance)
+        first = self._last is None
         zero = yield from checked(place.capture("zero", self._text, scale, 0.0), unmoved)
         self._last = zero.value
-        offered: tuple[Exit, ...] = ("again", "resumed", *prompt.exits)
-        exits = tuple(dict.fromkeys(offered))
-        net = replace(prompt, convert=lambda raw: scale.convert(raw) - zero.value, exits=exits)
-        taken = yield from checked(net, expectation)
-        return taken._replace(answers=zero.answers + taken.answers)
+        while True:
+            taken = yield from against(zero, prompt, expectation, doubts)
+            if taken is not None:
+                return taken
+            if first and not isinstance(prompt, Peak):  # nothing vouches for this zero, so it may be the slip
+                self._last = None
+                raise Again
 
     def insist(
-        self, place: Place, scale: Scale, prompt: Capture, expectation: Expectation
+        self,
+        place: Place,
+        scale: Scale,
+        prompt: Capture,
+        expectation: Expectation,
+        doubts: Sequence[Doubt] = (),
     ) -> Script[TakenReading]:
         """As many attempts as it takes, each from a fresh zero."""
         while True:
             try:
-                return (yield from self.reading(place, scale, prompt, expectation))
+                return (yield from self.reading(place, scale, prompt, expectation, doubts))
             except Again:
                 continue
 
@@ -180,5 +251,29 @@ def _id(about: Evidence) -> str:
     return f"{about['item']}/{about['point']}/{about['repeat']}/{about['series']}"
 
 
-def _query(prompt: Prompt, text: Text, options: list[Option]) -> Choice:
-    return Choice(prompt.id + "?", prompt.title, text, options=options, exits=prompt.exits)
+def _asked(prompt: Capture | Number) -> Script[TakenReading]:
+    answer = yield prompt
+    answer.evidence.pop("queried", None)  # a replay notes it again, if it still holds
+    at = answer.at - answer.evidence.get("peak_age", 0)
+    return TakenReading(answer.value, [answer.number], at, prompt, answer.evidence)
+
+
+def _accepted(reading: TakenReading, expectation: Expectation, doubts: Sequence[Doubt]) -> Script[bool]:
+    """Only the first doubt is put, so that a reading draws one query."""
+    if not expectation.low <= reading.value <= expectation.high:
+        text = _("{value:.5g} {unit} cannot be right", value=reading.value, unit=reading.prompt.unit)
+        return (yield from keeps(reading.prompt, text, can_keep=False))
+    raised = (doubt(reading) for doubt in (_lost, _untouched, expectation, *doubts))
+    return (yield from stands(reading, next((text for text in raised if text is not None), None)))
+
+
+def _lost(reading: TakenReading) -> Text | None:
+    if reading.evidence.get("doubtful"):
+        return _("Readings were lost, so the peak may have been missed")
+    return None
+
+
+def _untouched(reading: TakenReading) -> Text | None:
+    if reading.evidence.get("untouched"):
+        return _("{value:.5g} {unit} was not keyed in", value=reading.value, unit=reading.prompt.unit)
+    return None

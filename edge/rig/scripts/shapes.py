@@ -24,6 +24,7 @@ class Take(TypedDict):
     repeats: int | None
     key_in: bool
     series: SeriesName  # where the kind has a choice of them
+    in_turn: NotRequired[bool]  # one tare serves a run of marks; a plan without the key tares for each fill
     step: NotRequired[float]
     largest: NotRequired[float]
 

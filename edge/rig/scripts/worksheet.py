@@ -1,5 +1,6 @@
 """The worksheet that a calibration builds, point by point, with the rig's standards and studies."""
 
+from bisect import bisect
 from typing import cast
 
 from edge.core.evaluation import evaluate
@@ -32,6 +33,7 @@ class WorksheetDraft:
         self.answers: set[int] = set()
         self._standards = context["standards"]
         self._points: dict[str, list[Point]] = {}
+        self._numbers: dict[str, list[int]] = {}
 
     def completed(self, steps: ItemSteps, point: PlannedPoint) -> Point:
         """A planned point with its readings, given its standards' uncertainty and its study."""
@@ -57,9 +59,13 @@ class WorksheetDraft:
             remarks.append(_INADEQUATE)
         return outcome["results"][0], remarks
 
-    def add(self, steps: ItemSteps, points: list[Point], answers: list[int]) -> None:
-        """Keep these points, and the numbers of the answers that they rest on."""
-        self._points.setdefault(steps.item["name"], []).extend(points)
+    def add(self, steps: ItemSteps, points: list[Point], answers: list[int], number: int) -> None:
+        """Keep these points in the order of `number`, and the numbers of the answers that they rest on."""
+        name = steps.item["name"]
+        numbers = self._numbers.setdefault(name, [])
+        place = bisect(numbers, number)
+        numbers[place:place] = [number] * len(points)
+        self._points.setdefault(name, [])[place:place] = points
         self.answers.update(answers)
 
     def measured(self) -> Measured | None:

@@ -12,6 +12,7 @@ _ = Catalogue("panel")
 class DimensionSteps(RepeatedSteps):
     default_tool = "caliper"
     prompt_at_each_reading = True
+    usual_scatter = 0.001
 
     def take_repeat(self, repeat: Repeat) -> Script[Readings]:
         text = Text.of(self.item["prompt"]) if "prompt" in self.item else _("Key in the reading")

@@ -4,7 +4,16 @@ from functools import cached_property
 
 from edge.rig.scripts.kinds.repeats import Readings, Repeat, RepeatedSteps
 from edge.rig.scripts.kinds.steps import Sensed
-from edge.rig.scripts.readings import UNLOAD, TakenReading, Zeros, amount, checked, decimals_of, scale_of
+from edge.rig.scripts.readings import (
+    UNLOAD,
+    Expectation,
+    TakenReading,
+    Zeros,
+    amount,
+    checked,
+    decimals_of,
+    scale_of,
+)
 from edge.rig.session.prompts import Script
 from sync.domain.results import Row
 from sync.domain.worksheet import ItemDefinition, Point
@@ -52,5 +61,9 @@ class IndicationSteps(RepeatedSteps):
             "reference", _("{instruction}, then OK", instruction=setting), scale, nominal
         )
         if self.sensor == "force":
-            return (yield from self._zeros.insist(repeat.place, scale, prompt, self.near(nominal)))
-        return (yield from checked(prompt, self.near(nominal)))
+            return (
+                yield from self._zeros.insist(
+                    repeat.place, scale, prompt, Expectation(), [self.on_trend(repeat)]
+                )
+            )
+        return (yield from checked(prompt, Expectation(), [self.on_trend(repeat)]))

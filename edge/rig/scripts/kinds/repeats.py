@@ -4,14 +4,19 @@ from abc import abstractmethod
 from functools import cached_property
 from typing import NamedTuple
 
+from edge.core.measurement import limit_of
+from edge.rig.scripts.fellows import Fellow, Trend, disowned
 from edge.rig.scripts.kinds.steps import Attempt, ItemSteps, Review
-from edge.rig.scripts.readings import Expectation, Place, TakenReading, amount, checked, decimals_of
+from edge.rig.scripts.readings import Doubt, Expectation, Place, TakenReading, amount, checked, decimals_of
 from edge.rig.scripts.shapes import PlannedPoint, Take
 from edge.rig.session.prompts import Script, SkipItem, SkipPoint
 from sync.domain.worksheet import Point, SeriesName
 from sync.i18n import Text
 
 Readings = dict[SeriesName, TakenReading]
+
+_STUDY_DEVIATIONS = 6  # the difference of two honest readings is within this, 998 times in 1,000
+_FEWEST_STEPS, _STEPS_WITHOUT_LIMIT = 3, 10  # of the resolution
 
 
 class Repeat(NamedTuple):
@@ -20,13 +25,13 @@ class Repeat(NamedTuple):
     place: Place
     point: Point  # with every setting that applies to it
     take: Take
-    earlier: list[Readings]
 
 
 class RepeatedSteps(ItemSteps):
     """A kind gives `take_repeat`; the loops over points and repeats are here."""
 
     count_joint = " "  # between a point's name and "2/3"
+    usual_scatter = 0.005  # of the span: what repeats may differ by where there is no limit or study
 
     @abstractmethod
     def take_repeat(self, repeat: Repeat) -> Script[Readings]:
@@ -48,37 +53,81 @@ class RepeatedSteps(ItemSteps):
 
     def measure_point(self, number: int, point: PlannedPoint, review: Review) -> Script[None]:
         """Take a point until it is accepted. One cut short keeps its repeats, if they give a result."""
-        count, name = self.repeat_count(point), self.point_name(number, point)
-        settings = self.with_settings(point)
         while True:
-            repeats: list[Readings] = []
+            repeats: dict[int, Readings] = {}
+            pending = list(range(1, self.repeat_count(point) + 1))
             skip = None
             try:
-                for repeat in range(1, count + 1):
-                    place = Place(
-                        name.then(f"{repeat}/{count}", self.count_joint),
-                        {"item": self.item["name"], "point": number, "repeat": repeat},
-                    )
-                    readings = yield from self.take_repeat(Repeat(place, settings, point["take"], repeats))
-                    repeats.append(readings)
+                while pending:
+                    repeat = pending.pop(0)
+                    repeats[repeat] = yield from self.take_repeat(self.repeat_at(number, point, repeat))
+                    if odd := (yield from self.disowned_repeat(point, repeats)):
+                        del repeats[odd]
+                        pending.insert(0, odd)
             except SkipPoint as skipped:
                 skip = skipped
-            if repeats:
-                redo = yield from review(_attempt(f"{self.item['name']}/{number}", name, point, repeats))
-                if redo:
-                    continue
+            if repeats and (yield from review(self.attempt(number, point, repeats))):
+                continue
             if isinstance(skip, SkipItem):
                 raise skip
             return
+
+    def repeat_at(self, number: int, point: PlannedPoint, repeat: int) -> Repeat:
+        """One repeat of the point with this number."""
+        title = self.point_name(number, point).then(f"{repeat}/{self.repeat_count(point)}", self.count_joint)
+        place = Place(title, {"item": self.item["name"], "point": number, "repeat": repeat})
+        return Repeat(place, self.with_settings(point), point["take"])
+
+    def attempt(self, number: int, point: PlannedPoint, repeats: dict[int, Readings]) -> Attempt:
+        """The point with these readings, ready for review."""
+        in_order = [repeats[repeat] for repeat in sorted(repeats)]
+        measured = point.copy()
+        for series in in_order[0]:
+            measured[series] = [readings[series].value for readings in in_order]
+        answers = [answer for readings in in_order for each in readings.values() for answer in each.answers]
+        id, name = f"{self.item['name']}/{number}", self.point_name(number, point)
+        return Attempt(id, name, [measured], answers, can_redo=True, number=number)
+
+    def disowned_repeat(self, point: PlannedPoint, repeats: dict[int, Readings]) -> Script[int | None]:
+        """Query a repeat that is far from its fellows. Gives its number if the operator wants it redone."""
+        if len(repeats) < min(3, self.repeat_count(point)):  # a third will tell which of two is odd
+            return None
+        settings = self.with_settings(point)
+        fellows = {repeat: self.fellow(settings, readings) for repeat, readings in repeats.items()}
+        return (yield from disowned(fellows, self.agreement(settings, list(fellows.values()))))
+
+    def fellow(self, point: Point, readings: Readings) -> Fellow:
+        """A repeat as it is compared with the others."""
+        if "indicated" in readings and "reference" in readings:
+            shown = readings["indicated"]
+            return Fellow(shown, shown.value - readings["reference"].value)
+        reading = next(iter(readings.values()))
+        return Fellow(reading, reading.value - self.trend.expected(point.get("nominal", 0)))
+
+    def agreement(self, point: Point, fellows: list[Fellow]) -> float:
+        """How far a repeat may be from the others: by the limit and the study, or else the resolution."""
+        bounds = []
+        if limit := limit_of(point):
+            bounds.append(limit * point.get("fill_agreement", 0.5))
+        studies = [study for study in self.studies if study["item"] == self.item["name"]]
+        if study := min(studies, key=lambda each: abs(each["nominal"] - point["nominal"]), default=None):
+            bounds.append(_STUDY_DEVIATIONS * study["s"])
+        by_resolution = max(_STEPS_WITHOUT_LIMIT * point["resolution"], self.usual_scatter * self.span)
+        return max(min(bounds, default=by_resolution), _FEWEST_STEPS * point["resolution"])
+
+    @cached_property
+    def trend(self) -> Trend:
+        """What this item's readings should be, given those that the operator has stood by."""
+        return Trend([point.get("nominal", 0) for point in self.planned["points"]], 0.05 * self.span)
 
     @cached_property
     def span(self) -> float:
         """The size of the item's largest nominal value."""
         return max(abs(point.get("nominal", 0)) for point in self.planned["points"]) or 1
 
-    def near(self, nominal: float) -> Expectation:
-        """What a reading at this nominal value should look like."""
-        return Expectation.near(nominal, 0.05 * self.span)
+    def on_trend(self, repeat: Repeat) -> Doubt:
+        """Doubts a reading that is far from its nominal value, or nearer to another point's."""
+        return self.trend.doubt(repeat.point["nominal"], limit_of(repeat.point))
 
     def keyed(self, repeat: Repeat, series: SeriesName, text: Text, finer: int = 1) -> Script[TakenReading]:
         """A reading near the nominal value, keyed in steps `finer` times smaller than the resolution."""
@@ -87,14 +136,5 @@ class RepeatedSteps(ItemSteps):
         if asked := repeat.take.get("step"):  # a worksheet's readings need not be multiples of the resolution
             step = min(asked, 10.0 ** -decimals_of(step))
         reach = max(20 * self.span, repeat.take.get("largest", 0))
-        prompt = repeat.place.number(series, text, self.item["unit"], nominal, step, -reach, reach)
-        return (yield from checked(prompt, self.near(nominal)))
-
-
-def _attempt(id: str, name: Text, point: PlannedPoint, repeats: list[Readings]) -> Attempt:
-    measured = point.copy()
-    for series in repeats[0]:
-        measured[series] = [readings[series].value for readings in repeats]
-    taken = [reading for readings in repeats for reading in readings.values()]
-    answers = [answer for reading in taken for answer in reading.answers]
-    return Attempt(id, name, [measured], answers, can_redo=True)
+        prompt = repeat.place.number(series, text, self.item["unit"], None, step, -reach, reach)
+        return (yield from checked(prompt, Expectation(), [self.on_trend(repeat)]))

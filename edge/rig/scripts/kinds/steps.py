@@ -7,8 +7,9 @@ from typing import Literal, NamedTuple
 from edge.rig.equipment.shapes import SensorName, Sensors
 from edge.rig.scripts.shapes import Plan, PlannedPoint
 from edge.rig.session.prompts import Script
+from sync.domain.record import StudyUsed
 from sync.domain.results import Row
-from sync.domain.worksheet import ItemDefinition, Point, Settings
+from sync.domain.worksheet import ItemDefinition, Point, RoomKey, Settings
 from sync.i18n import Text
 
 # The settings of a worksheet that describe a standard.
@@ -32,6 +33,7 @@ class Attempt(NamedTuple):
     points: list[PlannedPoint]
     answers: list[int]
     can_redo: bool
+    number: int = 0  # its place among the item's results, where they may come in out of order
 
 
 # Shows an attempt's result, and gives True if the operator wants it redone.
@@ -50,6 +52,10 @@ class ItemSteps(ABC):
         self.planned = plan["items"][item["name"]]
         self.fixed = plan.get("fixed", False)
         self.sensors = sensors
+        self.conditions = plan["definition"]["conditions"]
+        # Known once the first questions have been answered.
+        self.room: dict[RoomKey, float] = {}
+        self.studies: list[StudyUsed] = []
         self.sensor, self.per_unit = self.sensed(item)
 
     @abstractmethod

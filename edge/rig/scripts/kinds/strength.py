@@ -1,11 +1,14 @@
 """Compressive strength: sets of specimens, whose breaking loads are keyed in from the press."""
 
 from edge.core.kinds import STRENGTH_SPECIMENS
+from edge.core.kinds.strength import OUTLIER_PERCENT
+from edge.rig.scripts.fellows import Fellow, middle
 from edge.rig.scripts.kinds.repeats import Readings, Repeat, RepeatedSteps
 from edge.rig.scripts.kinds.steps import Review
 from edge.rig.scripts.readings import Expectation, checked
 from edge.rig.scripts.shapes import PlannedPoint
 from edge.rig.session.prompts import NO, YES, Choice, Script
+from sync.domain.worksheet import Point
 from sync.i18n import Catalogue, Text
 
 _ = Catalogue("panel")
@@ -35,6 +38,9 @@ class StrengthSteps(RepeatedSteps):
     def point_name(self, number: int, point: PlannedPoint) -> Text:
         return _("Set {number}", number=number)
 
+    def agreement(self, point: Point, fellows: list[Fellow]) -> float:
+        return middle([each.reading.value for each in fellows]) * OUTLIER_PERCENT / 100
+
     def take_repeat(self, repeat: Repeat) -> Script[Readings]:
         series, step = repeat.take["series"], repeat.take.get("step", 0.1)
         if series == "loads":
@@ -45,7 +51,6 @@ class StrengthSteps(RepeatedSteps):
             )
         else:
             text, unit, typical = _("Key in the strength"), "MPa", _TYPICAL_MPA
-        start = repeat.earlier[-1][series].value if repeat.earlier else typical
         highest = max(20 * typical, repeat.take.get("largest", 0))
-        prompt = repeat.place.number(series, text, unit, start, step, step, highest)
+        prompt = repeat.place.number(series, text, unit, None, step, step, highest)
         return {series: (yield from checked(prompt, Expectation()))}
