@@ -121,7 +121,7 @@ class ScriptedOperator:
             if about["item"] == "temperature":
                 return 0 if about["point"] == 1 else _BATH
             if isinstance(prompt, Number):
-                return prompt.low if prompt.start is None else prompt.start
+                return next(each for each in (prompt.expected, prompt.start, prompt.low) if each is not None)
             return _BATH if prompt.expected is None else prompt.expected
         point: Mapping[str, Any] = self._worksheet["items"][about["item"]]["points"][about["point"] - 1]
         values = point.get(about["series"], point.get("nominal", 0))

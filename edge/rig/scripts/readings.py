@@ -47,7 +47,15 @@ class Place:
     exits: tuple[Exit, ...] = ("skip-point", "skip-item")
 
     def number(
-        self, series: str, text: Text, unit: str, start: float | None, step: float, low: float, high: float
+        self,
+        series: str,
+        text: Text,
+        unit: str,
+        start: float | None,
+        step: float,
+        low: float,
+        high: float,
+        expected: float | None = None,
     ) -> Number:
         """A prompt to key in this place's reading."""
         about = self.about | {"series": series, "unit": unit}
@@ -62,6 +70,7 @@ class Place:
             step=step,
             low=low,
             high=max(high, low + step),
+            expected=expected,
         )
 
     def capture(

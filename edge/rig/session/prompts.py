@@ -95,6 +95,7 @@ class Number(Prompt):
     step: float
     low: float
     high: float
+    expected: float | None = None  # what a simulated operator should key in
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -195,13 +195,16 @@ class Session:
         """A reading that the operator gave up at a query stays given up, even if the query is gone."""
         if self.prompt and is_query(self.prompt.id):
             return []
-        before: Entry | None = None
+        latest: dict[str, Entry] = {}
         for entry in self._entries:
             gave_up = is_query(entry["id"]) and (entry.get("value") == "redo" or "interruption" in entry)
-            if gave_up and entry["number"] not in self._used and before and before["number"] in self._used:
-                return [before, entry]
+            if gave_up and entry["number"] not in self._used:
+                doubted = entry["id"].removesuffix("?")  # a reading's id, perhaps with a topic after it
+                before = latest.get(doubted) or latest.get(doubted.rpartition("/")[0])
+                if before and before["number"] in self._used:
+                    return [before, entry]
             if entry.get("about"):
-                before = entry
+                latest[entry["id"]] = entry
         return []
 
     def _zeroed_since(self) -> bool:
@@ -209,6 +212,8 @@ class Session:
         in_force = next((step.entry for step in reversed(self.steps) if is_zero(step.entry)), None)
         if in_force is None or self.steps[-1].entry.get("interruption") in _AUTOMATIC:
             return False
+        if in_force["run"] != self._run:  # one tare may serve several readings, with a restart between
+            return True
         everything = self._entries + self._discarded + self._corrections
         return any(is_zero(entry) and entry["number"] > in_force["number"] for entry in everything)
 

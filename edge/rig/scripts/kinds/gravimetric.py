@@ -60,7 +60,7 @@ class GravimetricSteps(RepeatedSteps):
         return row["volumes"]
 
     def measure(self, review: Review) -> Script[None]:
-        """Works through a queue of fills. One that is to be redone joins its end, so that a run is unbroken."""
+        """Works through a queue of fills. One to be redone joins its end, to leave the run unbroken."""
         points = dict(enumerate(self.planned["points"], 1))
         queue = [(number, repeat) for number in points for repeat in self._repeats(number)]
         if self._in_turn:
@@ -131,7 +131,7 @@ class GravimetricSteps(RepeatedSteps):
             text = _("Fill on to {line}, key in the whole mass", line=line)
         else:
             text = _("Tare it dry, fill to {line}, key in the mass", line=line)
-        keyed = repeat.place.number("mass", text, "g", None, resolution, resolution, 2 * self.span)
+        keyed = repeat.place.number("mass", text, "g", None, resolution, resolution, 2 * self.span, nominal)
         return (yield from checked(keyed, Expectation(), [self.on_trend(repeat)]))
 
     def _weighed(self, repeat: Repeat) -> Script[TakenReading]:
@@ -187,15 +187,14 @@ class GravimetricSteps(RepeatedSteps):
     def _water_temperature(self, repeat: Repeat) -> Script[TakenReading]:
         if "temperature" in self.sensors:
             text = _("Put the probe in the water, then OK")
-            if (
-                self._in_turn and len(self.planned["points"]) > 1
-            ):  # a probe would carry water out of the vessel
+            # A probe would carry water out of the vessel in the middle of a run.
+            if self._in_turn and len(self.planned["points"]) > 1:
                 text = _("Put the probe in the jug of water, then OK")
             scale = scale_of(self.sensors, "temperature", "°C", 2)
             prompt: Capture | Number = repeat.place.capture("water_temperature", text, scale, None)
         else:
             text = _("Key in the water's temperature")
-            prompt = repeat.place.number("water_temperature", text, "°C", None, 0.1, _COLDEST, _WARMEST)
+            prompt = repeat.place.number("water_temperature", text, "°C", None, 0.1, _COLDEST, _WARMEST, 20)
         usual = _WATER._replace(tolerance=inf) if self._water else _WATER
         self._water = water = yield from checked(prompt, usual, [self._odd_water])
         return water._replace(value=min(max(water.value, _COLDEST), _WARMEST))

@@ -136,5 +136,5 @@ class RepeatedSteps(ItemSteps):
         if asked := repeat.take.get("step"):  # a worksheet's readings need not be multiples of the resolution
             step = min(asked, 10.0 ** -decimals_of(step))
         reach = max(20 * self.span, repeat.take.get("largest", 0))
-        prompt = repeat.place.number(series, text, self.item["unit"], None, step, -reach, reach)
+        prompt = repeat.place.number(series, text, self.item["unit"], None, step, -reach, reach, nominal)
         return (yield from checked(prompt, Expectation(), [self.on_trend(repeat)]))

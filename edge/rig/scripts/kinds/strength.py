@@ -52,5 +52,5 @@ class StrengthSteps(RepeatedSteps):
         else:
             text, unit, typical = _("Key in the strength"), "MPa", _TYPICAL_MPA
         highest = max(20 * typical, repeat.take.get("largest", 0))
-        prompt = repeat.place.number(series, text, unit, None, step, step, highest)
+        prompt = repeat.place.number(series, text, unit, None, step, step, highest, typical)
         return {series: (yield from checked(prompt, Expectation()))}
