@@ -55,11 +55,11 @@ def test_a_balance_switched_off_between_weighings_is_tared_for_a_redo(rig):
 
 def test_a_double_press_keys_in_one_reading(rig):
     rig.begin(MORTAR, "needle_diameter/1/1/readings")
-    rig.hands.tap("ok")
+    rig.hands.key_in(6.2)
     rig.hands.wait(0.1)
     rig.bench.press("ok")
     rig.hands.wait(1)
-    assert rig.step == "needle_diameter/1/2/readings"
+    assert (rig.step, rig.service.controller.widget.text) == ("needle_diameter/1/2/readings", "")
 
 
 def test_a_jammed_button_leaves_the_others_working(rig):

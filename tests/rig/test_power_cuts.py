@@ -18,7 +18,7 @@ def test_a_power_cut_keeps_readings_but_not_the_zero(rig):
     assert rig.step == "volume/1/2/zero"
     for _ in range(2):  # back past the cut, to a weighing whose tare is as stale
         rig.hands.from_menu("redo")
-    assert rig.step == "volume/1/1/zero"
+    assert rig.step == "volume/5/1/zero"
 
 
 @pytest.mark.parametrize("task", [MORTAR, BLEEDING, "adjust/force"])

@@ -86,10 +86,13 @@ def test_each_result_is_shown_at_once_in_either_language(tmp_path):
         rig.hands.choose("operator-2")
         rig.hands.choose("as-left")
         rig.hands.key_in(26.5)
+        rig.hands.choose("keep")
         rig.hands.key_in(61)
         for force in (18.0, 18.3, 18.6):
             rig.hands.capture(0)
             rig.hands.capture(force)
+            if rig.step.endswith("?"):
+                rig.hands.choose("keep")
         # s = 0.3, so U = 2·√(0.3²/3 + 0.02²/3) = 0.35
         assert rig.screen.text == "误差 +1.70 N\nU 0.35 N  k=2\n不合格 (±1)"
         record = rig.save_what_there_is()
@@ -282,11 +285,12 @@ def test_random_presses_never_strand_the_operator(rig, seed):
             rig.hands.wait(7, lambda prompt=prompt: rig.hands.prompt is not prompt)
         else:
             rig.hands.tap(rng.choices(["ok", "back", "up", "down"], [5, 1, 1, 3])[0])
-    for _ in range(4):
+    for _ in range(20):  # back first takes away any digits
         if rig.step == "menu":
             rig.hands.choose("abort")
             rig.hands.choose("discard")
-        rig.hands.tap("back")
+        if rig.step != "home":
+            rig.hands.tap("back")
     assert rig.step == "home"
     for record in rig.store:
         assert record["kind"] == "adjustment" or record["results"] == evaluate(record["worksheet"])["results"]
