@@ -8,7 +8,6 @@ from edge import __version__
 from edge.rig.equipment import live, standards
 from edge.rig.panel.controller import Controller
 from edge.rig.panel.screen import Screen
-from edge.rig.session.saved_session import SavedSession
 from sensors.buttons import Buttons, Press
 from sensors.clock import Clock
 from sensors.signals import Signals
@@ -106,7 +105,7 @@ class Service:
     def _light(self) -> str:
         if self.controller.save_error:
             return "fault"
-        return self.controller.widget.light if isinstance(self.controller.session, SavedSession) else "idle"
+        return self.controller.widget.light if self.controller.work else "idle"
 
     def _report(self, now: float) -> None:
         self._report_at = now + _REPORT
@@ -123,6 +122,7 @@ class Service:
                 "step": prompt.id,
                 "step_label": prompt.title.label(),
                 "step_text": prompt.text.label(),
+                "waiting": [each.for_state(now) for each in controller.reminders(now)],
                 "sensors": live.health(controller.channels),
                 "clock_synced": synced,
                 "source": self._source,

@@ -9,7 +9,7 @@ from typing import Any
 from edge.rig.equipment.channels import Channel
 from edge.rig.equipment.live import live_text
 from edge.rig.equipment.shapes import SensorName
-from edge.rig.panel import dialogs
+from edge.rig.panel import dialogs, reminders
 from edge.rig.panel.menu import HOME, Menu, MenuChoice
 from edge.rig.panel.preferences import Preferences
 from edge.rig.panel.screen import Screen
@@ -19,11 +19,13 @@ from edge.rig.panel.widgets.choice import ChoiceWidget
 from edge.rig.scripts.shapes import (
     Task,
 )
+from edge.rig.session.corrections import READINGS, apply, correcting, go_back
 from edge.rig.session.entries import Moment
 from edge.rig.session.prompts import Capture, Choice, Monitor, Peak, Prompt, Script
 from edge.rig.session.replay import Session
 from edge.rig.session.saved_session import SavedSession
 from edge.rig.session.state_files import StateFiles
+from edge.rig.session.waiting import Reminder, WaitingRoom, reminder_of
 from edge.store import Store
 from sensors.buttons import Press
 from sync.domain.record import Job, Record, Source
@@ -65,6 +67,9 @@ class Controller:
         self._run = uuid.uuid4().hex
         self._overlay: ChoiceWidget | None = None
         self._unsaved: SavedSession | None = None
+        self._corrected: SavedSession | None = None  # the session whose readings are being gone through
+        self.waiting = WaitingRoom(files)
+        self._clock_checked_at = now
         self._held: str | None = None
         self._unzeroed: set[SensorName] = set()  # sensors that have failed since their last zero
         self._recovering = False
@@ -86,17 +91,24 @@ class Controller:
         return self._overlay or self._widget
 
     @property
+    def work(self) -> SavedSession | None:
+        """The task that has the panel."""
+        return self.session if isinstance(self.session, SavedSession) else self._corrected
+
+    @property
     def wanted(self) -> set[SensorName]:
         """The sensors that this step reads."""
         prompt = self._widget.prompt
         if isinstance(prompt, Monitor):
             return set(self.channels)
-        if isinstance(self.session, SavedSession) and "balance" in self.session.context["standards"]:
+        if self.work and "balance" in self.work.context["standards"]:
             return set(self.channels)  # between weighings too, so that switching it off is noticed
         return {prompt.sensor} if isinstance(prompt, Capture) else set()
 
     def start(self, task: str) -> bool:
-        """As if `task` were chosen from the home menu, if that is showing."""
+        """As if `task` were chosen from the home menu, if that is showing. A timed test makes way."""
+        if self.work and self.work.timed and self.work.can_wait:
+            self._leave(self.work)
         at_home = self.widget.prompt.id == HOME
         if at_home:
             self._answer(Response(task))
@@ -130,17 +142,22 @@ class Controller:
         if given := self._widget.tick(now):
             self._answer(given)
             return True
-        prompt = self._widget.prompt
-        dues = [option.due for option in prompt.options if option.due] if isinstance(prompt, Choice) else []
-        if dues and now >= max(min(dues), self._remind_at):
-            self._remind_at = now + 30
-            self.sounds.append("due")
-        return False
+        if now < self._clock_checked_at + 1:
+            return False
+        self._clock_checked_at = now
+        self._remind()
+        return self._heed_the_clock()
+
+    def reminders(self, now: float) -> list[Reminder]:
+        """Of the waiting sessions, and of the one at the panel while it counts down."""
+        own = [reminder_of(self.work, now)] if self.work and self.work.due is not None else []
+        return own + self.waiting.reminders(now)
 
     def screen(self, now: float) -> Screen:
         """What to show, in the chosen language."""
         page = int((now - self._shown_at) / _PAGE_SECONDS)
-        return self.widget.screen(now, self._preferences.language)._replace(page=page)
+        screen = self.widget.screen(now, self._preferences.language)._replace(page=page)
+        return reminders.shown_on(screen, self._urgent(), now, self._preferences.language)
 
     def receive_jobs(self, jobs: list[Job]) -> None:
         """Take the lab's open work orders."""
@@ -155,26 +172,31 @@ class Controller:
         """
         log.exception("%s", _("software fault; please report it"))
         self.sounds.append("error")
-        work = self._unsaved or self.session
+        work, self._corrected = self._unsaved or self.work, None
         again, self._recovering = self._recovering, True
-        if isinstance(work, SavedSession) and work.prompt and not again:
+        if work and work.prompt and not again:
             try:
                 self._enter(work)
                 self._open_menu(dialogs.SOFTWARE_FAULT)
                 return
             except Exception:
                 log.exception("%s", _("the session cannot go on"))
-        if isinstance(work, SavedSession):
-            work.keep()
-            self.files.put_aside("session", "unreadable")
+        if work:
+            self.waiting.sessions.pop(work.state["id"], None)
+            work.put_aside("unreadable")
         self._unsaved = self.save_error = None
         self._ask(dialogs.broken)
 
     def _resume(self) -> None:
+        whole = self.waiting.load(self._run, self._moment)
         try:
             work = SavedSession.resume(self._run, self.files, self._moment)
         except ValueError as error:
             log.error("%s", error)
+            work, whole = None, False
+        if not whole:
+            if work:
+                self.waiting.leave(work)
             self._ask(dialogs.unreadable)
             return
         if work is None:
@@ -183,6 +205,29 @@ class Controller:
         self._enter(work)
         if self.session is work:
             self._open_menu(dialogs.RESUMED)
+
+    def _urgent(self) -> list[Reminder]:
+        return [each for each in self.waiting.reminders(self._now) if each.urgent]
+
+    def _remind(self) -> None:
+        if self._now < self._remind_at or not any(each.urgent for each in self.reminders(self._now)):
+            return
+        if isinstance(self.widget.prompt, Capture):
+            armed = self.widget.screen(self._now, self._preferences.language).mark == "armed"
+            if armed or self._now < self._shown_at + reminders.QUIET_AT_A_READING:
+                return
+        self._remind_at = self._now + reminders.SOUND_EVERY
+        self.sounds.append("due")
+
+    def _heed_the_clock(self) -> bool:
+        changed = [work for work in self.waiting.sessions.values() if work.heed_the_clock()]
+        if changed and self._widget.prompt.id == HOME:
+            self._go_home()
+            return True
+        if self.work is self.session and self.work and self.work.heed_the_clock():
+            self._enter(self.work)
+            return True
+        return False
 
     def _zero_is_lost(self) -> bool:
         """A sensor that comes back may have a new zero: a balance takes one as it is switched on."""
@@ -207,7 +252,10 @@ class Controller:
         return self._wall()[0].astimezone().date()
 
     def _go_home(self, start: str | None = None) -> None:
-        self.menu.jobs, self.menu.last_operator = self._preferences.open_jobs, self._preferences.operator
+        self.menu.jobs = [
+            job for job in self._preferences.open_jobs if not self.waiting.holds_order(job["id"])
+        ]
+        self.menu.last_operator = self._preferences.operator
         self.menu.equipment.history.refresh()
         self._ask(lambda: self.menu.script(self._today, start))
 
@@ -222,16 +270,22 @@ class Controller:
         prompt = session.prompt
         if isinstance(prompt, Capture) and prompt.sensor not in self.channels:
             self._show(dialogs.without_sensor(prompt))
+        elif isinstance(prompt, Choice) and prompt.id == HOME:
+            self._show(reminders.listed_in(prompt, self.waiting.reminders(self._now)))
+        elif isinstance(prompt, Choice) and prompt.id == "save":
+            self._show(dialogs.with_readings(prompt, session))
         elif prompt:
             self._show(prompt)
         elif isinstance(session, SavedSession):
             self._finish(session)
+        elif self._corrected:
+            self._end_correcting(self._corrected)
         else:
             self._begin(session.outcome)
 
     def _show(self, prompt: Prompt) -> None:
         self._widget = widget_for(prompt, self.channels, self._now, self._live)
-        self._shown_at = self._remind_at = self._now
+        self._shown_at = self._now
         self._held = None
 
     def _live(self, now: float) -> Text:
@@ -239,6 +293,12 @@ class Controller:
 
     def _answer(self, given: Response) -> None:
         prompt = self._widget.prompt
+        if prompt.id == HOME and given.value.startswith(reminders.OPEN):
+            self._enter(self.waiting.reopen(given.value.removeprefix(reminders.OPEN)))
+            return
+        if prompt.id == "save" and given.value == READINGS.key:
+            self._choose_from_menu(given.value)
+            return
         if isinstance(prompt, Capture):
             self.sounds.append("captured")
             if prompt.about["series"] == "zero":
@@ -295,26 +355,48 @@ class Controller:
         elif last := self.session.last_step():
             self.session.return_to(last)
             self._enter(self.session)
+        elif self._corrected:
+            self._end_correcting(self._corrected)
         elif not self._unsaved:  # a finished record is never walked away from
             self._go_home()
 
     def _open_menu(self, title: Text) -> None:
         self._widget.pause()
-        self._overlay = ChoiceWidget(dialogs.options(title, self.session))
+        ways_out = []
+        if self.work and self.work.can_wait:
+            ways_out = [*map(reminders.jump_to, self._urgent()[:1]), dialogs.LEAVE]
+        self._overlay = ChoiceWidget(dialogs.options(title, self.session, ways_out))
 
     def _choose_from_menu(self, key: str) -> None:
-        self._overlay = None
+        self._overlay, work = None, self.work
+        assert work
         if key == "abort":
             self._overlay = ChoiceWidget(dialogs.CONFIRM_ABORT)
-        elif key == "discard" and isinstance(self.session, SavedSession):
-            self._abort(self.session)
+        elif key == "discard":
+            self._abort(work)
+        elif key == dialogs.LEAVE.key:
+            self._leave(work)
+        elif key.startswith(reminders.OPEN):
+            self._leave(work)
+            self._answer(Response(key))
+        elif key == READINGS.key:
+            self._corrected = work
+            self._ask(lambda: correcting(work))
         elif key != "continue":
-            entry = self.session.last_reading() if key == "redo" else self.session.last_step()
             if key in dialogs.EXITS:
-                self.session.interrupt(key)
-            elif entry:
-                self.session.return_to(entry)
-            self._enter(self.session)
+                work.interrupt(key)
+            else:
+                go_back(work, to_reading=key == "redo")
+            self._enter(work)
+
+    def _end_correcting(self, work: SavedSession) -> None:
+        apply(self.session, work)
+        self._corrected = None
+        self._enter(work)
+
+    def _leave(self, work: SavedSession) -> None:
+        self.waiting.leave(work)
+        self._go_home()
 
     def _abort(self, work: SavedSession) -> None:
         work.abandon()

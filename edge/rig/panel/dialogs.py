@@ -1,5 +1,9 @@
 """What the rig says around a session: its options, its saving and its mishaps."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
+from edge.rig.session.corrections import READINGS, correctable, figure_of
 from edge.rig.session.prompts import OK, Choice, Exit, Option, Prompt, Script, notice
 from edge.rig.session.replay import Session
 from sync.domain.record import Record
@@ -16,6 +20,7 @@ EXITS: dict[Exit, Text] = {
     "skip-point": _("Skip rest of point"),
     "skip-item": _("Skip rest of item"),
 }
+LEAVE = Option("leave", _("Leave it waiting"))
 CONFIRM_ABORT = Choice(
     "abort",
     _("Abort?"),
@@ -27,18 +32,27 @@ CONFIRM_ABORT = Choice(
 )
 
 
-def options(title: Text, session: Session) -> Choice:
-    """The menu that Back opens during a session."""
+def options(title: Text, session: Session, ways_out: Sequence[Option]) -> Choice:
+    """The menu that Back opens during a session. `ways_out` leave it waiting."""
     offered = [Option("continue", _("Continue"))]
     reading, last = session.last_reading(), session.last_step()
-    if reading:
-        figure = f"{reading['value']:.6g} {reading['about']['unit']}"
-        offered.append(Option("redo", _("Redo").then(figure)))
-    if last and not last.get("about"):
+    offered += ways_out
+    if reading and not session.behind:
+        offered.append(Option("redo", _("Redo").then(figure_of(session, reading))))
+    if correctable(session):
+        offered.append(READINGS)
+    if last and not last.get("about") and not session.behind:
         offered.append(Option("back", _("Previous step")))
     exits = session.prompt.exits if session.prompt else ()
     offered += [Option(name, EXITS[name]) for name in exits if name in EXITS]
+    if session.behind:  # skipping here would drop readings that are already taken
+        offered = [option for option in offered if option.key not in ("skip-point", "skip-item")]
     return Choice("menu", title, options=[*offered, Option("abort", _("Abort"))])
+
+
+def with_readings(save: Choice, session: Session) -> Choice:
+    """The last screen before saving, which also offers to go through the readings."""
+    return replace(save, options=[*save.options, READINGS]) if correctable(session) else save
 
 
 def without_sensor(prompt: Prompt) -> Prompt:

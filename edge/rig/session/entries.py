@@ -50,6 +50,11 @@ def is_reading(entry: Entry) -> bool:
     return bool(entry.get("about")) and entry["about"]["series"] not in ("zero", "clock")
 
 
+def is_clock(entry: Entry) -> bool:
+    """Whether this tells a timed test what time it is."""
+    return entry.get("about", {}).get("series") == "clock"
+
+
 def is_query(id: str) -> bool:
     """Whether the prompt with this id doubts a reading."""
     return id.endswith("?")

@@ -13,6 +13,7 @@ from edge.rig.session.entries import (
     Progress,
     answer_of,
     evidence_of,
+    is_clock,
     is_query,
     is_reading,
     is_zero,
@@ -81,7 +82,7 @@ class Session:
 
     def last_reading(self) -> Entry | None:
         """The latest reading that is not a zero."""
-        entries = (step.entry for step in reversed(self.steps))
+        entries = (step.entry for step in reversed(self.steps) if "struck" not in step.entry)
         return next((entry for entry in entries if entry.get("about") and not is_zero(entry)), None)
 
     def last_step(self) -> Entry | None:
@@ -101,6 +102,17 @@ class Session:
             self._corrections.append(each | {"number": self._count(), "corrects": entry["number"]})
         self._reopen(entry)
 
+    def note_unused(self, taken: list[Entry]) -> None:
+        """Keep in the evidence the readings of a correction that was given up."""
+        for each in taken:
+            self._discarded.append(each | {"number": self._count()})
+        self._replay()
+
+    def own_readings(self) -> list[Entry]:
+        """Every zero and reading that was taken, in their order in time."""
+        taken = (entry for entry in self._entries + self._discarded if entry.get("about"))
+        return sorted(taken, key=lambda entry: entry["number"])
+
     def strike(self, entry: Entry, how: Struck) -> None:
         """Tell the script to leave out a timed reading, and let its item go on."""
         entry["struck"] = how
@@ -108,7 +120,8 @@ class Session:
         of_item = [each for each in self._entries if each["id"].startswith(f"{item}/")]
         last = max(index for index, each in enumerate(of_item) if is_reading(each))
         ending = [each for each in of_item[last + 1 :] if not each["id"].startswith(of_item[last]["id"])]
-        self._discard(ending)
+        # What the test knows of the time still holds.
+        self._discard(each for each in ending if each.get("interruption") != "resumed" and not is_clock(each))
         self._reopen(entry)
 
     def evidence(self, used: set[int]) -> list[Evidence]:
@@ -121,10 +134,11 @@ class Session:
         results = {f"{owner}/{end}" for owner in (item, f"{item}/{point}") for end in ("result", "unusable")}
         later = self._entries[self._entries.index(entry) + 1 :]
         decisions = [each for each in later if each["id"] in results and each.get("value") != "redo"]
+        others = tuple(
+            each["id"] for each in self._entries if each.get("about") and each["id"] != entry["id"]
+        )
         for each in later:
-            if each.get("about") or "struck" in entry:
-                break
-            if is_query(each["id"]) and each.get("value") == "keep":
+            if is_query(each["id"]) and each.get("value") == "keep" and not each["id"].startswith(others):
                 decisions.append(each)
         self._discard(decisions)
         self._replay()

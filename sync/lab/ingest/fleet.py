@@ -5,9 +5,10 @@ import dataclasses
 import math
 import threading
 from datetime import date, datetime, timedelta
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, TypedDict, get_args
 
 from sync import topics
+from sync.domain.waiting import WaitingState, WaitingStatus
 from sync.domain.worksheet import Label
 from sync.lab.fields import checked_label, printable
 from sync.record import parse
@@ -25,6 +26,7 @@ QUANTITIES: dict[Reading, str] = {"force_n": "force", "temperature_c": "temperat
 
 _MOST_RIGS = 2000
 _LARGEST_MESSAGE = 100_000
+_MOST_WAITING = 50
 _TRACE = 120  # readings
 _LIVE_FOR = 10  # seconds
 _LOGGER_QUIET_FOR = 900
@@ -46,6 +48,7 @@ class RigView(TypedDict):
     simulated: bool
     step: Label | None
     step_text: Label | None
+    waiting: list[WaitingState]
     backlog: int | None
     clock_synced: bool
     disk: str | None
@@ -115,6 +118,7 @@ class Fleet:
             "simulated": latest.get("source") == "simulated",
             "step": checked_label(latest.get("step_label")) if working else None,
             "step_text": checked_label(latest.get("step_text")) if working else None,
+            "waiting": _waiting(heard.state.get("waiting"), status == "online"),
             "backlog": backlog if type(backlog) is int else None,
             "clock_synced": latest.get("clock_synced") is not False,
             "disk": None if disk in ("", "ok") else disk,
@@ -133,6 +137,19 @@ def _status(heard: _Heard, age: float) -> Presence:
     # The logger has no status of its own, and it alone says whether its values are adjusted.
     is_logger = any(key.endswith("_adjusted") for key in heard.telemetry)
     return "logging" if is_logger and age < _LOGGER_QUIET_FOR else "offline"
+
+
+def _waiting(sessions: Any, online: bool) -> list[WaitingState]:
+    """A rig that has gone reminds nobody, so each of its timed tests needs a look."""
+    found: list[WaitingState] = []
+    for each in sessions[:_MOST_WAITING] if isinstance(sessions, list) else ():
+        if not isinstance(each, dict) or each.get("status") not in get_args(WaitingStatus):
+            continue
+        status, minutes = each["status"], each.get("minutes")
+        if not online or type(minutes) is not int or _figure(minutes) is None:
+            status, minutes = "paused" if status == "paused" else "check", None
+        found.append({"label": checked_label(each.get("label")), "status": status, "minutes": minutes})
+    return found
 
 
 def _faults(status: Presence, latest: _Message) -> dict[str, str]:

@@ -1,0 +1,45 @@
+"""How the panel tells of waiting sessions: in the home menu, in the title, and by sound."""
+
+from dataclasses import replace
+
+from edge.rig.panel.screen import Screen
+from edge.rig.session.prompts import Choice, Option
+from edge.rig.session.waiting import Reminder
+from sync.i18n import Catalogue, Text
+
+_ = Catalogue("panel")
+
+OPEN = "waiting/"  # followed by a session's id, as an option's key
+SOUND_EVERY = 30  # seconds
+QUIET_AT_A_READING = 20  # seconds in which a beep could be taken for the reading's own
+_TITLE_EVERY, _TITLE_FOR = 6, 2
+
+
+def listed_in(home: Choice, reminders: list[Reminder]) -> Choice:
+    """The home menu, headed by the waiting sessions."""
+    options = [Option(OPEN + each.id, _label(each), each.due) for each in reminders]
+    return replace(home, options=[*options, *home.options])
+
+
+def jump_to(reminder: Reminder) -> Option:
+    """The option that leaves the present session for this one."""
+    return Option(OPEN + reminder.id, _("Go to {name}", name=reminder.name))
+
+
+def shown_on(screen: Screen, urgent: list[Reminder], now: float, language: str) -> Screen:
+    """Only the title gives way, and only in turns, so the reading and the instruction stay in view."""
+    if not urgent or now % _TITLE_EVERY >= _TITLE_FOR:
+        return screen
+    first = urgent[0]
+    title = _("DUE: {name}", name=first.name) if first.status == "due" else _label(first)
+    if len(urgent) > 1:
+        title = title.then(f"+{len(urgent) - 1}")
+    return screen._replace(title=title.said_in(language))
+
+
+def _label(reminder: Reminder) -> Text:
+    if reminder.status == "check":
+        return _("{name}: check it!", name=reminder.name)
+    if reminder.status == "paused":
+        return _("{name}, paused", name=reminder.name)
+    return reminder.name
