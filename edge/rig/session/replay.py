@@ -5,6 +5,7 @@ costs no other answer: the script stops where an answer is missing, and then run
 """
 
 from collections.abc import Callable, Iterable
+from itertools import chain
 from typing import Any, NamedTuple
 
 from edge.rig.session.entries import (
@@ -182,7 +183,7 @@ class Session:
         if rejected := self._rejected():
             self._discard(rejected)
             self._replay()
-        elif self.prompt and (isinstance(self.prompt, Capture) or not self.behind):
+        elif self.prompt and (isinstance(self.prompt, Capture) or self.prompt.timed or not self.behind):
             if self._outdated and "resumed" in self.prompt.exits:
                 self.interrupt("resumed")
             elif "again" in self.prompt.exits and not is_query(self.prompt.id) and self._zeroed_since():
@@ -194,7 +195,7 @@ class Session:
     def _entry_for(self, id: str) -> int | None:
         """A zero, a query's answer and an interruption hold only where they were given."""
         passed_a_reading = False
-        for index in [*range(self._place, len(self._entries)), *range(self._place)]:
+        for index in chain(range(self._place, len(self._entries)), range(self._place)):
             entry = self._entries[index]
             if entry["number"] in self._used:
                 continue

@@ -1,0 +1,124 @@
+"""Correcting one reading, and leaving the others alone."""
+
+import copy
+import json
+import random
+from datetime import date
+
+import pytest
+
+from edge.rig.scripts import plans
+from edge.rig.session.corrections import apply, correctable, correcting
+from edge.rig.session.entries import Moment
+from edge.rig.session.prompts import Capture, Choice, Name
+from edge.rig.session.replay import Session
+from edge.rig.session.saved_session import SavedSession
+from edge.rig.session.state_files import StateFiles
+
+
+def now():
+    return Moment(1.0, "2026-01-01T00:00:00.000Z", True)
+
+
+def answer_to(prompt, rng):
+    if isinstance(prompt, Choice):
+        keys = [option.key for option in prompt.options]
+        return next((key for key in ("keep", "override") if key in keys), keys[0])
+    if isinstance(prompt, Name):
+        return "A1"
+    if prompt.id.startswith("environment."):
+        return {"temperature": 20, "humidity": 50, "pressure": 1013, "drift": 0}[prompt.id.partition(".")[2]]
+    usual = prompt.expected if isinstance(prompt, Capture) else prompt.start
+    return (20 if usual is None else usual) * rng.uniform(0.999, 1.001)
+
+
+def go_to_save(work, rng):
+    asked = []
+    while work.prompt.id != "save":
+        asked.append(work.prompt)
+        assert len(asked) < 500
+        work.answer(answer_to(work.prompt, rng))
+    return asked
+
+
+def readings_if_saved(work):
+    """By a replay of the file, as after a power cut."""
+    again = SavedSession(json.loads(json.dumps(work.state)), "later", StateFiles(None), now)
+    again.answer("save")
+    readings = {
+        f"{item}/{number}/{repeat}/{series}": value
+        for item, taken in again.outcome.content["worksheet"]["items"].items()
+        for number, point in enumerate(taken["points"], 1)
+        for series, values in point.items()
+        if isinstance(values, list)
+        for repeat, value in enumerate(values, 1)
+    }
+    return readings, again.evidence(again.outcome.answers)
+
+
+@pytest.mark.parametrize("procedure", ["mortar-tester", "bleeding-apparatus", "cement-strength"])
+def test_any_correction_changes_only_its_reading(rig, procedure):
+    rng, menu = random.Random(procedure), rig.service.controller.menu
+    task = menu.calibration(plans.from_definition(menu.procedures[procedure]), date.today())
+    work = SavedSession.begin(task, rig.store, "run", StateFiles(None), now)
+    go_to_save(work, rng)
+    expected, evidence = readings_if_saved(work)
+    for _ in range(8):
+        correction = Session(lambda: correcting(work), {}, "run", now)
+        key = rng.choice(correction.prompt.options).key
+        id = key.partition("#")[0]
+        correction.answer(key)
+        correction.answer(correction.prompt.options[0].key)
+        if correction.prompt.about["series"] == "zero":
+            correction.answer(0.01)
+        old = expected[id]
+        expected[id] = old * rng.uniform(0.98, 1.02)
+        correction.answer(expected[id])
+        apply(correction, work)
+        asked = go_to_save(work, rng)
+        assert all(isinstance(prompt, Choice) for prompt in asked)
+        assert [each.id for each in asked if each.id.endswith("/result")] == [
+            id.rsplit("/", 2)[0] + "/result"
+        ]
+        before = copy.deepcopy(evidence)
+        found, evidence = readings_if_saved(work)
+        assert found == expected
+        changed = [
+            now for then, now in zip(before, evidence, strict=False) if then["redone"] != now["redone"]
+        ]
+        assert [each["value"] for each in changed if each["series"] != "zero"] == [old]
+        assert not any(each["redone"] for each in evidence[len(before) :])
+
+
+def choose_reading(rig, id, way):
+    rig.hands.choose(next(each.key for each in rig.hands.prompt.options if each.key.startswith(id + "#")))
+    rig.hands.choose(way)
+
+
+def test_a_redone_force_has_a_zero_of_its_own(rig):
+    rig.begin("procedure/mortar-tester", "force/2/2/zero")
+    work = rig.service.controller.work
+    before = {step.entry["id"]: step.entry["value"] for step in correctable(work)}
+    rig.hands.from_menu("readings")
+    choose_reading(rig, "force/1/2/reference", "redo")
+    rig.hands.capture(0.3)  # the zero has drifted
+    rig.hands.capture(20.4)
+    assert rig.step == "force/1/result"
+    rig.restart()
+    rig.hands.choose("continue")
+    rig.hands.choose("next")
+    assert rig.step == "force/2/2/zero"
+    work = rig.service.controller.work
+    after = {step.entry["id"]: work.standing(step.entry)["value"] for step in correctable(work)}
+    assert after == before | {"force/1/2/reference": pytest.approx(20.1, abs=0.03)}
+
+
+def test_the_last_screen_offers_the_readings_and_back_changes_nothing(rig):
+    rig.begin("procedure/cement-strength", "save")
+    before = copy.deepcopy(rig.service.controller.work.state)
+    rig.hands.choose("readings")
+    assert len(rig.screen.options) == 6
+    rig.hands.tap("ok")
+    rig.hands.tap("back")
+    rig.hands.tap("back")
+    assert (rig.step, rig.service.controller.work.state) == ("save", before)
