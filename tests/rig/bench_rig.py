@@ -21,6 +21,7 @@ class BenchRig:
         self.config = dataclasses.replace(Config("rig", data, "en", (), (), None, {}), **config or {})
         self.store = Store(data, "rig")
         self.today = None
+        self.clock_synced = True
         self.change, self._displays, self._world = change, displays, world
         self._stack = contextlib.ExitStack()
         self.restart()
@@ -37,7 +38,10 @@ class BenchRig:
         self.bench = Bench(self.clock, **self._world)
         hardware = self._stack.enter_context(simulated_hardware(self.bench, self.clock, change=self.change))
         rig = assembled(
-            self.config, hardware, self._displays, calendar=lambda: (self.today or datetime.now(UTC), True)
+            self.config,
+            hardware,
+            self._displays,
+            calendar=lambda: (self.today or datetime.now(UTC), self.clock_synced),
         )
         self.service = self._stack.enter_context(rig).service
         self.hands = BenchActions(self.service, self.bench)

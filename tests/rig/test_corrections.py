@@ -14,6 +14,7 @@ from edge.rig.session.prompts import Capture, Choice, Name
 from edge.rig.session.replay import Session
 from edge.rig.session.saved_session import SavedSession
 from edge.rig.session.state_files import StateFiles
+from tests.rig.test_penetration import begin, pass_minutes, penetrate
 
 
 def now():
@@ -122,3 +123,28 @@ def test_the_last_screen_offers_the_readings_and_back_changes_nothing(rig):
     rig.hands.tap("back")
     rig.hands.tap("back")
     assert (rig.step, rig.service.controller.work.state) == ("save", before)
+
+
+def test_a_penetration_is_redone_at_its_own_time_or_struck_out(rig):
+    begin(rig)
+    for first, second in ((6, 7), (9, 10), (14, 15)):
+        penetrate(rig, 1, first)
+        penetrate(rig, 2, second)
+        pass_minutes(rig, 30)
+    penetrate(rig, 1, 22)
+    penetrate(rig, 2, 23)
+    rig.go_to("save")
+    rig.hands.choose("readings")
+    choose_reading(rig, "setting_time/1/4/force", "redo")
+    assert rig.screen.options[0] == "No. 1 is due!"
+    rig.hands.from_menu("readings")
+    choose_reading(rig, "setting_time/2/2/force", "out")
+    pass_minutes(rig, 10)
+    penetrate(rig, 1, 24)
+    record = rig.operator.finish()
+    first, second = record["worksheet"]["items"]["setting_time"]["points"]
+    assert first["force"] == pytest.approx([6, 9, 14, 24], abs=0.1)
+    assert first["minutes"] == pytest.approx([130, 160, 190, 232], abs=2)
+    assert second["force"] == pytest.approx([7, 15, 23], abs=0.1)
+    struck = [each["value"] for each in record["evidence"] if each["redone"] and each["series"] == "force"]
+    assert struck == pytest.approx([10, 22], abs=0.1)

@@ -1,6 +1,7 @@
 """Setting tests side by side, and their reminders."""
 
 import copy
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
@@ -92,3 +93,18 @@ def test_the_lab_trusts_a_countdown_only_while_the_rig_is_online(rig, online, sh
     sent = [each.for_state(now) for each in rig.service.controller.reminders(now)]
     (found,) = _waiting([*sent, 7, {"status": []}], online)
     assert (found["label"]["en"], found["status"], found["minutes"]) == ("Test 1", *shown)
+
+
+def test_reminders_outlive_a_power_cut_before_anyone_opens_the_test(rig):
+    rig.today = datetime(2026, 3, 2, 12, tzinfo=UTC)
+    leave_a_test(rig)
+    rig.today += timedelta(minutes=90)
+    rig.clock_synced = False
+    rig.restart()
+    assert rig.screen.options[0] == "Test 1: check it!"
+    rig.clock_synced = True  # the network is back
+    rig.hands.wait(1)
+    assert rig.screen.options[0].startswith("Test 1 in 0:29:")
+    rig.today += timedelta(minutes=31)
+    rig.restart()
+    assert statuses(rig) == ["due"]

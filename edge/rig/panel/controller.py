@@ -157,6 +157,8 @@ class Controller:
         """What to show, in the chosen language."""
         page = int((now - self._shown_at) / _PAGE_SECONDS)
         screen = self.widget.screen(now, self._preferences.language)._replace(page=page)
+        if now < self._shown_at + reminders.TITLE_FOR:  # a new step's own title comes first
+            return screen
         return reminders.shown_on(screen, self._urgent(), now, self._preferences.language)
 
     def receive_jobs(self, jobs: list[Job]) -> None:

@@ -12,7 +12,7 @@ _ = Catalogue("panel")
 OPEN = "waiting/"  # followed by a session's id, as an option's key
 SOUND_EVERY = 30  # seconds
 QUIET_AT_A_READING = 20  # seconds in which a beep could be taken for the reading's own
-_TITLE_EVERY, _TITLE_FOR = 6, 2
+_TITLE_EVERY, TITLE_FOR = 6, 2
 
 
 def listed_in(home: Choice, reminders: list[Reminder]) -> Choice:
@@ -28,7 +28,7 @@ def jump_to(reminder: Reminder) -> Option:
 
 def shown_on(screen: Screen, urgent: list[Reminder], now: float, language: str) -> Screen:
     """Only the title gives way, and only in turns, so the reading and the instruction stay in view."""
-    if not urgent or now % _TITLE_EVERY >= _TITLE_FOR:
+    if not urgent or now % _TITLE_EVERY >= TITLE_FOR:
         return screen
     first = urgent[0]
     title = _("DUE: {name}", name=first.name) if first.status == "due" else _label(first)

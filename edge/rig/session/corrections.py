@@ -10,7 +10,7 @@ from sync.i18n import Catalogue, Text
 
 _ = Catalogue("panel")
 
-READINGS = Option("readings", _("Readings so far"))
+READINGS = Option("readings", _("Correct a reading"))
 _ZEROS = ("zero", "empty")
 # These readings of an adjustment show what the loads before them did, so they cannot be taken alone.
 _BOUND_TO_THEIR_CYCLE = ("empty", "down", "zero_return")

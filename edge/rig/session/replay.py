@@ -211,13 +211,15 @@ class Session:
         if self.prompt and is_query(self.prompt.id):
             return []
         latest: dict[str, Entry] = {}
-        for entry in self._entries:
+        for index, entry in enumerate(self._entries):
             gave_up = is_query(entry["id"]) and (entry.get("value") == "redo" or "interruption" in entry)
             if gave_up and entry["number"] not in self._used:
                 doubted = entry["id"].removesuffix("?")  # a reading's id, perhaps with a topic after it
                 before = latest.get(doubted) or latest.get(doubted.rpartition("/")[0])
                 if before and before["number"] in self._used:
-                    return [before, entry]
+                    following = next((each for each in self._entries[index:] if each.get("about")), entry)
+                    old_zero = latest.get(following["id"]) if is_zero(following) else None
+                    return [before, entry, old_zero] if old_zero else [before, entry]
             if entry.get("about"):
                 latest[entry["id"]] = entry
         return []
