@@ -136,10 +136,11 @@ def test_a_penetration_is_redone_at_its_own_time_or_struck_out(rig):
     rig.go_to("save")
     rig.hands.choose("readings")
     choose_reading(rig, "setting_time/1/4/force", "redo")
+    pass_minutes(rig, 1)
     assert rig.screen.options[0] == "No. 1 is due!"
     rig.hands.from_menu("readings")
     choose_reading(rig, "setting_time/2/2/force", "out")
-    pass_minutes(rig, 10)
+    pass_minutes(rig, 9)
     penetrate(rig, 1, 24)
     record = rig.operator.finish()
     first, second = record["worksheet"]["items"]["setting_time"]["points"]

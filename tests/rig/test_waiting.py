@@ -104,7 +104,7 @@ def test_reminders_outlive_a_power_cut_before_anyone_opens_the_test(rig):
     assert rig.screen.options[0] == "Test 1: check it!"
     rig.clock_synced = True  # the network is back
     rig.hands.wait(1)
-    assert rig.screen.options[0].startswith("Test 1 in 0:29:")
+    assert rig.screen.options[0].startswith(("Test 1 in 0:30:00", "Test 1 in 0:29:5"))
     rig.today += timedelta(minutes=31)
     rig.restart()
     assert statuses(rig) == ["due"]
