@@ -16,12 +16,11 @@ from edge.rig.panel.screen import Screen
 from edge.rig.panel.widgets import widget_for
 from edge.rig.panel.widgets.base import Response, Widget
 from edge.rig.panel.widgets.choice import ChoiceWidget
-from edge.rig.scripts.shapes import (
-    Task,
-)
+from edge.rig.panel.zero_watch import ZeroWatch
+from edge.rig.scripts.shapes import Task
 from edge.rig.session.corrections import READINGS, apply, correcting, go_back
 from edge.rig.session.entries import Moment
-from edge.rig.session.prompts import Capture, Choice, Monitor, Peak, Prompt, Script
+from edge.rig.session.prompts import Capture, Choice, Monitor, Prompt, Script
 from edge.rig.session.replay import Session
 from edge.rig.session.saved_session import SavedSession
 from edge.rig.session.state_files import StateFiles
@@ -63,7 +62,7 @@ class Controller:
         self._store = store
         self._source = source
         self._wall = wall
-        self._now = self._shown_at = self._remind_at = now
+        self._now = self._shown_at = now
         self._run = uuid.uuid4().hex
         self._overlay: ChoiceWidget | None = None
         self._unsaved: SavedSession | None = None
@@ -71,7 +70,8 @@ class Controller:
         self.waiting = WaitingRoom(files)
         self._clock_checked_at = now
         self._held: str | None = None
-        self._unzeroed: set[SensorName] = set()  # sensors that have failed since their last zero
+        self._zeros = ZeroWatch(channels)
+        self._bell = reminders.Bell()
         self._recovering = False
         self._preferences = Preferences(files, language)
         self._ask(dialogs.broken)  # what stands if starting fails
@@ -135,7 +135,7 @@ class Controller:
     def tick(self, now: float) -> bool:
         """True if the prompt has changed."""
         self._now = now
-        if self._zero_is_lost():
+        if self._zeros.is_lost(self._widget.prompt) and not self._overlay:
             self.session.interrupt("stale")
             self._enter(self.session)
             return True
@@ -145,7 +145,8 @@ class Controller:
         if now < self._clock_checked_at + 1:
             return False
         self._clock_checked_at = now
-        self._remind()
+        if self._bell.rings(self.reminders(now), self.widget, now - self._shown_at, now):
+            self.sounds.append("due")
         return self._heed_the_clock()
 
     def reminders(self, now: float) -> list[Reminder]:
@@ -159,7 +160,7 @@ class Controller:
         screen = self.widget.screen(now, self._preferences.language)._replace(page=page)
         if now < self._shown_at + reminders.TITLE_FOR:  # a new step's own title comes first
             return screen
-        return reminders.shown_on(screen, self._urgent(), now, self._preferences.language)
+        return reminders.shown_on(screen, self.waiting.urgent(self._now), now, self._preferences.language)
 
     def receive_jobs(self, jobs: list[Job]) -> None:
         """Take the lab's open work orders."""
@@ -208,19 +209,6 @@ class Controller:
         if self.session is work:
             self._open_menu(dialogs.RESUMED)
 
-    def _urgent(self) -> list[Reminder]:
-        return [each for each in self.waiting.reminders(self._now) if each.urgent]
-
-    def _remind(self) -> None:
-        if self._now < self._remind_at or not any(each.urgent for each in self.reminders(self._now)):
-            return
-        if isinstance(self.widget.prompt, Capture):
-            armed = self.widget.screen(self._now, self._preferences.language).mark == "armed"
-            if armed or self._now < self._shown_at + reminders.QUIET_AT_A_READING:
-                return
-        self._remind_at = self._now + reminders.SOUND_EVERY
-        self.sounds.append("due")
-
     def _heed_the_clock(self) -> bool:
         changed = [work for work in self.waiting.sessions.values() if work.heed_the_clock()]
         if changed and self._widget.prompt.id == HOME:
@@ -230,21 +218,6 @@ class Controller:
             self._enter(self.work)
             return True
         return False
-
-    def _zero_is_lost(self) -> bool:
-        """A sensor that comes back may have a new zero: a balance takes one as it is switched on."""
-        for name, channel in self.channels.items():
-            if channel.fault:
-                self._unzeroed.add(name)
-        prompt = self._widget.prompt
-        return (
-            isinstance(prompt, Capture)
-            and prompt.sensor in self._unzeroed
-            and "again" in prompt.exits
-            and not isinstance(prompt, Peak)  # cannot be repeated, so it is queried instead
-            and not self.channels[prompt.sensor].fault
-            and not self._overlay
-        )
 
     def _moment(self) -> Moment:
         time, trusted = self._wall()
@@ -296,6 +269,7 @@ class Controller:
     def _answer(self, given: Response) -> None:
         prompt = self._widget.prompt
         if prompt.id == HOME and given.value.startswith(reminders.OPEN):
+            self._zeros.doubt_all()
             self._enter(self.waiting.reopen(given.value.removeprefix(reminders.OPEN)))
             return
         if prompt.id == "save" and given.value == READINGS.key:
@@ -303,8 +277,7 @@ class Controller:
             return
         if isinstance(prompt, Capture):
             self.sounds.append("captured")
-            if prompt.about["series"] == "zero":
-                self._unzeroed.discard(prompt.sensor)
+            self._zeros.note_taken(prompt)
         self.session.answer(given.value, given.evidence)
         self._enter(self.session)
 
@@ -366,7 +339,7 @@ class Controller:
         self._widget.pause()
         ways_out = []
         if self.work and self.work.can_wait:
-            ways_out = [*map(reminders.jump_to, self._urgent()[:1]), dialogs.LEAVE]
+            ways_out = [*map(reminders.jump_to, self.waiting.urgent(self._now)[:1]), dialogs.LEAVE]
         self._overlay = ChoiceWidget(dialogs.options(title, self.session, ways_out))
 
     def _choose_from_menu(self, key: str) -> None:

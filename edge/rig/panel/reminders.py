@@ -3,16 +3,35 @@
 from dataclasses import replace
 
 from edge.rig.panel.screen import Screen
-from edge.rig.session.prompts import Choice, Option
+from edge.rig.panel.widgets.base import Widget
+from edge.rig.session.prompts import Capture, Choice, Option
 from edge.rig.session.waiting import Reminder
-from sync.i18n import Catalogue, Text
+from sync.i18n import ENGLISH, Catalogue, Text
 
 _ = Catalogue("panel")
 
 OPEN = "waiting/"  # followed by a session's id, as an option's key
-SOUND_EVERY = 30  # seconds
-QUIET_AT_A_READING = 20  # seconds in which a beep could be taken for the reading's own
+_SOUND_EVERY = 30  # seconds
+_QUIET_AT_A_READING = 20  # seconds in which a beep could be taken for the reading's own
 _TITLE_EVERY, TITLE_FOR = 6, 2
+
+
+class Bell:
+    """Decides when a reminder sounds."""
+
+    def __init__(self) -> None:
+        self._next = 0.0
+
+    def rings(self, reminders: list[Reminder], widget: Widget, shown_for: float, now: float) -> bool:
+        """It holds back while a reading is being taken."""
+        if now < self._next or not any(each.urgent for each in reminders):
+            return False
+        if isinstance(widget.prompt, Capture) and (
+            shown_for < _QUIET_AT_A_READING or widget.screen(now, ENGLISH).mark == "armed"
+        ):
+            return False
+        self._next = now + _SOUND_EVERY
+        return True
 
 
 def listed_in(home: Choice, reminders: list[Reminder]) -> Choice:

@@ -73,16 +73,17 @@ class WaitingRoom:
         self.sessions[work.state["id"]] = work
 
     def reopen(self, id: str) -> SavedSession:
-        """Take a session out. Whatever was on its sensor has been moved since, so it zeroes again."""
-        work = self.sessions.pop(id)
-        if work.prompt and "again" in work.prompt.exits:
-            work.interrupt("stale")
-        return work
+        """Take a session out. It keeps its file."""
+        return self.sessions.pop(id)
 
     def reminders(self, now: float) -> list[Reminder]:
         """The most pressing first."""
         found = [reminder_of(work, now) for work in self.sessions.values()]
         return sorted(found, key=lambda each: (not each.urgent, math.inf if each.due is None else each.due))
+
+    def urgent(self, now: float) -> list[Reminder]:
+        """Those that want the operator at once."""
+        return [each for each in self.reminders(now) if each.urgent]
 
     def holds_order(self, id: object) -> bool:
         """Whether a waiting session is doing this work order."""
