@@ -4,8 +4,11 @@ import random
 
 import pytest
 
+from edge.app.config import Config
 from edge.procedures.definitions import load_definition
+from edge.procedures.worksheets import evaluate_file
 from edge.rig.session.prompts import Capture, Number
+from edge.simulation.scripted_operator import perform
 from tests.rig.bench_rig import BenchRig
 from tests.support import ROOT
 
@@ -134,7 +137,7 @@ def test_a_kept_query_is_in_the_evidence(rig):
         (BLEEDING, "volume/1/1/mass", [-150], "cannot be right"),
         (BLEEDING, "volume/1/2/zero", [314.47], "+2 g since the last tare"),
         (BLEEDING, "volume/2/2/mass", [404, 20], "404 g, but the other readings suggest 400"),
-        (BLEEDING, "volume/2/1/water_temperature", [21.4], "Is the probe in the water?"),
+        (BLEEDING, "volume/2/1/water_temperature", [21.4], "Was the probe in water?"),
     ],
 )
 def test_a_slip_draws_a_query(rig, task, step, values, query):
@@ -187,6 +190,20 @@ def test_a_first_fill_that_was_odd_is_redone_after_the_run_from_a_dry_vessel(rig
     script.go_to("volume/5/result").say("next")
     assert script.step == "volume/2/1/zero"
     assert script.saved("volume", "mass") == [[mark, mark] for mark in MARKS]
+
+
+def test_a_first_temperature_taken_in_the_air_is_named_by_the_second(rig):
+    script = Script(rig, BLEEDING).go_to("volume/1/1/water_temperature")
+    script.say(21.5)
+    script.go_to("volume/1/1/water_temperature/fellows?").say("redo")
+    assert script.saved("volume", "water_temperature") == [[20, 20]] * 5
+
+
+@pytest.mark.parametrize("example", ["clamp-published", "flask"])
+def test_an_examples_readings_draw_no_query(tmp_path, example):
+    worksheet = evaluate_file(BUILTIN.parent / f"examples/{example}.toml")[0]
+    record = perform(Config("rig", tmp_path, "en", (), (), None, {}), worksheet)[0]
+    assert record["evidence"] and not [each for each in record["evidence"] if "queried" in each]
 
 
 def test_a_wet_first_tare_spoils_its_whole_run(rig):

@@ -15,7 +15,8 @@ _LIMITS = 2  # an error of this many limits is more likely a slip than the instr
 class Trend:
     """An item's readings should be near nominal, or off in a way that the operator has already stood by."""
 
-    def __init__(self, nominals: list[float], least: float) -> None:
+    def __init__(self, nominals: list[float], least: float, per_nominal: float) -> None:
+        self._per_nominal = per_nominal  # a faultless instrument's reading for each unit of nominal value
         self._nominals = nominals
         self._least = least  # a smaller error is never gross
         self._doubted: list[tuple[float, TakenReading]] = []
@@ -51,14 +52,14 @@ class Trend:
         tolerance = max(FAR * abs(nominal), self._least)
         if limit and not any(each.queried for _point, each in self._doubted):
             tolerance = min(tolerance, _LIMITS * limit)
-        return far_from(reading, nominal) if distance(nominal) > tolerance else None
+        return far_from(reading, nominal * self._per_nominal) if distance(nominal) > tolerance else None
 
     def _predictions(self, nominal: float) -> list[float]:
         """An error that was kept may be an offset or a gain."""
-        predictions = [nominal]
+        predictions = [nominal * self._per_nominal]
         for point, reading in self._doubted:
             if reading.queried:
-                predictions.append(nominal + reading.value - point)
+                predictions.append(reading.value + (nominal - point) * self._per_nominal)
                 if point:
                     predictions.append(nominal * reading.value / point)
         return predictions

@@ -127,7 +127,8 @@ class Expectation(NamedTuple):
         """Within a quarter of `value`, or within `least` if that is wider."""
         return cls(value, max(FAR * abs(value), least), low)
 
-    def __call__(self, reading: TakenReading) -> Text | None:
+    def doubt(self, reading: TakenReading) -> Text | None:
+        """What is unexpected about a reading, if anything."""
         if reading.value < self.least:
             return _("No force was seen")
         if abs(reading.value - self.value) > self.tolerance:
@@ -272,7 +273,8 @@ def _accepted(reading: TakenReading, expectation: Expectation, doubts: Sequence[
     if not expectation.low <= reading.value <= expectation.high:
         text = _("{value:.5g} {unit} cannot be right", value=reading.value, unit=reading.prompt.unit)
         return (yield from keeps(reading.prompt, text, can_keep=False))
-    raised = (doubt(reading) for doubt in (_lost, _untouched, expectation, *doubts))
+    in_order: list[Doubt] = [_lost, _untouched, expectation.doubt, *doubts]
+    raised = (doubt(reading) for doubt in in_order)
     return (yield from stands(reading, next((text for text in raised if text is not None), None)))
 
 

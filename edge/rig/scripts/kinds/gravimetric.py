@@ -4,6 +4,7 @@ from math import inf
 
 from edge.core.conditions import WATER_RANGE
 from edge.core.conformity import at_most
+from edge.core.kinds.gravimetric import k_factor
 from edge.core.statistics import mean
 from edge.rig.scripts.kinds.repeats import Readings, Repeat, RepeatedSteps
 from edge.rig.scripts.kinds.steps import Review, Sensed, StandardKey
@@ -32,6 +33,7 @@ _TARE_SHARE = 2e-4  # of the largest fill: what two dry tares may differ by
 _COLDEST, _WARMEST = map(float, WATER_RANGE)
 _PROBE_STEP = 0.04
 _WATER = Expectation(20, 15, _COLDEST - _PROBE_STEP, _WARMEST + _PROBE_STEP)
+_USUAL_AIR = 0.0012  # g/cm³
 _WATER_CHANGE = 0.5  # °C from one fill to the next
 
 Fills = dict[int, dict[int, Readings]]  # by the numbers of the point and of the repeat
@@ -59,6 +61,10 @@ class GravimetricSteps(RepeatedSteps):
     def study_values(self, row: Row, point: Point) -> list[float]:
         return row["volumes"]
 
+    def reading_per_nominal(self) -> float:
+        water = min(max(self.room.get("temperature", 20), _COLDEST), _WARMEST)
+        return 1 / k_factor(water, self.planned["expansion"], _USUAL_AIR)
+
     def measure(self, review: Review) -> Script[None]:
         """Works through a queue of fills. One to be redone joins its end, to leave the run unbroken."""
         points = dict(enumerate(self.planned["points"], 1))
@@ -74,6 +80,7 @@ class GravimetricSteps(RepeatedSteps):
                 )
                 del queue[0]
                 queue += self._without_wet_tare(fills)
+                yield from self._check_first_water(fills)
                 if odd := (yield from self.disowned_repeat(points[number], fills[number])):
                     del fills[number][odd]
                     yield from self._requeue(queue, number, [odd])
@@ -197,16 +204,32 @@ class GravimetricSteps(RepeatedSteps):
             prompt = repeat.place.number("water_temperature", text, "°C", None, 0.1, _COLDEST, _WARMEST, 20)
         usual = _WATER._replace(tolerance=inf) if self._water else _WATER
         self._water = water = yield from checked(prompt, usual, [self._odd_water])
-        return water._replace(value=min(max(water.value, _COLDEST), _WARMEST))
+        return _within_tables(water)
+
+    def _check_first_water(self, fills: Fills) -> Script[None]:
+        """The first temperature had no fellow. If the second is kept against it, it is the odd one."""
+        taken = [readings for repeats in fills.values() for readings in repeats.values()]
+        if len(taken) != 2 or self._water is None or not self._water.queried:
+            return
+        earlier = min(taken, key=lambda readings: readings["water_temperature"].answers)
+        first = earlier["water_temperature"]
+        if not first.queried and not (yield from stands(first, self._unlike_last(first), "/fellows")):
+            again = yield from checked(first.prompt, _WATER, [self._unlike_last])
+            earlier["water_temperature"] = _within_tables(again)
+
+    def _unlike_last(self, water: TakenReading) -> Text | None:
+        if self._water is None or at_most(abs(water.value - self._water.value), _WATER_CHANGE):
+            return None
+        return _(
+            "{value:.1f} °C against {last:.1f} °C. Was the probe in water?",
+            value=water.value,
+            last=self._water.value,
+        )
 
     def _odd_water(self, water: TakenReading) -> Text | None:
         last = self._water
-        if last and not at_most(abs(water.value - last.value), _WATER_CHANGE):
-            return _(
-                "{value:.1f} °C, but {last:.1f} °C before. Is the probe in the water?",
-                value=water.value,
-                last=last.value,
-            )
+        if (unlike := self._unlike_last(water)) is not None:
+            return unlike
         if (last is None or self._from_room(last) is None) and (room := self._from_room(water)) is not None:
             return _(
                 "Water at {value:.1f} °C is over {allowed:g} °C from the room's {room:g}",
@@ -223,3 +246,7 @@ class GravimetricSteps(RepeatedSteps):
         room = self.room.get("temperature", nearest)
         allowed = self.conditions.get("water_from_room")
         return None if allowed is None or at_most(abs(water.value - room), allowed) else room
+
+
+def _within_tables(water: TakenReading) -> TakenReading:
+    return water._replace(value=min(max(water.value, _COLDEST), _WARMEST))

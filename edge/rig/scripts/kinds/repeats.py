@@ -31,7 +31,7 @@ class RepeatedSteps(ItemSteps):
     """A kind gives `take_repeat`; the loops over points and repeats are here."""
 
     count_joint = " "  # between a point's name and "2/3"
-    usual_scatter = 0.005  # of the span: what repeats may differ by where there is no limit or study
+    usual_scatter = 0.01  # of the span: what repeats may differ by where there is no limit or study
 
     @abstractmethod
     def take_repeat(self, repeat: Repeat) -> Script[Readings]:
@@ -118,7 +118,12 @@ class RepeatedSteps(ItemSteps):
     @cached_property
     def trend(self) -> Trend:
         """What this item's readings should be, given those that the operator has stood by."""
-        return Trend([point.get("nominal", 0) for point in self.planned["points"]], 0.05 * self.span)
+        nominals = [point.get("nominal", 0) for point in self.planned["points"]]
+        return Trend(nominals, 0.05 * self.span, self.reading_per_nominal())
+
+    def reading_per_nominal(self) -> float:
+        """It is not 1 where readings and nominal values have different units."""
+        return 1.0
 
     @cached_property
     def span(self) -> float:
