@@ -95,3 +95,14 @@ def resolution(step: float, unit: str, scatter: Term, scale: float = 1.0) -> Ter
     else:
         scatter.leave_out()
     return term
+
+
+def unsteadiness(each: float, count: int, unit: str, overlapping: list[Term]) -> Term:
+    """A wavering load also shows in the readings' scatter, so only the largest of these terms is counted."""
+    term = Term("unsteadiness", unit, [("normal", each / math.sqrt(count))])
+    if at_least(max([other.u for other in overlapping]), term.u):
+        term.leave_out()
+    else:
+        for other in overlapping:
+            other.leave_out()
+    return term

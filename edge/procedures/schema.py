@@ -107,6 +107,7 @@ SETTINGS: dict[str, Check] = {
     "limit_percent_fs": POSITIVE,
     "full_scale": POSITIVE,
     "advisory": flag,
+    "unsteadiness": AMOUNT,
     "reverse_error": flag,
     "thermometer": _standard,
     "gradient": AMOUNT,

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from edge.app.errors import Failure
 from edge.core import rounding
 from edge.core.errors import InputError
+from edge.rig.panel.widgets.capture import CaptureWidget
 from edge.rig.panel.widgets.choice import ChoiceWidget
 from edge.rig.panel.widgets.entry import JUMP, EntryWidget
 from edge.rig.panel.widgets.number import NumberWidget
@@ -121,8 +122,7 @@ class BenchActions:
             self.bear_on_pot(value)
         elif prompt.sensor == "force":
             newtons = value * (1000 if prompt.unit == "kN" else 1)
-            by_hand = prompt.about.get("series") == "reference"
-            self.bench.load(newtons, resting=0.0 if by_hand else newtons)
+            self.bench.load(newtons, resting=0.0 if prompt.sway else newtons)
         elif prompt.sensor == "mass":
             self.bench.place(_VESSEL + value)
         else:
@@ -146,11 +146,12 @@ class BenchActions:
         """Offer `value`, and press OK until the rig has taken it."""
         controller, clock = self.service.controller, self.service.clock
         widget, started = controller.widget, clock.monotonic()
-        assert isinstance(widget.prompt, Capture)
+        assert isinstance(widget, CaptureWidget)
         channel = controller.channels[widget.prompt.sensor]
         self.offer(value)
         # A wide band would pass a load that is still on its way.
-        self.wait(2 if widget.prompt.band > _NARROW_BAND or widget.prompt.unit == "kN" else 0.3)
+        slow = widget.prompt.sway or widget.prompt.band > _NARROW_BAND or widget.prompt.unit == "kN"
+        self.wait(2 if slow else 0.3)
         while controller.widget is widget:
             self.wait(_FAULT_PATIENCE, lambda: not channel.fault)
             if channel.fault:
@@ -158,7 +159,7 @@ class BenchActions:
             if clock.monotonic() - started > _PATIENCE:
                 raise Failure(_("{step}: the reading never settled", step=widget.prompt.id))
             self.tap("ok")
-            self.wait(_PATIENCE, lambda: controller.widget is not widget or bool(channel.fault))
+            self.wait(_PATIENCE, lambda: controller.widget is not widget or not widget.armed)
 
     def penetrate(self, peak: float, seconds: float = specimens.PUSH_SECONDS) -> None:
         """Press the needle in until it meets `peak` newtons, withdraw it, and press OK."""

@@ -67,6 +67,7 @@ class Evidence(TypedDict, total=False):
     count: int
     spread: float
     s: float
+    unsteadiness: float
     rejected: int
     peak_age: float
     doubtful: bool

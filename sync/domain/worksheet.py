@@ -55,6 +55,7 @@ class Settings(TypedDict, total=False):
     limit_percent_fs: float
     full_scale: float
     advisory: bool
+    unsteadiness: float
     reverse_error: bool
     thermometer: Accuracy
     gradient: float

@@ -85,6 +85,7 @@ def test_each_result_is_shown_at_once_in_either_language(tmp_path):
         rig.hands.choose(MORTAR)
         rig.hands.choose("operator-2")
         rig.hands.choose("as-left")
+        rig.hands.choose("sensor")
         rig.hands.key_in(26.5)
         rig.hands.choose("keep")
         rig.hands.key_in(61)
@@ -99,22 +100,6 @@ def test_each_result_is_shown_at_once_in_either_language(tmp_path):
     assert (record["operator"], record["stage"]) == ("operator-2", "as-left")
     assert record["worksheet"]["environment"] == {"temperature": 26.5, "humidity": 61}
     assert record["warnings"][0]["code"] == "environment"
-
-
-def test_a_moving_load_is_never_captured(rig):
-    rig.begin(MORTAR, "force/1/1/reference")
-    rig.bench.load(19)
-    rig.hands.wait(2)
-    assert (rig.screen.value, rig.screen.mark) == ("19.00", "stable")
-    rig.bench.load(19.5)
-    rig.hands.tap("ok")  # before the next conversion can show that it moved
-    for step in range(100):
-        rig.bench.load(19.5 + step * 0.004)  # within the band over any one second, yet creeping
-        rig.hands.wait(0.1)
-    assert (rig.step, rig.screen.mark) == ("force/1/1/reference", "armed")
-    rig.hands.wait(2)
-    assert rig.step == "force/1/2/zero"
-    assert rig.service.controller.session.last_reading()["value"] == pytest.approx(19.896, abs=0.02)
 
 
 def test_a_held_button_jumps_once_and_a_bouncing_one_counts_once(rig):

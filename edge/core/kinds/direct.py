@@ -9,6 +9,7 @@ from edge.core.shim import FullPoint, Measured
 from edge.core.statistics import mean
 
 _INDICATION = Model(lambda scatter, step, standard: scatter + step - standard)
+_UNSTEADY = Model(lambda scatter, step, standard, hand: scatter + step - standard - hand)
 _DIMENSION = Model(lambda scatter, step, standard: scatter + step + standard)
 
 
@@ -28,7 +29,11 @@ def indication(point: FullPoint, notes: Notes) -> Measurement:
         "error": mean(errors),
         "n": len(errors),
     }
-    return Measurement(figures, _INDICATION, _terms(errors, point))
+    budget = _terms(errors, point)
+    if not point.get("unsteadiness"):
+        return Measurement(figures, _INDICATION, budget)
+    hand = terms.unsteadiness(point["unsteadiness"], len(errors), point["unit"], budget[:2])
+    return Measurement(figures, _UNSTEADY, budget + [hand])
 
 
 def dimension(point: FullPoint, notes: Notes) -> Measurement:

@@ -141,6 +141,7 @@ class Standard:
     U_percent: float | None = None
     k: float | None = None
     loads: tuple[float, ...] = ()  # kg; of the weights alone
+    marked_in: Literal["kg", "N"] = "kg"  # likewise
 
     def __post_init__(self) -> None:
         _require(bool(self.certificate.strip()), _("certificate: give its number"))

@@ -142,6 +142,10 @@ class Controller:
         if given := self._widget.tick(now):
             self._answer(given)
             return True
+        if self._widget.sounds:
+            self.sounds.append(self._widget.sounds.pop())
+            self._shown_at = now - _UNSEEN  # so that its message starts from the first page
+            return True
         if now < self._clock_checked_at + 1:
             return False
         self._clock_checked_at = now

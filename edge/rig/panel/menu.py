@@ -10,7 +10,7 @@ from edge.rig.equipment import standards
 from edge.rig.equipment.inventory import Equipment
 from edge.rig.equipment.shapes import StandardInUse
 from edge.rig.panel.preferences import next_language
-from edge.rig.scripts import adjustments, plans
+from edge.rig.scripts import adjustments, plans, weights
 from edge.rig.scripts.readings import amount
 from edge.rig.scripts.shapes import (
     AdjustmentContext,
@@ -107,6 +107,8 @@ class Menu:
             "stage": stage,
             "studies": [study for study in studies if study["item"] in plan["items"]],
         }
+        if offered := weights.offered(plan, self.equipment, today):
+            context["weights"] = offered
         return Task("calibrate", context)
 
     def _people(self) -> People:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 
 from edge.core.errors import InputError
-from edge.rig.scripts import plans, preliminaries
+from edge.rig.scripts import plans, preliminaries, weights
 from edge.rig.scripts.kinds.steps import Attempt, ItemSteps
 from edge.rig.scripts.shapes import CalibrationContext, Finished, Measured, MeasurementContent
 from edge.rig.scripts.worksheet import WorksheetDraft
@@ -34,12 +34,13 @@ _REDO_POINT = Option("redo", _("Redo this point"))
 
 def calibrate(context: CalibrationContext) -> Script[Finished | None]:
     """Gives None if the operator stops at a standard, or measures nothing."""
-    draft = WorksheetDraft(context)
-    plan, definition = draft.plan, draft.plan["definition"]
+    plan, definition = context["plan"], context["plan"]["definition"]
     operator = yield from preliminaries.operator(context)
     stage = None
     if definition["document"] == "certificate" and not plan.get("study"):
         stage = yield from preliminaries.stage(context["stage"])
+    context = yield from weights.chosen(context)
+    draft = WorksheetDraft(context)
     if not (yield from preliminaries.cleared(list(context["standards"].values()))):
         return None
     if studies := context["studies"]:

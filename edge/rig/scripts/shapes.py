@@ -18,6 +18,22 @@ from sync.domain.worksheet import (
 )
 
 
+class WeightsOffered(TypedDict):
+    """The rig's weights: the unit that they are marked in, and the force of one such unit at the site."""
+
+    standard: StandardInUse
+    unit: Literal["kg", "N"]
+    newtons_each: float
+
+
+class Load(TypedDict):
+    """The weights for one point: their marked total, and their force in the item's unit."""
+
+    marked: float
+    unit: Literal["kg", "N"]
+    force: float
+
+
 class Take(TypedDict):
     """How a point is taken. A plan made from a worksheet also knows its readings' step and size."""
 
@@ -27,6 +43,7 @@ class Take(TypedDict):
     in_turn: NotRequired[bool]  # one tare serves a run of marks; a plan without the key tares for each fill
     step: NotRequired[float]
     largest: NotRequired[float]
+    weights: NotRequired[Load]
 
 
 class PlannedPoint(Point, total=False):
@@ -73,6 +90,7 @@ class CalibrationContext(People):
     job: Job | None
     stage: Stage
     studies: list[StudyUsed]
+    weights: NotRequired[WeightsOffered]
 
 
 class AdjustmentPlan(TypedDict):

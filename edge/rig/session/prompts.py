@@ -113,6 +113,7 @@ class Capture(Prompt):
     band: float
     convert: Callable[[float], float] = float
     expected: float | None = None  # what a simulated bench should offer
+    sway: float = 0.0  # how far a force may drift in half a second, if a hand holds it
 
 
 @dataclass(frozen=True, kw_only=True)

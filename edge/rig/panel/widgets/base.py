@@ -24,6 +24,7 @@ class Widget:
 
     def __init__(self, prompt: Prompt) -> None:
         self.prompt = prompt
+        self.sounds: list[str] = []  # for the controller to take
 
     def press(self, press: Press, now: float) -> Response | None:
         """The answer, if this press gives one."""

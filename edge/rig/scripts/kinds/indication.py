@@ -1,9 +1,11 @@
 """An indication: the instrument's display, compared with the rig's sensor or with a keyed-in standard."""
 
+import math
+from dataclasses import replace
 from functools import cached_property
 
 from edge.rig.scripts.kinds.repeats import Readings, Repeat, RepeatedSteps
-from edge.rig.scripts.kinds.steps import Sensed
+from edge.rig.scripts.kinds.steps import Attempt, Sensed, StandardKey
 from edge.rig.scripts.readings import (
     UNLOAD,
     Expectation,
@@ -14,6 +16,7 @@ from edge.rig.scripts.readings import (
     decimals_of,
     scale_of,
 )
+from edge.rig.scripts.shapes import Load, PlannedPoint
 from edge.rig.session.prompts import Script
 from sync.domain.results import Row
 from sync.domain.worksheet import ItemDefinition, Point
@@ -22,14 +25,32 @@ from sync.i18n import Catalogue
 _ = Catalogue("panel")
 
 _SENSED_BY_UNIT = {"N": Sensed("force"), "kN": Sensed("force", 1000.0), "°C": Sensed("temperature")}
+# A hand may let a force drift by this share of the span in half a second, or by this many bands.
+_SWAY_SHARE, _SWAY_BANDS = 0.006, 12
 
 
 class IndicationSteps(RepeatedSteps):
+    takes_weights = True
+
     @staticmethod
     def sensed(item: ItemDefinition) -> Sensed:
         return Sensed() if "tool" in item else _SENSED_BY_UNIT.get(item["unit"], Sensed())
 
+    def roles(self) -> dict[StandardKey, str]:
+        weighed = any("weights" in point["take"] for point in self.planned["points"])
+        return {"standard": "weights"} if weighed else super().roles()
+
+    def attempt(self, number: int, point: PlannedPoint, repeats: dict[int, Readings]) -> Attempt:
+        attempt = super().attempt(number, point, repeats)
+        each = [readings["reference"].evidence.get("unsteadiness", 0) for readings in repeats.values()]
+        if any(each):
+            pooled = math.sqrt(sum(value**2 for value in each) / len(each))
+            attempt.points[0]["unsteadiness"] = float(f"{pooled:.4g}")
+        return attempt
+
     def take_repeat(self, repeat: Repeat) -> Script[Readings]:
+        if load := repeat.take.get("weights"):
+            return (yield from self._under_weights(repeat, load))
         readings: Readings = {"reference": (yield from self._reference(repeat))}
         if repeat.take["key_in"]:
             text = _("Key in what the instrument shows")
@@ -43,6 +64,13 @@ class IndicationSteps(RepeatedSteps):
     @cached_property
     def _zeros(self) -> Zeros:
         return Zeros(UNLOAD, 0.02 * self.span)
+
+    def _under_weights(self, repeat: Repeat, load: Load) -> Script[Readings]:
+        weights = amount(load["marked"], load["unit"])
+        text = _("Zero it, put on {weights}; key in what it shows", weights=weights)
+        loaded = repeat._replace(point=repeat.point | {"nominal": load["force"]})
+        indicated = yield from self.keyed(loaded, "indicated", text)
+        return {"reference": indicated._replace(value=load["force"], answers=[]), "indicated": indicated}
 
     def _reference(self, repeat: Repeat) -> Script[TakenReading]:
         nominal, unit = repeat.point["nominal"], self.item["unit"]
@@ -61,6 +89,7 @@ class IndicationSteps(RepeatedSteps):
             "reference", _("{instruction}, then OK", instruction=setting), scale, nominal
         )
         if self.sensor == "force":
+            prompt = replace(prompt, sway=max(_SWAY_SHARE * self.span, _SWAY_BANDS * scale.band))
             return (
                 yield from self._zeros.insist(
                     repeat.place, scale, prompt, Expectation(), [self.on_trend(repeat)]

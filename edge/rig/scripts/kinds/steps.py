@@ -45,6 +45,7 @@ class ItemSteps(ABC):
 
     default_tool = "standard"  # the standard's role, if no sensor reads the item and it names no tool
     tool_unit: str | None = None  # where it is not the item's
+    takes_weights = False  # whether weights can stand in for the force sensor
     prompt_at_each_reading = False  # rather than once, before the item
 
     def __init__(self, item: ItemDefinition, plan: Plan, sensors: Sensors) -> None:

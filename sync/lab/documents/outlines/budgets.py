@@ -31,9 +31,13 @@ def outline(facts: Facts, groups: list[Group]) -> list[Block]:
             "Of repeatability and resolution, only the larger is counted."
         ),
     )
+    notes = [key]
+    rows = [row for group in groups for row in group.rows]
+    if any(term["source"] == "unsteadiness" for row in rows for term in row.get("budget") or []):
+        notes.append(facts.say(_("The load's unsteadiness is counted in their place where it is larger.")))
     return [
         blocks.title(facts.say(_("Uncertainty budgets")), new_page=True),
-        blocks.notes([key], small=True),
+        blocks.notes(notes, small=True),
         *tables,
     ]
 
