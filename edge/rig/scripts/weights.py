@@ -49,11 +49,10 @@ def chosen(context: CalibrationContext) -> Script[CalibrationContext]:
         return context
     plan, sensors = context["plan"], context["sensors"]
     suitable = _suitable(plan, sensors)
-    options = [
-        Option("weights", standards.name_of("weights")),
-        Option("sensor", standards.name_of(suitable[0].role_of("force"))),
-    ]
-    start = "sensor" if "force" in sensors else "weights"
+    role = suitable[0].role_of("force")
+    options = [Option("weights", standards.name_of("weights")), Option("sensor", standards.name_of(role))]
+    usable = "force" in sensors or context["standards"][role]["status"] == "valid"
+    start = "sensor" if usable else "weights"
     if (yield Choice("force-standard", _("Force standard"), options=options, start=start)).value == "sensor":
         return context
     items = plan["items"].copy()
