@@ -137,7 +137,7 @@ add_user_and_folders() {
     mkdir -p "$root/etc/sysusers.d" "$root/etc/calrig" "$root/var/lib"
     {
         echo 'u calrig - "calrig services" /var/lib/calrig'
-        if has_pins; then printf 'm calrig %s\n' gpio spi i2c dialout; fi
+        if has_pins; then printf 'm calrig %s\n' gpio spi i2c dialout input; fi
     } >"$root/etc/sysusers.d/calrig.conf"
     systemd-sysusers --root="$root/" calrig.conf
     # Made now, so that a command run as root does not make them its own.

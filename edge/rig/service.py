@@ -8,8 +8,10 @@ from edge import __version__
 from edge.rig.equipment import live, standards
 from edge.rig.panel.controller import Controller
 from edge.rig.panel.screen import Screen
-from sensors.buttons import Buttons, Press
+from edge.rig.panel.typed_lines import TERMINAL, TypedLines
+from sensors.buttons import Buttons
 from sensors.clock import Clock
+from sensors.keyboards import Keyboards, Keystroke
 from sensors.signals import Signals
 from sync.domain.record import Record, Source
 from sync.record import timestamp
@@ -41,7 +43,9 @@ class Service:
         self.screen = Screen("")
         self.last_record: Record | None = None
         self._buttons = buttons
-        self._typed: list[Press] = []
+        self.keyboards: Keyboards | None = None
+        self.lines = TypedLines(controller)
+        self._typed: list[Keystroke] = []
         self._signals = signals
         self._displays = displays
         self._uplink = uplink
@@ -57,11 +61,15 @@ class Service:
             # The balance is asked only when needed: it may be switched off the rest of the time.
             if name != "mass" or name in wanted:
                 channel.poll(now)
-        presses, self._typed = self._buttons.poll() + self._typed, []
+        presses = self._buttons.poll()
+        strokes, self._typed = self._typed + (self.keyboards.poll() if self.keyboards else []), []
         try:
+            for stroke in strokes:
+                self.lines.take(stroke, now)
             for press in presses:
-                controller.press(press, now)
-            due = controller.tick(now) or presses or now >= self._redraw_at
+                if not self.lines.arriving(now):
+                    controller.press(press, now)
+            due = controller.tick(now) or presses or strokes or now >= self._redraw_at
             screen = controller.screen(now) if due else None
         except Exception:
             controller.recover()
@@ -78,9 +86,9 @@ class Service:
             self._report(now)
         self.clock.sleep(max(0.001, now + TICK - self.clock.monotonic()))
 
-    def press(self, button: str) -> None:
-        """From a keyboard, rather than the pins."""
-        self._typed.append(Press(button, 0))
+    def press(self, key: str) -> None:
+        """A button's name or a key, from the terminal rather than the pins."""
+        self._typed.append(Keystroke("enter" if key == "ok" else key, self.clock.monotonic(), TERMINAL))
 
     def _redraw(self, screen: Screen, now: float) -> None:
         self._redraw_at = now + _REDRAW

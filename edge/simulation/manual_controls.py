@@ -1,8 +1,11 @@
 """A person's keys and clicks, acted out on the simulated bench in real time."""
 
 import random
+import string
 from collections import deque
 
+from edge.rig.panel.typed_lines import TERMINAL
+from edge.rig.panel.widgets.entry import EntryWidget
 from edge.rig.session.prompts import Capture, Peak
 from edge.simulation import specimens
 from edge.simulation.bench_actions import BenchActions
@@ -12,6 +15,8 @@ _ = Catalogue("simulation")
 
 BUTTONS = ("ok", "back", "up", "down")
 ACTIONS = (*BUTTONS, "hold-up", "hold-down", "release", "load", "unload", "more", "less", "warmer", "cooler")
+# The actions that type, with their keys. Small letters are left to the bench.
+TYPED = {f"type-{key}": key for key in string.digits + string.ascii_uppercase + ".,-/"} | {"erase": "erase"}
 _TAP = 0.06  # seconds down, and then up
 _CHATTER = 0.005  # until a contact is quiet
 _LONGEST_HOLD = 20
@@ -35,7 +40,7 @@ class ManualControls:
 
     def send(self, action: str, repeating: bool = False) -> None:
         """`repeating` keys come from a keyboard's auto-repeat, and keep the button down."""
-        if action not in ACTIONS:
+        if action not in ACTIONS and action not in TYPED:
             raise ValueError(_("no such action: choose from {choices}", choices=", ".join(ACTIONS)))
         if repeating and action == self._held and action in ("up", "down") and not self._queue:
             self._release_at = self._hands.service.clock.monotonic() + _TAP
@@ -56,11 +61,16 @@ class ManualControls:
                 clock.sleep(_CHATTER)
                 self._held, self._free_at = None, now + _TAP
         elif self._queue and seen >= self._free_at:
-            if self._queue[0] == "ok" and now < self._hands.service.controller.heeds_ok_at:
+            if self._queue[0] in ("ok", *TYPED) and now < self._hands.service.controller.heeds_ok_at:
                 return  # typed ahead
             action = self._queue.popleft()
             button = action.removeprefix("hold-")
-            if button in BUTTONS:
+            service = self._hands.service
+            if action == "type--" and not isinstance(service.controller.widget, EntryWidget):
+                self._move("less")
+            elif action in TYPED or (action == "ok" and service.lines.is_open(TERMINAL)):
+                service.press(TYPED.get(action, action))
+            elif button in BUTTONS:
                 self._held, self._holding, self._pressed_at = button, button != action, now
                 self._release_at = now + (_LONGEST_HOLD if self._holding else _TAP)
                 bench.press(button)

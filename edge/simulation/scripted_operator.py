@@ -14,7 +14,7 @@ from edge.rig.equipment.shapes import SensorName
 from edge.rig.panel import dialogs
 from edge.rig.scripts import plans
 from edge.rig.scripts.kinds import STEPS
-from edge.rig.session.prompts import Capture, Choice, Number, Peak
+from edge.rig.session.prompts import Capture, Choice, Name, Number, Peak
 from edge.simulation.bench_actions import BenchActions
 from edge.store import Store
 from sensors.sim.bench import Bench, Cell
@@ -57,6 +57,8 @@ class ScriptedOperator:
             self._condition(*prompt.id.split(".", 1))
         elif isinstance(prompt, Choice):
             self._decide(prompt)
+        elif isinstance(prompt, Name):
+            hands.spell("")
         elif isinstance(prompt, Peak):
             hands.penetrate(self._reading(prompt))
         elif isinstance(prompt, Capture):

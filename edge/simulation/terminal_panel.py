@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from edge.app.columns import width
 from edge.rig.panel import layout
 from edge.rig.panel.screen import Screen
+from edge.simulation.manual_controls import TYPED
 from sync.i18n import ENGLISH, Catalogue, Text, said
 
 _ = Catalogue("simulation")
@@ -23,18 +24,19 @@ _COLUMNS = 26
 _MARKS = {"stable": "●", "moving": "○", "armed": "◐", "keyed": "↕"}
 _KEYS = {
     "ok": ("\n", "\r", " "),
-    "back": ("\x7f", "\b", "\x1b[D", "\x1bOD", "b"),
+    "erase": ("\x7f", "\b"),
+    "back": ("\x1b[D", "\x1bOD", "b"),
     "up": ("\x1b[A", "\x1bOA", "k"),
     "down": ("\x1b[B", "\x1bOB", "j"),
     "load": ("l", "p"),
     "unload": ("u", "e"),
     "more": ("+", "="),
-    "less": ("-",),
     "warmer": ("w",),
     "cooler": ("c",),
     "quit": ("q",),
 }
 _ACTION_OF = {key: action for action, keys in _KEYS.items() for key in keys}
+_ACTION_OF |= {key: action for action, key in TYPED.items() if len(key) == 1}
 
 
 def _fits(text: str, room: int = _COLUMNS) -> bool:
@@ -101,6 +103,13 @@ class Keyboard:
         typed = os.read(sys.stdin.fileno(), 1024).decode(errors="ignore")
         self._open = bool(typed)
         return [_ACTION_OF[key] for key in re.findall(r"\x1b[\[O].|[\s\S]", typed) if key in _ACTION_OF]
+
+
+def at_console() -> bool:
+    """Whether this runs on the Pi's own screen, where the keyboard must stay free for q and Ctrl-C."""
+    if sys.stdin is None or not sys.stdin.isatty():
+        return False
+    return bool(re.fullmatch(r"/dev/(tty\d+|console)", os.ttyname(sys.stdin.fileno())))
 
 
 @contextlib.contextmanager

@@ -92,7 +92,7 @@ def test_install_upgrade_and_failed_upgrades(tmp_path):
     assert (done.returncode, "Reboot" in done.stdout) == (0, True), done.stderr
     assert (enabled(), libraries()) == (["calrig-lab.service", "calrig-rig.service"], {"rpi_lgpio"})
     members = re.findall(r"^(\w+):.*:calrig$", (root / "etc/group").read_text(), re.MULTILINE)
-    assert sorted(members) == ["dialout", "gpio", "i2c", "spi"]
+    assert sorted(members) == ["dialout", "gpio", "i2c", "input", "spi"]
     assert boot.read_text().startswith("[cm4]\notg_mode=1\n")
     assert boot.read_text().endswith(
         "[all]\ndtparam=spi=on\ndtparam=i2c_arm=on\ndtparam=i2c_arm_baudrate=400000\n"

@@ -105,6 +105,7 @@ class Panel:
     down: int = gpio.BUTTON_PINS["down"]
     led: int | None = None
     buzzer: int | None = None
+    keyboards: str = "/dev/input"
 
 
 @dataclass(frozen=True)

@@ -105,6 +105,7 @@ class Menu:
             "standards": needed,
             "job": job,
             "stage": stage,
+            "ask_serial": reusable and not plan["sheet"]["instrument"].get("serial", "").strip(),
             "studies": [study for study in studies if study["item"] in plan["items"]],
         }
         if offered := weights.offered(plan, self.equipment, today):

@@ -15,15 +15,18 @@ from edge.rig.session.prompts import (
     SAVE,
     YES,
     Choice,
+    Name,
     Option,
     Script,
     SkipItem,
+    SkipQuestion,
     english_or,
     notice,
 )
 from sync.domain.names import VERDICTS
 from sync.domain.record import StudyTaken
 from sync.domain.results import Outcome, Row
+from sync.domain.worksheet import Definition
 from sync.i18n import Catalogue, Text
 
 _ = Catalogue("panel")
@@ -48,6 +51,8 @@ def calibrate(context: CalibrationContext) -> Script[Finished | None]:
         text = _("Use the study of {dates}?", dates=dates)
         if (yield Choice("studies", _("Repeatability"), text, options=[YES, NO])).value == "yes":
             draft.studies = studies
+    if context.get("ask_serial") and (serial := (yield from _serial(definition))):
+        draft.sheet["instrument"] = draft.sheet["instrument"] | {"serial": serial}
     draft.sheet["checks"] = yield from preliminaries.checklist(definition)
     draft.sheet["environment"] = yield from preliminaries.room(
         plan["room"], plans.needs_room(plan), definition
@@ -65,6 +70,16 @@ def calibrate(context: CalibrationContext) -> Script[Finished | None]:
     yield Choice("save", _("Finished"), _summary(measured["outcome"]), options=[SAVE])
     content: MeasurementContent = {**measured, "operator": operator, "stage": stage, "job": context["job"]}
     return Finished(content, draft.answers)
+
+
+def _serial(definition: Definition) -> Script[str]:
+    title = _("Serial number") if definition["document"] == "certificate" else _("Sample number")
+    try:
+        return str(
+            (yield Name("serial", title, _("Enter or scan it. OK alone skips it"), exits=("skip",))).value
+        )
+    except SkipQuestion:
+        return ""
 
 
 def _item(draft: WorksheetDraft, steps: ItemSteps) -> Script[None]:

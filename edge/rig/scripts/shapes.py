@@ -91,6 +91,7 @@ class CalibrationContext(People):
     stage: Stage
     studies: list[StudyUsed]
     weights: NotRequired[WeightsOffered]
+    ask_serial: NotRequired[bool]
 
 
 class AdjustmentPlan(TypedDict):

@@ -3,6 +3,7 @@
 import contextlib
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from edge.app.assembly import assembled
 from edge.app.attaching import attached
@@ -13,8 +14,9 @@ from edge.app.setup import load_setup
 from edge.app.systemd import Daemon
 from edge.rig.panel.menu import HOME
 from edge.simulation.bench_actions import BenchActions
-from edge.simulation.manual_controls import BUTTONS, ManualControls
-from edge.simulation.terminal_panel import BENCH_HELP, BUTTON_HELP, TerminalDisplay, keyboard
+from edge.simulation.manual_controls import BUTTONS, TYPED, ManualControls
+from edge.simulation.terminal_panel import BENCH_HELP, BUTTON_HELP, TerminalDisplay, at_console, keyboard
+from sensors.keyboards import Keyboards
 from sync.i18n import Catalogue, Text
 from sync.record import Record
 
@@ -36,6 +38,9 @@ def serve(
         displays = [TerminalDisplay(legend, config.language)] if shown else []
         service, uplink = stack.enter_context(assembled(config, hardware, displays))
         keys = stack.enter_context(keyboard())
+        if setup.panel.keyboards and not simulate and not at_console():
+            keyboards = Keyboards(Path(setup.panel.keyboards), hardware.clock)
+            service.keyboards = stack.enter_context(contextlib.closing(keyboards))
         controller = service.controller
         controls = ManualControls(BenchActions(service, hardware.bench)) if hardware.bench else None
         if task and not controller.start(task):
@@ -50,6 +55,8 @@ def serve(
                     controls.send(action, repeating=typing)
                 elif action in BUTTONS:
                     service.press(action)
+                elif action in TYPED:
+                    service.press(TYPED[action])
             if controls:
                 controls.act()
             service.tick()

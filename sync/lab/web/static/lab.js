@@ -47,7 +47,8 @@ function editStandards(table) {
 }
 
 async function operate(panel) {
-  const keys = { Enter: "ok", ArrowLeft: "back", Backspace: "back", ArrowUp: "up", ArrowDown: "down", l: "load", u: "unload" };
+  const keys = { Enter: "ok", ArrowLeft: "back", Backspace: "erase", ArrowUp: "up", ArrowDown: "down", l: "load", u: "unload" };
+  for (const key of "0123456789.,-/ABCDEFGHIJKLMNOPQRSTUVWXYZ") keys[key] = `type-${key}`;
   let sent = Promise.resolve();
   let holding = false;
   const send = (action) => {
