@@ -67,8 +67,7 @@ class Service:
             for stroke in strokes:
                 self.lines.take(stroke, now)
             for press in presses:
-                if not self.lines.arriving(now):
-                    controller.press(press, now)
+                self.lines.press(press, now)
             due = controller.tick(now) or presses or strokes or now >= self._redraw_at
             screen = controller.screen(now) if due else None
         except Exception:

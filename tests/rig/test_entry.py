@@ -233,6 +233,15 @@ def test_two_devices_never_make_one_number(rig, hub):
     assert last(rig) == 6.21
 
 
+def test_enter_takes_what_the_screen_shows_after_a_button(rig, hub):
+    rig.begin(MORTAR, FIRST)
+    keypad = plugged(rig, hub)
+    send(rig, keypad, "6.23", 0.2)
+    rig.hands.tap("back")
+    send(rig, keypad, "\n")
+    assert last(rig) == 6.2
+
+
 def test_scanning_at_home_picks_the_work_order(rig, hub):
     orders = [
         {"id": at, "number": f"W{at}", "procedure": "mortar-tester", "instrument": {"serial": f"SN-{at}"}}

@@ -322,7 +322,10 @@ class Controller:
         if (yield dialogs.saved(record)).value == "ok":
             return None
         assert "plan" in work.context
-        return self.menu.calibration(work.context["plan"], self._today(), record["job"], "as-left")
+        assert record["type"] == "measurement"
+        plan = work.context["plan"].copy()
+        plan["sheet"] = plan["sheet"] | {"instrument": record["worksheet"]["instrument"]}
+        return self.menu.calibration(plan, self._today(), record["job"], "as-left")
 
     def _back(self) -> None:
         if self._overlay:

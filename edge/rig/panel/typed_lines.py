@@ -1,4 +1,4 @@
-"""Keystrokes gathered into lines, so that a line is used whole, on the screen where it began, or not at all."""
+"""Keystrokes gathered into lines. A line is used whole, on the screen where it began, or not at all."""
 
 from dataclasses import dataclass
 
@@ -40,9 +40,10 @@ class TypedLines:
         """Whether this device has begun a line that awaits its Enter."""
         return device in self._lines
 
-    def arriving(self, now: float) -> bool:
-        """Whether a line is still coming in, so that a button would cut it in half."""
-        return bool(self._lines) and now < self._quiet_at
+    def press(self, press: Press, now: float) -> None:
+        """Pass a button on, unless it would cut in half a line that is still coming in."""
+        if not self._lines or now >= self._quiet_at:
+            self._edit(press, now)
 
     def take(self, stroke: Keystroke, now: float) -> None:
         """Act on a key."""
@@ -59,9 +60,13 @@ class TypedLines:
             widget.replace(widget.text[:-1])
             self._lines[stroke.device] = _Line(widget, stroke.at, widget.text)
         else:
-            self._controller.press(Press("back" if stroke.key == "erase" else stroke.key, 0), now)
-            if line and isinstance(widget, EntryWidget):
-                line.text = widget.text
+            self._edit(Press("back" if stroke.key == "erase" else stroke.key, 0), now)
+
+    def _edit(self, press: Press, now: float) -> None:
+        self._controller.press(press, now)
+        for line in self._lines.values():
+            if isinstance(line.widget, EntryWidget):
+                line.text = line.widget.text
 
     def _line_of(self, stroke: Keystroke) -> _Line | None:
         """The line that this key continues."""
