@@ -238,6 +238,7 @@ def test_enter_takes_what_the_screen_shows_after_a_button(rig, hub):
     keypad = plugged(rig, hub)
     send(rig, keypad, "6.23", 0.2)
     rig.hands.tap("back")
+    rig.hands.tap("back")
     send(rig, keypad, "\n")
     assert last(rig) == 6.2
 

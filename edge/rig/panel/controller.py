@@ -322,9 +322,9 @@ class Controller:
         if (yield dialogs.saved(record)).value == "ok":
             return None
         assert "plan" in work.context
-        assert record["type"] == "measurement"
+        assert record["worksheet"]
         plan = work.context["plan"].copy()
-        plan["sheet"] = plan["sheet"] | {"instrument": record["worksheet"]["instrument"]}
+        plan["sheet"] = {**plan["sheet"], "instrument": record["worksheet"]["instrument"]}
         return self.menu.calibration(plan, self._today(), record["job"], "as-left")
 
     def _back(self) -> None:

@@ -100,6 +100,8 @@ def _value(image: Image.Image, draw: ImageDraw.ImageDraw, screen: Screen) -> Non
     right = WIDTH - _width(screen.unit) - 3
     size = next((size for size in (24, 20, 16) if _width(screen.value, size) <= right - 15), 13)
     _write(image, right - _width(screen.value, size), HEIGHT - size, screen.value, size)
+    if screen.value.endswith("_"):  # the font's own lies below the last row
+        draw.rectangle((right - _width("_", size) + 1, HEIGHT - 2, right - 1, HEIGHT), 255)
     if screen.cursor:
         left = right - _width(screen.value[-1], size)
         draw.rectangle((left, HEIGHT - size + 1, right, HEIGHT), 255)
