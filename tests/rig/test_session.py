@@ -86,6 +86,7 @@ def test_each_result_is_shown_at_once_in_either_language(tmp_path):
         rig.hands.choose("operator-2")
         rig.hands.choose("as-left")
         rig.hands.choose("sensor")
+        rig.hands.spell("")
         rig.hands.key_in(26.5)
         rig.hands.choose("keep")
         rig.hands.key_in(61)

@@ -74,10 +74,9 @@ def calibrate(context: CalibrationContext) -> Script[Finished | None]:
 
 def _serial(definition: Definition) -> Script[str]:
     title = _("Serial number") if definition["document"] == "certificate" else _("Sample number")
+    prompt = Name("serial", title, _("Enter or scan it. OK alone skips it"), exits=("skip",))
     try:
-        return str(
-            (yield Name("serial", title, _("Enter or scan it. OK alone skips it"), exits=("skip",))).value
-        )
+        return str((yield prompt).value)
     except SkipQuestion:
         return ""
 
