@@ -183,6 +183,18 @@ add_pixel_font() {
     fi
 }
 
+allow_shutdown() {
+    local rule=$root/etc/polkit-1/rules.d/50-calrig-power.rules
+    if ! has_role rig; then
+        rm -f "$rule"
+        return
+    fi
+    install -D -m 644 "$here/calrig-power.rules" "$rule"
+    if [[ -z $root && ! -e /usr/lib/polkit-1/polkitd ]]; then
+        echo "To shut down from the panel, install the Debian package polkitd."
+    fi
+}
+
 units_of() {
     local role
     for role in $(cut -d: -f1 "$1/choices" | tr ' ' '\n' | sort -u); do
@@ -241,6 +253,7 @@ if systemd_runs && ! restart "$release"; then
     restart "$previous" || true
     fail "the new version did not start, so the earlier one is back; see journalctl -u 'calrig-*'"
 fi
+allow_shutdown
 remove_unused_releases
 echo "$("$release/bin/calrig" --version) is installed as: ${roles# }. Its configuration is $config."
 if [[ -n $reboot ]]; then echo "Reboot to switch on SPI and I2C."; fi

@@ -43,6 +43,7 @@ class _View(NamedTuple):
     trouble: Text | None = None
     with_broker: bool = False
     checked: bool = False
+    undelivered: ranges.Ranges = ()
 
 
 class Uplink(TelemetryLink):
@@ -98,6 +99,11 @@ class Uplink(TelemetryLink):
     @property
     def problem(self) -> Text | None:
         return self._failure or self._view.trouble or next(iter(self.set_aside), None)
+
+    def has_delivered(self, seq: int) -> bool:
+        """Whether the record with this number is known to have been confirmed."""
+        view = self._view
+        return seq <= view.last_seq and not any(first <= seq <= last for first, last in view.undelivered)
 
     def wake(self) -> None:
         """A record was appended."""
@@ -272,6 +278,7 @@ class Uplink(TelemetryLink):
             trouble=watching or delivery.denial or refusal or self._disk_trouble,
             with_broker=bool(window) and all(parcel.taken_at is not None for parcel in window),
             checked=self._checked,
+            undelivered=delivery.undelivered(),
         )
         with self._changed:
             self._view = view

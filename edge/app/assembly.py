@@ -2,6 +2,8 @@
 
 import contextlib
 import dataclasses
+import functools
+import os
 from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -9,9 +11,11 @@ from typing import NamedTuple
 from edge.app.config import PROGRESS_FOLDER, Config
 from edge.app.hardware import Hardware, open_oled
 from edge.app.setup import read_history
+from edge.rig import host
 from edge.rig.equipment.inventory import Equipment
 from edge.rig.panel.controller import Controller
 from edge.rig.panel.menu import Menu
+from edge.rig.panel.station import Station
 from edge.rig.scripts.shapes import Plan
 from edge.rig.service import Display, Service
 from edge.rig.session.state_files import StateFiles
@@ -20,6 +24,7 @@ from edge.store.wallclock import clock_synced
 from sensors.buttons import Buttons
 from sensors.signals import Signals
 from sync.broker import BrokerSettings
+from sync.domain.record import Source
 from sync.uplink import Uplink
 
 
@@ -31,6 +36,12 @@ class Rig(NamedTuple):
 def wall() -> tuple[datetime, bool]:
     """The time of day, and whether a time service keeps it."""
     return datetime.now(UTC), clock_synced()
+
+
+def power_switch(source: Source) -> Callable[[], bool] | None:
+    """What shuts the computer down: the command that the systemd unit gives, and never on a simulated rig."""
+    command = os.environ.get("CALRIG_POWER_OFF", "").split()
+    return functools.partial(host.power_off, command) if command and source != "simulated" else None
 
 
 def equipment_of(config: Config, hardware: Hardware, store: Store | None) -> Equipment:
@@ -47,6 +58,7 @@ def assembled(
     plan: Plan | None = None,
     resumable: bool = True,
     calendar: Callable[[], tuple[datetime, bool]] = wall,
+    power_off: Callable[[], bool] | None = None,
 ) -> Iterator[Rig]:
     """Given a `plan`, the rig offers it first and leaves its own adjustments out of it."""
     clock, panel = hardware.clock, hardware.setup.panel
@@ -64,6 +76,7 @@ def assembled(
         Uplink(broker, config.rig, store, config.data / PROGRESS_FOLDER) as uplink,
         contextlib.closing(Signals(hardware.gpio, panel.led, panel.buzzer, clock)) as signals,
     ):
+        menu.station = Station(config.rig, store, calendar, uplink.has_delivered, power_off)
         controller = Controller(
             menu,
             store,

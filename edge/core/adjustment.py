@@ -102,12 +102,28 @@ def _force_budget(fit: Fit, force: float) -> list[Input]:
     return [
         Input(0, curve, fit["dof"], "fit"),
         Input(0, fit["lack_of_fit"] / ROOT_3, INF, "lack_of_fit"),
+        Input(0, _between_loads(fit, force) / ROOT_3, INF, "between_loads"),
         Input(0, fit["hysteresis"] / ROOT_3, INF, "hysteresis"),
         Input(0, fit["repeatability"]["s"], fit["repeatability"]["dof"], "repeatability"),
         Input(0, fit["zero_drift"] / ROOT_3, INF, "zero_drift"),
         Input(0, force * fit["weights_relative_u"], INF, "weights"),
         Input(0, force * fit["stability_percent"] / 100 / ROOT_3, INF, "stability"),
     ]
+
+
+def _between_loads(fit: Fit, force: float) -> float:
+    """How much more than the lack of fit a cubic or quartic bend could hide at `force`, in N.
+
+    The quadratic takes up most of such a bend at the loads, so little of it shows in the residuals.
+    """
+    top = fit["loads"][-1]
+    loads = [0.0] + [load / top for load in fit["loads"]]
+    magnified = 0.0
+    for power in (3, 4):
+        _constant, linear, square = PolynomialFit(loads, [x**power for x in loads], 2).coefficients
+        left = [abs(x**power - linear * x - square * x * x) for x in loads + [force / top]]
+        magnified = max(magnified, left[-1] / max(left[:-1]))
+    return max(0.0, magnified - 1) * (fit["lack_of_fit"] + fit["repeatability"]["s"])
 
 
 def _fit_temperature(inputs: FitInputs) -> Fit:

@@ -46,7 +46,7 @@ def _fits(text: str, room: int = _COLUMNS) -> bool:
 def _spread(left: str, right: str = "") -> str:
     room = _COLUMNS - width(right) - 1 if right else _COLUMNS
     printable = "".join(each for each in left if each.isprintable())
-    left = layout.shortened(printable, lambda text: _fits(text, room))
+    left = layout.title(printable, lambda text: _fits(text, room))
     return f"│{left}{' ' * (_COLUMNS - width(left) - width(right))}{right}│"
 
 
@@ -54,7 +54,9 @@ def panel_lines(screen: Screen) -> list[str]:
     """The screen as lines of text in a frame."""
     lines, _, in_view = layout.body(screen, _fits)
     rows = [_spread(line) for line in lines]
-    rows += [_spread(("> " if at == screen.selected else "  ") + screen.options[at]) for at in in_view]
+    for at in in_view:
+        label = layout.entry(screen.options, at, lambda text: _fits(text, _COLUMNS - 2))
+        rows.append(_spread(("> " if at == screen.selected else "  ") + label))
     rows += [_spread("")] * (layout.ROWS - len(rows))
     if screen.value:
         value = f"{screen.value[:-1]}[{screen.value[-1]}]" if screen.cursor else screen.value

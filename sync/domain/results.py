@@ -18,6 +18,7 @@ WarningCode = Literal[
     "not-monotonic",
     "outlier-dropped",
     "standard-inadequate",
+    "adjustment-queried",
     "standard-overridden",
     "void",
 ]

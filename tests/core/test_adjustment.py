@@ -57,7 +57,12 @@ def test_a_load_cell_as_a_standard(force, gain):
     curve = np.poly1d([square, linear, 0])
     powers = (abs(force) / linear) ** np.array([2, 1])
     rising = curve(up).mean(axis=0)
+    bends = [np.poly1d([1] + [0] * power) for power in (3, 4)]
+    unfitted = [bend - np.poly1d([*np.polyfit([0, *loads], bend([0, *loads]), 2)[:2], 0]) for bend in bends]
+    magnified = max(abs(each(abs(force))) / max(abs(each(loads))) for each in unfitted)
+    seen = max(abs(rising - loads)) + math.sqrt(curve(up).var(axis=0, ddof=1).mean())
     parts = {
+        "between_loads": (max(0, magnified - 1) * seen / ROOT_3, math.inf),
         "fit": (math.sqrt(powers @ covariance[:2, :2] @ powers), 8 - 3),
         "lack_of_fit": (max(abs(rising - loads)) / ROOT_3, math.inf),
         "hysteresis": (max(abs(curve(down).mean(axis=0) - rising[:2])) / ROOT_3, math.inf),

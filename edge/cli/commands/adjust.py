@@ -25,6 +25,7 @@ _ = Catalogue("commands")
 # The rows of a sensor's budget, by the core's names.
 _TERMS = {
     "fit": _("fit"),
+    "between_loads": _("between loads"),
     "lack_of_fit": _("lack of fit"),
     "hysteresis": _("hysteresis"),
     "repeatability": _("repeatability"),

@@ -45,7 +45,8 @@ def run(args: argparse.Namespace) -> int:
             _("--output: {output} is inside the store; choose another place", output=args.output)
         )
     record = find(store, args.id)
-    content = documents.draft(details.of_record(record), lab) | {"record": record}
+    adjusted = documents.adjustment_followed(record, store.after(record["seq"]))
+    content = documents.draft(details.of_record(record), lab, adjusted) | {"record": record}
     kind = args.format or _BY_SUFFIX.get(args.output.suffix.lower(), "pdf")
     try:
         made = documents.render(content, kind, args.language or config.language)

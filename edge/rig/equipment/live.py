@@ -33,8 +33,11 @@ def live_value(name: SensorName, channel: Channel, sensors: Sensors, now: float)
 def telemetry(channels: Mapping[SensorName, Channel], sensors: Sensors, now: float) -> dict[str, float]:
     """The fresh readings, under their telemetry keys."""
     values = {name: live_value(name, channel, sensors, now) for name, channel in channels.items()}
+    # Adding zero turns -0.0 into 0.0.
     return {
-        QUANTITIES[name].telemetry_key: round(value, 4) for name, value in values.items() if value is not None
+        QUANTITIES[name].telemetry_key: round(value, 4) + 0.0
+        for name, value in values.items()
+        if value is not None
     }
 
 
@@ -48,6 +51,6 @@ def live_text(channels: Mapping[SensorName, Channel], sensors: Sensors, now: flo
     lines = []
     for name, channel in channels.items():
         quantity, value = QUANTITIES[name], live_value(name, channel, sensors, now)
-        figure = "----" if value is None else f"{value:.2f} {quantity.unit}"
+        figure = "----" if value is None else f"{value:z.2f} {quantity.unit}"
         lines.append(channel.fault.display if channel.fault else quantity.label.then(figure))
     return Text.join("\n", lines)

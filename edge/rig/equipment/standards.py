@@ -7,7 +7,7 @@ from edge.core.terms import ROOT_3, standard_parts
 from edge.rig.equipment.history import AdjustmentRecord
 from edge.rig.equipment.settings import AccuracyKey, Standard
 from edge.rig.equipment.shapes import StandardInUse, StandardSummary
-from sync.domain.adjustment import AdjustedSensor
+from sync.domain.adjustment import AdjustedSensor, Fit
 from sync.domain.names import STANDARD_PROBLEMS
 from sync.domain.record import StandardStatus, StandardUsed
 from sync.domain.results import ResultWarning, WarningCode
@@ -33,6 +33,8 @@ UNITS = {"load_cell": "N", "gauge": "N", "pt100": "°C", "thermometer": "°C", "
 
 # All that a sensor is good for on its maker's word: a cheap cell's rated output, a class B probe on the chip.
 _UNADJUSTED: dict[str, Accuracy] = {"load_cell": {"mpe_percent": 15}, "pt100": {"mpe": 1.0}}
+# Loads support the gap between them if it is this small a part of the heaviest, or within this ratio.
+_WIDEST_GAP, _WIDEST_RATIO = 0.26, 3.01
 _FIGURE_LEADS: dict[AccuracyKey, str] = {
     "mpe": "MPE ±",
     "mpe_percent": "MPE ±",
@@ -91,7 +93,7 @@ def adjusted(role: str, record: AdjustmentRecord, today: date) -> StandardInUse:
         "adjustment": record["id"],
         "certificate": f"ADJ-{record['id'][:8]}",
         "issuer": record["rig"],
-        "range": f"(0–{top:.4g}) {unit}",
+        "range": range_of(found["fit"], unit),
         "accuracy": f"U = {rounding.uncertainty(at_top, up=True)[0]} {unit} (k = 2)",
         "traced_to": record["standards"],
         "fit": found["fit"],
@@ -118,13 +120,36 @@ def accuracy(figures: Accuracy, unit: str) -> str | None:
     return written or None
 
 
+def supported(fit: Fit) -> list[tuple[float, float]]:
+    """The stretches that an adjustment's points support. A load far from the others is one by itself."""
+    if "loads" not in fit:
+        return [(fit["range"][0], fit["range"][1])]
+    stretches = [(0.0, 0.0)]
+    for load in fit["loads"]:
+        start, last = stretches[-1]
+        if load - last <= _WIDEST_GAP * fit["loads"][-1] or load <= _WIDEST_RATIO * last:
+            stretches[-1] = (start, load)
+        else:
+            stretches.append((load, load))
+    return stretches
+
+
+def range_of(fit: Fit, unit: str) -> str:
+    """The supported range as a certificate would write it."""
+    parts = [f"{low:.4g}–{high:.4g}" if low < high else f"{high:.4g}" for low, high in supported(fit) if high]
+    return f"({', '.join(parts)}) {unit}"
+
+
 def covers(standard: StandardInUse, value: float) -> bool:
     """10 kg weighs 98 N, so a little past the last load still counts."""
     if standard["fit"] is None:
         return True
     low, high = standard["fit"]["range"]
-    margin = 0.05 * high if standard["role"] == "load_cell" else 10
-    return bool(low - margin <= value <= high + margin)
+    if standard["role"] != "load_cell":
+        return bool(low - 10 <= value <= high + 10)
+    if -0.05 * high <= value <= 0.01 * high:  # an empty cell
+        return True
+    return any(0.95 * start <= value <= 1.05 * end for start, end in supported(standard["fit"]))
 
 
 def figures_at(standard: StandardInUse, value: float, scale: float = 1.0) -> Accuracy | None:

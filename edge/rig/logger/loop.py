@@ -155,7 +155,7 @@ class Logger:
             status = "out-of-range"
         self._tell(name, fault, channel.fault or f"{name}: {fault}")
         columns = SENSORS[name]
-        row[columns.value] = None if value is None else round(value, 4)
+        row[columns.value] = None if value is None else round(value, 4) + 0.0  # never -0.0
         row[columns.fault] = fault
         row[columns.adjusted] = bool(standard["certificate"])
         row[columns.status] = status

@@ -328,6 +328,8 @@ class Controller:
         return self.menu.calibration(plan, self._today(), record["job"], "as-left")
 
     def _back(self) -> None:
+        if isinstance(self.widget, ChoiceWidget) and self.widget.close_pages():
+            return
         if self._overlay:
             self._overlay = None
         elif isinstance(self.session, SavedSession) and (self.session.started or self._widget.prompt.exits):

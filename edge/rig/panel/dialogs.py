@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from edge.rig.scripts.summaries import warnings_option
 from edge.rig.session.corrections import READINGS, correctable, figure_of
 from edge.rig.session.prompts import OK, Choice, Exit, Option, Prompt, Script, notice
 from edge.rig.session.replay import Session
@@ -66,6 +67,7 @@ def saved(record: Record) -> Choice:
     offered = [OK]
     if record["stage"] == "as-found":
         offered.append(Option("as-left", _("Now as left")))
+    offered += warnings_option(record["warnings"])
     text = _("Record {number}", number=record["seq"]).then(record["id"][:8], "\n")
     return Choice("saved", _("Saved"), text, options=offered)
 

@@ -10,6 +10,7 @@ from edge.rig.equipment import standards
 from edge.rig.equipment.inventory import Equipment
 from edge.rig.equipment.shapes import StandardInUse
 from edge.rig.panel.preferences import next_language
+from edge.rig.panel.station import OPTIONS, Station
 from edge.rig.scripts import adjustments, plans, weights
 from edge.rig.scripts.readings import amount
 from edge.rig.scripts.shapes import (
@@ -44,6 +45,7 @@ class Menu:
     # Offered first, as "plan": work that was given on the command line.
     plan: Plan | None = None
     last_operator: str | None = None
+    station: Station | None = None
 
     def script(self, date_now: Callable[[], date], start: str | None = None) -> Script[MenuChoice]:
         """The home menu, with the entry `start` selected."""
@@ -54,14 +56,20 @@ class Menu:
         options += [
             Option(f"adjust/{sensor}", adjustments.TITLES[sensor]) for sensor in self.equipment.adjustable()
         ]
+        about_rig = OPTIONS if self.station else ()
         jobs = {str(job["id"]): job for job in self.jobs}
-        answer = yield Choice(HOME, Text.of("calrig"), options=[*options, _SENSORS, _LANGUAGE], start=start)
+        answer = yield Choice(
+            HOME, Text.of("calrig"), options=[*options, _SENSORS, *about_rig, _LANGUAGE], start=start
+        )
         today = date_now()  # the menu may have stood for weeks
         self.equipment.history.refresh()
         action, _slash, name = answer.value.partition("/")
         try:
             if action == "sensors":
                 yield Monitor("sensors", _SENSORS.label)
+                return None
+            if action == "station" and self.station:
+                yield from self.station.script(answer.value)
                 return None
             if action == "language":
                 return "language"
@@ -145,4 +153,5 @@ def _job_label(job: Job) -> Text:
     instrument = job.get("instrument")
     serial = instrument.get("serial") if isinstance(instrument, dict) else None
     label = f"#{job.get('number') or job['id']} {serial or job.get('procedure')}"
-    return Text.of(" ".join(label.split())[:80])
+    label = " ".join(label.split())
+    return Text.of(label if len(label) <= 80 else f"{label[:60]}…{label[-19:]}")

@@ -2,7 +2,6 @@
 
 import functools
 import logging
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -66,10 +65,7 @@ def picture(screen: Screen) -> Image.Image:
     if not screen.options or _width(screen.title) + _width(status) + 4 > WIDTH:
         status = "!" if "!" in status else ""
     room = WIDTH - (_width(status) + 3 if status else 0)
-    figures = re.search(r"( [-\d.]+ \S+)?( \d+/\d+)?$", screen.title)
-    title = layout.shortened(
-        screen.title, lambda text: _width(text) <= room, len(figures[0]) if figures else 0
-    )
+    title = layout.title(screen.title, lambda text: _width(text) <= room)
     _write(image, 0, 0, title)
     _write(image, WIDTH - _width(status), 0, status)
     draw.line((0, 12, WIDTH, 12), 255)
@@ -89,7 +85,7 @@ def picture(screen: Screen) -> Image.Image:
             draw.rectangle((0, y - 1, WIDTH, y + 11), 255)
             if len(in_view) < len(screen.options):
                 _arrows(draw, WIDTH - 5, y + 5, 2, 0)
-        label = layout.shortened(screen.options[index], lambda text: _width(text) <= WIDTH - 11)
+        label = layout.entry(screen.options, index, lambda text: _width(text) <= WIDTH - 11)
         _write(image, 2, y, label, ink=not chosen)
     if screen.value:
         _value(image, draw, screen)

@@ -17,4 +17,5 @@ class Screen(NamedTuple):
     fault: bool = False
     status: str = ""  # the backlog and other trouble, in the corner
     page: int = 0  # counts up while a prompt stands, to turn text that does not fit
+    own_page: int | None = None  # in place of `page`, for text that was opened after its prompt
     cursor: bool = False  # the last character of `value` is being chosen

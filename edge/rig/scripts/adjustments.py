@@ -1,5 +1,6 @@
 """The scripts that calibrate the rig's own sensors."""
 
+from contextlib import suppress
 from datetime import date, timedelta
 
 from edge.core import adjustment, rounding
@@ -7,24 +8,24 @@ from edge.core.errors import InputError
 from edge.rig.equipment import standards
 from edge.rig.equipment.inventory import Equipment
 from edge.rig.scripts import preliminaries
-from edge.rig.scripts.readings import Expectation, Place, Scale, amount, checked
+from edge.rig.scripts.adjustment_readings import Baths, Weighings
+from edge.rig.scripts.misfits import Misfit
 from edge.rig.scripts.shapes import (
     AdjustmentContent,
     AdjustmentContext,
     AdjustmentPlan,
     Finished,
 )
-from edge.rig.session.prompts import SAVE, Choice, Option, Script, english_or, notice
-from sync.domain.adjustment import AdjustedSensor, Cycle, Fit, FitInputs
+from edge.rig.scripts.summaries import warnings_option
+from edge.rig.session.prompts import REDO, SAVE, Choice, Option, Script, english_or, notice
+from sync.domain.adjustment import AdjustedSensor, Fit, FitInputs
 from sync.i18n import Catalogue, Text
 
 _ = Catalogue("panel")
 
-_CYCLES = 3
-_REPEATS = 3
 _LEAST_LOADS = 3
-_LEAST_BATH = 10  # °C
 _OFF_RATING = 0.25
+_REDO_OR_KEEP = (REDO, Option("keep", _("Keep it")))
 TITLES: dict[AdjustedSensor, Text] = {
     "force": _("Adjust load cell"),
     "temperature": _("Adjust PT100"),
@@ -48,8 +49,10 @@ def context_for(sensor: AdjustedSensor, equipment: Equipment, today: date) -> Ad
     else:
         role, inputs, days = "thermometer", _temperature_inputs(equipment), equipment.thermometer.valid_days
         band = equipment.sensors()[sensor]["band"]
+    own_role = equipment.sensors()[sensor]["role"]
     return {
         "sensor": sensor,
+        "previous": equipment.standard(own_role, today)["fit"],
         "inputs": inputs | {"wiring": equipment.wiring(sensor)},
         "band": band,
         "standards": {role: equipment.standard(role, today)},
@@ -90,10 +93,10 @@ def adjust(context: AdjustmentContext) -> Script[Finished | None]:
     operator = yield from preliminaries.operator(context)
     if not (yield from preliminaries.cleared(references)):
         return None
-    answers: set[int] = set()
-    take_readings = _weigh if sensor == "force" else _bathe
-    readings = yield from take_readings(context, answers)
-    inputs = context["inputs"] | readings
+    readings = Weighings(context) if sensor == "force" else Baths(context)
+    yield from readings.take_all()
+    kept = yield from _review(readings, TITLES[sensor])
+    inputs = readings.inputs()
     try:
         fit = adjustment.fit_sensor(sensor, inputs)
     except InputError as error:
@@ -106,16 +109,22 @@ def adjust(context: AdjustmentContext) -> Script[Finished | None]:
     unit, top = "N" if sensor == "force" else "°C", fit["range"][1]
     expanded = rounding.uncertainty(adjustment.standard_at(sensor, fit, top)["U"], up=True)[0]
     text = _("U {expanded} {unit} at {top:.4g} {unit}", expanded=expanded, unit=unit, top=top)
+    text = text.then(_("Range {range}", range=standards.range_of(fit, unit)), "\n")
     text = text.then(_("Valid to {date}", date=context["expires"]), "\n")
-    yield Choice("save", TITLES[sensor], text, options=[SAVE])
+    warnings = standards.override_warnings(references)
+    for doubt in kept:
+        warnings.append(
+            standards.warning("adjustment-queried", _("Kept after a query: {doubt}", doubt=doubt))
+        )
+    yield Choice("save", TITLES[sensor], text, options=[SAVE, *warnings_option(warnings)])
     content: AdjustmentContent = {
         "adjustment": {"sensor": sensor, "inputs": inputs, "fit": fit, "expires": context["expires"]},
         "labels": {"procedure": TITLES[sensor].label()},
-        "warnings": standards.override_warnings(references),
+        "warnings": warnings,
         "standards": [standards.for_record(each) for each in references],
         "operator": operator,
     }
-    return Finished(content, answers)
+    return Finished(content, {number for numbers in readings.answers.values() for number in numbers})
 
 
 def _plausible(fit: Fit, cell: dict[str, float]) -> Script[bool]:
@@ -128,77 +137,23 @@ def _plausible(fit: Fit, cell: dict[str, float]) -> Script[bool]:
     return bool((yield prompt).value == "override")
 
 
-def _weigh(context: AdjustmentContext, answers: set[int]) -> Script[FitInputs]:
-    masses = context["inputs"]["masses"]
-    scale = Scale("force", "mV/V", 5, context["band"], float)
-    rising = [("empty", 0), *(("up", mass) for mass in masses)]
-    falling = [*(("down", mass) for mass in reversed(masses[:-1])), ("zero_return", 0)]
-    cycles: list[Cycle] = []
-    per_kilogram = None
-    for number in range(1, _CYCLES + 1):
-        cycle: Cycle = {"up": [], "down": [], "zero": 0.0, "zero_return": 0.0}
-        for step, (series, mass) in enumerate(rising + falling, 1):
-            title = _("Cycle {number}/{count}", number=number, count=_CYCLES)
-            title = title.then(f"{step}/{len(rising + falling)}", ", ")
-            place = Place(title, {"item": "force", "point": step, "repeat": number, "mass": mass}, ())
-            load = amount(mass, "kg")
-            text = {
-                "up": _("Add weights up to {load}, then OK", load=load),
-                "down": _("Take weights off down to {load}, then OK", load=load),
-            }.get(series, _("No weights on the cell, then OK"))
-            expectation = Expectation()
-            if per_kilogram and series != "empty":  # a wrong weight is out of proportion to the first
-                tolerance = abs(per_kilogram) * (0.03 * mass + 0.005 * masses[-1])
-                expectation = Expectation(cycle["zero"] + per_kilogram * mass, tolerance)
-            newtons = adjustment.weight(mass, context["inputs"]["gravity"], context["inputs"]["air_density"])
-            taken = yield from checked(place.capture(series, text, scale, newtons), expectation)
-            answers.update(taken.answers)
-            if series == "up":
-                cycle["up"].append(taken.value)
-                per_kilogram = (taken.value - cycle["zero"]) / mass
-            elif series == "down":
-                cycle["down"].insert(0, taken.value)
-            elif series == "empty":
-                cycle["zero"] = taken.value
-            else:
-                cycle["zero_return"] = taken.value
-        cycles.append(cycle)
-    return {"cycles": cycles}
+def _review(readings: Weighings | Baths, title: Text) -> Script[list[Text]]:
+    """Queries each misfit until it is redone away or kept. Gives those that were kept."""
+    kept: dict[str, Text] = {}
+    while misfit := next((each for each in _misfits(readings) if each.key not in kept), None):
+        answer = yield Choice(f"fit/{misfit.key}?", title, misfit.text, options=_REDO_OR_KEEP)
+        if answer.value == "keep":
+            kept[misfit.key] = misfit.text
+            continue
+        for point, repeat in misfit.readings:
+            yield from readings.retake(point, repeat)
+    return list(kept.values())
 
 
-def _bathe(context: AdjustmentContext, answers: set[int]) -> Script[FitInputs]:
-    scale = Scale("temperature", "°C", 2, context["band"], float)
-    read: list[float] = []
-    true: list[float] = []
-    for point in range(1, 10):
-        ice = point == 1
-        name = _("Ice point") if ice else _("Bath {number}", number=point - 1)
-        for repeat in range(1, _REPEATS + 1):
-            place = Place(
-                name.then(f"{repeat}/{_REPEATS}", ", "),
-                {"item": "temperature", "point": point, "repeat": repeat},
-                (),
-            )
-            if ice:
-                text = _("Probe in stirred, melting ice; then OK")
-            else:
-                text = _("Probe and reference in stirred water; OK")
-            expectation = Expectation(0, 2) if ice else Expectation(low=_LEAST_BATH)
-            probe = yield from checked(place.capture("read", text, scale, 0 if ice else 20), expectation)
-            answers.update(probe.answers)
-            read.append(probe.value)
-            if ice:
-                true.append(0.0)
-                continue
-            text = _("Key in the reference thermometer")
-            prompt = place.number("true", text, "°C", round(probe.value), 0.01, 0, 250)
-            reference = yield from checked(prompt, Expectation(probe.value, 2))
-            answers.update(reference.answers)
-            true.append(reference.value)
-        options = [
-            Option("no", _("Finish")),
-            Option("yes", _("Another bath")),
-        ]
-        if not ice and (yield Choice(f"temperature/{point}/more", name, options=options)).value == "no":
-            break
-    return {"read": read, "true": true}
+def _misfits(readings: Weighings | Baths) -> list[Misfit]:
+    found, previous = readings.misfits(), readings.context.get("previous")
+    if previous and not found:
+        with suppress(InputError):  # which the operator is told of next
+            fit = adjustment.fit_sensor(readings.context["sensor"], readings.inputs())
+            return readings.changes(fit, previous)
+    return found

@@ -8,10 +8,10 @@ from edge.core.errors import InputError
 from edge.rig.scripts import plans, preliminaries, weights
 from edge.rig.scripts.kinds.steps import Attempt, ItemSteps
 from edge.rig.scripts.shapes import CalibrationContext, Finished, Measured, MeasurementContent
+from edge.rig.scripts.summaries import result_text, warnings_option
 from edge.rig.scripts.worksheet import WorksheetDraft
 from edge.rig.session.prompts import (
     NO,
-    NOTHING,
     SAVE,
     YES,
     Choice,
@@ -25,7 +25,7 @@ from edge.rig.session.prompts import (
 )
 from sync.domain.names import VERDICTS
 from sync.domain.record import StudyTaken
-from sync.domain.results import Outcome, Row
+from sync.domain.results import Outcome
 from sync.domain.worksheet import Definition
 from sync.i18n import Catalogue, Text
 
@@ -67,7 +67,12 @@ def calibrate(context: CalibrationContext) -> Script[Finished | None]:
         return None
     if plan.get("study"):
         measured["study"] = _study(measured, draft.items[0])
-    yield Choice("save", _("Finished"), _summary(measured["outcome"]), options=[SAVE])
+    yield Choice(
+        "save",
+        _("Finished"),
+        _summary(measured["outcome"]),
+        options=[SAVE, *warnings_option(measured["outcome"]["warnings"])],
+    )
     content: MeasurementContent = {**measured, "operator": operator, "stage": stage, "job": context["job"]}
     return Finished(content, draft.answers)
 
@@ -101,30 +106,12 @@ def _review(draft: WorksheetDraft, steps: ItemSteps, attempt: Attempt) -> Script
         text, drop = _("No result: {cause}", cause=cause), Option("drop", _("Leave it out"))
         answer = yield Choice(f"{attempt.id}/unusable", attempt.title, text, options=[*redo, drop])
         return bool(answer.value == "redo")
-    text = Text.join("\n", [_result(row), *remarks])
+    text = Text.join("\n", [result_text(row), *remarks])
     answer = yield Choice(f"{attempt.id}/result", attempt.title, text, options=[_NEXT, *redo])
     if answer.value == "redo":
         return True
     draft.add(steps, points, attempt.answers, attempt.number)
     return False
-
-
-def _result(row: Row) -> Text:
-    if row["value"] is None:
-        return NOTHING
-    reported, unit = row["reported"], row["unit"]
-    if "error" in reported:
-        sign = "+" if float(reported["error"]) > 0 else ""
-        figure = _("Error {value} {unit}", value=sign + reported["error"], unit=unit)
-    else:
-        figure = _("Result {value} {unit}", value=reported["value"], unit=unit)
-    lines = figure.then(f"U {reported['U']} {unit}  k={row['shown']['k']}", "\n")
-    if row["verdict"] is None:
-        return lines
-    verdict = VERDICTS[row["verdict"]]
-    in_capitals = Text(lambda language: verdict.said_in(language).upper())
-    limit, advisory = f"(±{row['shown']['limit']})", _("advisory") if row["advisory"] else NOTHING
-    return lines.then(Text.join(" ", [in_capitals, limit, advisory]), "\n")
 
 
 def _summary(outcome: Outcome) -> Text:

@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple, NotRequired, Required, TypedDict, final
 
 from edge.rig.equipment.shapes import Sensors, StandardInUse
-from sync.domain.adjustment import AdjustedSensor, Adjustment, FitInputs
+from sync.domain.adjustment import AdjustedSensor, Adjustment, Fit, FitInputs
 from sync.domain.record import Job, Labels, Stage, StandardUsed, StudyTaken, StudyUsed
 from sync.domain.results import Outcome, ResultWarning
 from sync.domain.worksheet import (
@@ -100,6 +100,7 @@ class AdjustmentPlan(TypedDict):
     band: float
     standards: dict[str, StandardInUse]
     expires: str
+    previous: NotRequired[Fit | None]  # of the adjustment that this one replaces
 
 
 @final

@@ -78,6 +78,7 @@ class Option(NamedTuple):
     key: str
     label: Text
     due: float | None = None  # monotonic seconds, shown as a countdown
+    pages: Sequence[Text] = ()  # if any, choosing it shows these and answers nothing
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,6 +12,7 @@ from sync.lab.documents.checking import CannotRender
 from sync.lab.documents.content import Content
 from sync.lab.documents.facts import Facts
 from sync.lab.documents.outlines import certificate, raw
+from sync.lab.documents.stages import adjustment_followed
 from sync.lab.documents.writers import dcc, pdf, sheets
 from sync.lab.shapes import Details, LabIdentity
 
@@ -22,6 +23,7 @@ __all__ = [
     "LANGUAGES",
     "CannotRender",
     "Content",
+    "adjustment_followed",
     "check",
     "draft",
     "render",
@@ -38,7 +40,7 @@ KINDS = tuple(_MAKERS)
 LANGUAGES = tuple(dict.fromkeys(("zh", *languages())))
 
 
-def draft(details: Details, lab: LabIdentity) -> Content:
+def draft(details: Details, lab: LabIdentity, adjusted: bool = False) -> Content:
     """The content of a document that nobody has signed. `render` also needs its "record"."""
     return {
         "status": "draft",
@@ -48,6 +50,7 @@ def draft(details: Details, lab: LabIdentity) -> Content:
         "lab": lab,
         "details": details,
         "signatures": {},
+        "adjusted": adjusted,
     }
 
 

@@ -23,4 +23,6 @@ class Content(TypedDict):
     lab: LabIdentity
     details: Details
     signatures: Signatures
+    # Whether an adjustment followed. Content stored without it states the record's stage regardless.
+    adjusted: NotRequired[bool]
     record: NotRequired[Record]

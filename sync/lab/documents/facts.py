@@ -153,9 +153,11 @@ class Facts:
 
     @property
     def stage(self) -> str:
-        """As found or as left, if the record says."""
+        """As found or as left, if the record says. Only an adjustment makes it "as found"."""
         stage = self.record.get("stage")
         if self.is_report:  # no sample is adjusted
+            return ""
+        if stage == "as-found" and not self.content.get("adjusted", True):
             return ""
         return self.say(STAGES[stage].capitalized()) if stage in STAGES else text(stage)
 

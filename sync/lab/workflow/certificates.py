@@ -1,19 +1,22 @@
 """Issuing: the next number and every document, made once and kept as bytes."""
 
 import hashlib
+import json
+from datetime import datetime
 from typing import Any
 
 import sqlalchemy as sa
 
 from sync.i18n import Catalogue, Text
 from sync.lab import documents
-from sync.lab.db.schema import certificates, files
+from sync.lab.db.schema import certificates, files, records
+from sync.lab.documents.stages import LONGEST_REPAIR
 from sync.lab.fields import Refused
 from sync.lab.settings import LabSettings
 from sync.lab.shapes import Details, Signatures
 from sync.lab.workflow import corrections
 from sync.lab.workflow.audit import AuditedTransaction, next_in
-from sync.record import Record
+from sync.record import Record, timestamp
 
 _ = Catalogue("lab")
 
@@ -57,7 +60,8 @@ def issue(
     series = SPECIMENS if simulated else f"{settings.certificate_prefix}{transaction.today.year}"
     serial = next_in(transaction.database, certificates.c.serial, certificates.c.series == series)
     number, earlier = f"{series}-{serial:05}", to_supersede(transaction.database, record)
-    content: documents.Content = documents.draft(details, settings.identity) | {
+    adjusted = adjustment_followed(transaction.database, record)
+    content: documents.Content = documents.draft(details, settings.identity, adjusted) | {
         "signatures": signatures,
         "status": "specimen" if simulated else "issued",
         "number": number,
@@ -82,6 +86,24 @@ def issue(
             files.insert().values(certificate=number, name=name, sha256=digest, content=data)
         )
     return number
+
+
+def adjustment_followed(database: sa.Connection, record: Record) -> bool:
+    """Whether the lab holds an as-left record that follows this one, or the one that it corrects."""
+    if record.get("stage") != "as-found":
+        return False
+    chain = corrections.corrected_by(database, record)
+    first = chain[-1].record if chain else record
+    latest = timestamp(datetime.fromisoformat(first["time"]) + LONGEST_REPAIR)
+    procedure = sa.select(records.c.procedure).where(records.c.id == record["id"]).scalar_subquery()
+    query = (
+        sa.select(records.c.body)
+        .where(records.c.time.between(first["time"], latest), records.c.procedure == procedure)
+        .order_by(records.c.time, records.c.seq)
+    )
+    with database.execute(query) as rows:
+        as_first_taken = record | {"time": first["time"], "seq": first["seq"], "id": first["id"]}
+        return documents.adjustment_followed(as_first_taken, (json.loads(row.body) for row in rows))
 
 
 def render(content: documents.Content, record: Record, name: str) -> bytes:

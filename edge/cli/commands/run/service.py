@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from edge.app.assembly import assembled
+from edge.app.assembly import assembled, power_switch
 from edge.app.attaching import attached
 from edge.app.config import Config
 from edge.app.errors import Failure
@@ -36,7 +36,9 @@ def serve(
         shown = simulate or sys.stdout.isatty() or setup.panel.display == "none"
         legend = [BUTTON_HELP, BENCH_HELP] if simulate else [BUTTON_HELP]
         displays = [TerminalDisplay(legend, config.language)] if shown else []
-        service, uplink = stack.enter_context(assembled(config, hardware, displays))
+        service, uplink = stack.enter_context(
+            assembled(config, hardware, displays, power_off=power_switch(hardware.source))
+        )
         keys = stack.enter_context(keyboard())
         if setup.panel.keyboards and not simulate and not at_console():
             keyboards = Keyboards(Path(setup.panel.keyboards), hardware.clock)

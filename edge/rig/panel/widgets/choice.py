@@ -10,6 +10,8 @@ from sync.i18n import Catalogue, Text
 
 _ = Catalogue("panel")
 
+_PAGE_SECONDS = 3
+
 
 class ChoiceWidget(Widget):
     prompt: Choice
@@ -18,12 +20,22 @@ class ChoiceWidget(Widget):
         super().__init__(prompt)
         keys = [option.key for option in prompt.options]
         self.selected = keys.index(prompt.start) if prompt.start in keys else 0
+        self._reading: int | None = None  # which of the selected option's pages is open
+        self._opened_at = 0.0
 
     @property
     def key(self) -> str:
         return self.prompt.options[self.selected].key
 
     def press(self, press: Press, now: float) -> Response | None:
+        pages = self.prompt.options[self.selected].pages
+        if self._reading is not None:
+            turned = self._reading + (-1 if press.button == "up" else 1)
+            self._reading, self._opened_at = turned if 0 <= turned < len(pages) else None, now
+            return None
+        if press.button == "ok" and pages:
+            self._reading, self._opened_at = 0, now
+            return None
         if press.button == "ok":
             return Response(self.key)
         moved = self.selected + (1 if press.button == "down" else -1)
@@ -31,7 +43,17 @@ class ChoiceWidget(Widget):
             self.selected = moved % len(self.prompt.options)
         return None
 
+    def close_pages(self) -> bool:
+        """Return to the list. False if it was showing already."""
+        was_open, self._reading = self._reading is not None, None
+        return was_open
+
     def screen(self, now: float, language: str) -> Screen:
+        if self._reading is not None:
+            option = self.prompt.options[self.selected]
+            title = option.label.then(f"{self._reading + 1}/{len(option.pages)}").said_in(language)
+            page = int((now - self._opened_at) / _PAGE_SECONDS)
+            return Screen(title, option.pages[self._reading].said_in(language), own_page=page)
         labels = tuple(
             option.label.then(_countdown(option.due, now)).said_in(language) for option in self.prompt.options
         )

@@ -168,7 +168,8 @@ def draft(id: str, name: str) -> ResponseReturnValue:
     review = _review(id)
     if name not in certificates.FILES or review.record["kind"] != "measurement":
         abort(404)
-    content = documents.draft(review.details, site.settings.identity)
+    adjusted = certificates.adjustment_followed(database(), review.record)
+    content = documents.draft(review.details, site.settings.identity, adjusted)
     return download(certificates.render(content, review.record, name), id, f"draft-{id[:8]}-{name}")
 
 
