@@ -112,14 +112,14 @@ def _force_budget(fit: Fit, force: float) -> list[Input]:
 
 
 def _between_loads(fit: Fit, force: float) -> float:
-    """How much more than the lack of fit a cubic or quartic bend could hide at `force`, in N.
+    """How much more than the lack of fit a bend of degree 3 to 5 could hide at `force`, in N.
 
     The quadratic takes up most of such a bend at the loads, so little of it shows in the residuals.
     """
     top = fit["loads"][-1]
     loads = [0.0] + [load / top for load in fit["loads"]]
     magnified = 0.0
-    for power in (3, 4):
+    for power in (3, 4, 5):
         _constant, linear, square = PolynomialFit(loads, [x**power for x in loads], 2).coefficients
         left = [abs(x**power - linear * x - square * x * x) for x in loads + [force / top]]
         magnified = max(magnified, left[-1] / max(left[:-1]))

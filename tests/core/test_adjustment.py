@@ -57,7 +57,7 @@ def test_a_load_cell_as_a_standard(force, gain):
     curve = np.poly1d([square, linear, 0])
     powers = (abs(force) / linear) ** np.array([2, 1])
     rising = curve(up).mean(axis=0)
-    bends = [np.poly1d([1] + [0] * power) for power in (3, 4)]
+    bends = [np.poly1d([1] + [0] * power) for power in (3, 4, 5)]
     unfitted = [bend - np.poly1d([*np.polyfit([0, *loads], bend([0, *loads]), 2)[:2], 0]) for bend in bends]
     magnified = max(abs(each(abs(force))) / max(abs(each(loads))) for each in unfitted)
     seen = max(abs(rising - loads)) + math.sqrt(curve(up).var(axis=0, ddof=1).mean())
