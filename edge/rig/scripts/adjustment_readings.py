@@ -131,8 +131,9 @@ class Baths:
 
     def inputs(self) -> FitInputs:
         """All that the fit is made from."""
-        read, true = zip(*self._pairs.values(), strict=True)
-        return self.context["inputs"] | {"read": list(read), "true": list(true)}
+        read = [probe for probe, _reference in self._pairs.values()]
+        true = [reference for _probe, reference in self._pairs.values()]
+        return self.context["inputs"] | {"read": read, "true": true}
 
     def misfits(self) -> list[Misfit]:
         """What disagrees with the other readings."""
