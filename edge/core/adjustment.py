@@ -123,7 +123,7 @@ def _between_loads(fit: Fit, force: float) -> float:
         _constant, linear, square = PolynomialFit(loads, [x**power for x in loads], 2).coefficients
         left = [abs(x**power - linear * x - square * x * x) for x in loads + [force / top]]
         magnified = max(magnified, left[-1] / max(left[:-1]))
-    return max(0.0, magnified - 1) * (fit["lack_of_fit"] + fit["repeatability"]["s"])
+    return math.sqrt(max(0.0, magnified**2 - 1)) * (fit["lack_of_fit"] + fit["repeatability"]["s"])
 
 
 def _fit_temperature(inputs: FitInputs) -> Fit:

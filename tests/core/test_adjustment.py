@@ -62,7 +62,7 @@ def test_a_load_cell_as_a_standard(force, gain):
     magnified = max(abs(each(abs(force))) / max(abs(each(loads))) for each in unfitted)
     seen = max(abs(rising - loads)) + math.sqrt(curve(up).var(axis=0, ddof=1).mean())
     parts = {
-        "between_loads": (max(0, magnified - 1) * seen / ROOT_3, math.inf),
+        "between_loads": (math.sqrt(max(0, magnified**2 - 1)) * seen / ROOT_3, math.inf),
         "fit": (math.sqrt(powers @ covariance[:2, :2] @ powers), 8 - 3),
         "lack_of_fit": (max(abs(rising - loads)) / ROOT_3, math.inf),
         "hysteresis": (max(abs(curve(down).mean(axis=0) - rising[:2])) / ROOT_3, math.inf),
