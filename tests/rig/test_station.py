@@ -10,6 +10,7 @@ import pytest
 from edge.app.assembly import power_switch
 from edge.rig import host
 from edge.rig.equipment import live
+from edge.rig.panel import dialogs
 from edge.rig.panel.oled import picture
 from edge.rig.panel.screen import Screen
 from edge.rig.scripts import plans
@@ -79,6 +80,16 @@ def test_shutting_down_asks_first_and_says_how_it_went(rig, works, title):
     rig.hands.tap("ok")
     rig.hands.tap("back")
     assert calls == ["off"]
+
+
+def test_shutting_down_warns_of_a_waiting_setting_test(rig):
+    calls = with_switch(rig, True)
+    rig.begin("procedure/mortar-setting", "setting_time/next")
+    rig.hands.from_menu(dialogs.LEAVE.key)
+    rig.hands.choose("station/shut-down")
+    assert rig.screen.text.startswith("Tests waiting: 1.")
+    rig.hands.tap("ok")
+    assert (calls, rig.step) == ([], "home")
 
 
 def test_only_a_real_rig_that_was_given_a_command_has_a_switch(monkeypatch):

@@ -34,7 +34,7 @@ UNITS = {"load_cell": "N", "gauge": "N", "pt100": "°C", "thermometer": "°C", "
 # All that a sensor is good for on its maker's word: a cheap cell's rated output, a class B probe on the chip.
 _UNADJUSTED: dict[str, Accuracy] = {"load_cell": {"mpe_percent": 15}, "pt100": {"mpe": 1.0}}
 # Loads support the gap between them if it is this small a part of the heaviest, or within this ratio.
-_WIDEST_GAP, _WIDEST_RATIO = 0.26, 3.01
+_WIDEST_GAP, _WIDEST_RATIO = 0.26, 2.51
 _FIGURE_LEADS: dict[AccuracyKey, str] = {
     "mpe": "MPE ±",
     "mpe_percent": "MPE ±",

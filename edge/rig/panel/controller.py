@@ -235,6 +235,7 @@ class Controller:
             job for job in self._preferences.open_jobs if not self.waiting.holds_order(job["id"])
         ]
         self.menu.last_operator = self._preferences.operator
+        self.menu.tests_waiting = len(self.waiting.sessions)
         self.menu.equipment.history.refresh()
         self._ask(lambda: self.menu.script(self._today, start))
 

@@ -46,6 +46,7 @@ class Menu:
     plan: Plan | None = None
     last_operator: str | None = None
     station: Station | None = None
+    tests_waiting: int = 0
 
     def script(self, date_now: Callable[[], date], start: str | None = None) -> Script[MenuChoice]:
         """The home menu, with the entry `start` selected."""
@@ -69,7 +70,7 @@ class Menu:
                 yield Monitor("sensors", _SENSORS.label)
                 return None
             if action == "station" and self.station:
-                yield from self.station.script(answer.value)
+                yield from self.station.script(answer.value, self.tests_waiting)
                 return None
             if action == "language":
                 return "language"
