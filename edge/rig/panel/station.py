@@ -7,7 +7,7 @@ from datetime import datetime
 from edge.rig import host
 from edge.rig.scripts.readings import amount
 from edge.rig.scripts.summaries import result_text, warning_texts
-from edge.rig.session.prompts import OK, Choice, Option, Prompt, Script, notice
+from edge.rig.session.prompts import NO, OK, Choice, Option, Prompt, Script, notice
 from edge.store import Store
 from sync.domain.record import Record
 from sync.i18n import Catalogue, Text
@@ -56,7 +56,9 @@ class Station:
             damaged = _("Damaged record")
             return Option(key, Text.of(key).then(damaged), pages=[damaged])
         labels = record.get("labels") or {"procedure": {"en": record["kind"], "zh": record["kind"]}}
-        title = Text.of(labels["procedure"])
+        worksheet = record.get("worksheet")
+        short_title = worksheet["definition"].get("short_title") if worksheet else None
+        title = Text.of(short_title or labels["procedure"])
         taken = datetime.fromisoformat(record["time"]).astimezone()
         delivery = _("Delivered") if self.delivered(record["seq"]) else _("Not delivered yet")
         counts = _(
@@ -89,7 +91,7 @@ class Station:
         if self.power_off is None:
             yield from notice("shut-down/unable", title, _("Only an installed rig can shut itself down"))
             return
-        options = [Option("no", _("No, go on")), Option("yes", _("Yes, shut down"))]
+        options = [NO, Option("yes", _("Yes, shut down"))]
         if waiting:
             text = _("Tests waiting: {count}. No reminder sounds while off", count=waiting)
             if (yield Choice("shut-down/waiting", _("Shut down?"), text, options=options)).value == "no":

@@ -128,4 +128,4 @@ class CaptureWidget(Widget):
         for key in ("spread", "s", "unsteadiness", "peak_age"):
             if key in evidence:
                 evidence[key] = round(evidence[key], places)
-        return Response(round(value, places), evidence)
+        return Response(round(value, places) + 0.0, evidence)  # never -0.0
