@@ -247,3 +247,15 @@ def test_a_procedure_may_ask_for_a_tare_at_each_fill(rig, tmp_path):
     script = Script(rig, BLEEDING).go_to("save")
     tares = [f"volume/{point}/{fill}/zero" for point in range(1, 6) for fill in (1, 2)]
     assert [step for step in script.asked if step.endswith("zero")] == tares
+
+
+def test_correcting_one_mark_takes_a_dry_tare_and_so_does_the_rest_of_the_run(rig):
+    rig.begin(BLEEDING, "volume/3/1/mass")
+    rig.hands.from_menu("readings")
+    rig.hands.choose(next(each.key for each in rig.hands.prompt.options if "1/1/mass" in each.key))
+    rig.hands.choose("redo")
+    rig.hands.capture(0)
+    rig.hands.capture(200.3)
+    assert rig.step == "volume/3/1/zero"
+    points = rig.operator.finish()["worksheet"]["items"]["volume"]["points"]
+    assert [point["mass"][0] for point in points] == pytest.approx([200.3, *MARKS[1:]], abs=0.02)
