@@ -49,7 +49,7 @@ class Script:
             if "skip" in prompt.exits:
                 self.session.interrupt("skip")
             elif not isinstance(prompt, Capture | Number):
-                self.say("keep" if prompt.id.endswith("?") else prompt.options[0].key)
+                self.say("keep" if prompt.id.endswith("?") else prompt.start or prompt.options[0].key)
             elif prompt.about["series"] == "zero":
                 self.say(312.47 if prompt.sensor == "mass" else 0)
             else:
