@@ -227,6 +227,7 @@ def test_the_rigs_cards(desk):
         {
             "step": "x",
             "step_label": {"en": "Force 40 N"},
+            "waiting": [{"label": {"en": "#12"}, "status": "waiting", "minutes": 25}],
             "backlog": 3,
             "sensors": {"temperature": "rtd-open"},
             "standards": standards,
@@ -242,6 +243,7 @@ def test_the_rigs_cards(desk):
     for wanted in (
         "a Online Force 40 N",
         "39.86 N",
+        "#12: next reading in 25 min",
         "Check RTD+",
         "Backlog 3",
         "Old expired",

@@ -91,6 +91,28 @@ def test_any_correction_changes_only_its_reading(rig, procedure):
         assert not any(each["redone"] for each in evidence[len(before) :])
 
 
+def test_a_reading_redone_as_odd_stays_redone_when_its_fellows_are_corrected(rig):
+    rig.begin("procedure/mortar-tester", "force/2/1/zero")
+    work = rig.service.controller.work
+    for value in (0, 41.2, 0, 40, 0, 40.05):
+        work.answer(value)
+    assert work.prompt.id == "force/2/1/reference/fellows?"
+    work.answer("redo")
+    while isinstance(work.prompt, Capture):
+        work.answer(0 if work.prompt.about["series"] == "zero" else 40.1)
+    rng = random.Random(1)
+    go_to_save(work, rng)
+    for repeat in (2, 3):
+        correction = Session(lambda: correcting(work), {}, "run", now)
+        keys = (option.key for option in correction.prompt.options)
+        for answer in (next(key for key in keys if key.startswith(f"force/2/{repeat}/")), "redo", 0, 41.2):
+            correction.answer(answer)
+        apply(correction, work)
+        assert all(isinstance(prompt, Choice) for prompt in go_to_save(work, rng))
+    found = readings_if_saved(work)[0]
+    assert [found[f"force/2/{repeat}/reference"] for repeat in (1, 2, 3)] == [40.1, 41.2, 41.2]
+
+
 def choose_reading(rig, id, way):
     rig.hands.choose(next(each.key for each in rig.hands.prompt.options if each.key.startswith(id + "#")))
     rig.hands.choose(way)

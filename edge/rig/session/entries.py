@@ -1,6 +1,7 @@
 """What a session's file says of each answer, and the evidence that a record takes from it."""
 
 from datetime import datetime
+from itertools import takewhile
 from typing import Any, NamedTuple, Required, TypedDict
 
 from edge.rig.session.prompts import Answer, Exit, Struck
@@ -58,6 +59,17 @@ def is_clock(entry: Entry) -> bool:
 def is_query(id: str) -> bool:
     """Whether the prompt with this id doubts a reading."""
     return id.endswith("?")
+
+
+def gives_up(entry: Entry) -> bool:
+    """Whether the operator met a query by giving up the reading."""
+    return is_query(entry["id"]) and (entry.get("value") == "redo" or "interruption" in entry)
+
+
+def retake_of(reading: Entry, following: list[Entry]) -> list[Entry]:
+    """Those of the entries `following` a query in which the reading's repeat was taken again."""
+    repeat = reading["id"].rpartition("/")[0] + "/"
+    return list(takewhile(lambda each: each["id"].startswith(repeat) and not gives_up(each), following))
 
 
 def wall_of(entry: Entry) -> float | None:

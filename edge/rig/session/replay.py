@@ -14,10 +14,12 @@ from edge.rig.session.entries import (
     Progress,
     answer_of,
     evidence_of,
+    gives_up,
     is_clock,
     is_query,
     is_reading,
     is_zero,
+    retake_of,
     wall_of,
 )
 from edge.rig.session.prompts import INTERRUPTIONS, Capture, Exit, Prompt, Resumed, Script, Struck
@@ -180,8 +182,7 @@ class Session:
     def _run_on(self) -> None:
         while self.prompt and (index := self._entry_for(self.prompt.id)) is not None:
             self._feed(index)
-        if rejected := self._rejected():
-            self._discard(rejected)
+        if self._drop_a_disowned_reading():
             self._replay()
         elif self.prompt and (isinstance(self.prompt, Capture) or self.prompt.timed or not self.behind):
             if self._outdated and "resumed" in self.prompt.exits:
@@ -206,23 +207,27 @@ class Session:
             passed_a_reading = passed_a_reading or is_reading(entry)
         return None
 
-    def _rejected(self) -> list[Entry]:
+    def _drop_a_disowned_reading(self) -> bool:
         """A reading that the operator gave up at a query stays given up, even if the query is gone."""
         if self.prompt and is_query(self.prompt.id):
-            return []
+            return False
         latest: dict[str, Entry] = {}
         for index, entry in enumerate(self._entries):
-            gave_up = is_query(entry["id"]) and (entry.get("value") == "redo" or "interruption" in entry)
-            if gave_up and entry["number"] not in self._used:
+            if gives_up(entry) and entry["number"] not in self._used:
                 doubted = entry["id"].removesuffix("?")  # a reading's id, perhaps with a topic after it
-                before = latest.get(doubted) or latest.get(doubted.rpartition("/")[0])
-                if before and before["number"] in self._used:
-                    following = next((each for each in self._entries[index:] if each.get("about")), entry)
-                    old_zero = latest.get(following["id"]) if is_zero(following) else None
-                    return [before, entry, old_zero] if old_zero else [before, entry]
+                reading = latest.get(doubted) or latest.get(doubted.rpartition("/")[0])
+                if reading and reading["number"] in self._used:
+                    retake = retake_of(reading, self._entries[index + 1 :])
+                    old = [reading, *(latest[each["id"]] for each in retake if each["id"] in latest)]
+                    # The query may have come several readings later, so the retake moves to the old place.
+                    others = [each for each in self._entries if each not in retake]
+                    place = others.index(reading)
+                    self._entries[:] = others[:place] + retake + others[place:]
+                    self._discard([entry, *old])
+                    return True
             if entry.get("about"):
                 latest[entry["id"]] = entry
-        return []
+        return False
 
     def _zeroed_since(self) -> bool:
         """Whether a later zero was taken than the one in force: the vessel has been emptied since, say."""

@@ -79,6 +79,7 @@ class WaitingRoom:
     def reminders(self, now: float) -> list[Reminder]:
         """The most pressing first."""
         found = [reminder_of(work, now) for work in self.sessions.values()]
+        found.sort(key=lambda each: str(each.name))
         return sorted(found, key=lambda each: (not each.urgent, math.inf if each.due is None else each.due))
 
     def urgent(self, now: float) -> list[Reminder]:
