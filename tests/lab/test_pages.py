@@ -55,6 +55,14 @@ def test_a_records_page(desk):
     assert "more than 10 %" in reader.read(desk.receive(make_record("cement-outliers")))
 
 
+def test_a_record_page_plots_each_specimens_pushes(desk):
+    push = {"item": "setting_time", "series": "force", "value": 4.2, "redone": False, "repeat": 1}
+    push |= {"trace": [0, 2.1, None, 4.2, 0], "trace_step": 0.2}
+    record = make_record("setting-full", evidence=[push | {"point": 1}, push | {"point": 2}])
+    page = desk.person("checker").get(desk.receive(record))
+    assert page.text.count("<title>1: 4.20 N</title>") == 2
+
+
 def test_users_text_stays_text(desk):
     nasty = "<b>\"'=1+1#text[x]{{7*7}}%_</script>"
     standard = dict.fromkeys(CALIPER, nasty)

@@ -4,7 +4,12 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from edge.app.config import Config
+from edge.procedures.worksheets import evaluate_file
+from edge.simulation.manual_controls import ManualControls
+from edge.simulation.scripted_operator import perform
 from sensors.gpio import BUZZER_PIN
+from tests.support import EXAMPLES
 
 NOON = datetime(2026, 3, 2, 12, tzinfo=UTC)
 
@@ -137,3 +142,40 @@ def test_ending_asks_first_by_either_way(rig):
         assert rig.screen.text == "No. 1 is under 0.5 MPa: no result"
         rig.hands.tap("ok")
         assert rig.step == "setting_time/next"
+
+
+def test_the_manual_bench_stands_the_pot_and_pushes_for_ten_seconds(rig):
+    begin(rig)
+    rig.hands.choose("1")
+    controls = ManualControls(rig.hands)
+    for action, seconds in [("load", 2), ("ok", 1), ("load", 12), ("ok", 1)]:
+        controls.send(action)
+        rig.hands.wait(seconds, until=controls.act)
+    assert (rig.step, rig.screen.text[:10]) == ("setting_time/next", "1: 130 min")
+
+
+def test_a_kept_query_is_noted_and_an_old_zero_is_queried(rig):
+    begin(rig)
+    rig.hands.choose("1")
+    rig.hands.capture(0)
+    pass_minutes(rig, 20)
+    rig.hands.penetrate(4)
+    rig.hands.choose("keep")
+    assert "20 min old" in rig.service.controller.session.evidence(set())[-1]["queried"]
+
+
+def test_one_penetration_is_struck_out_alone_and_is_due_again(rig):
+    begin(rig)
+    penetrate(rig, 1, 4)
+    penetrate(rig, 2, 3)
+    session = rig.service.controller.session
+    session.strike(next(step.entry for step in session.steps if step.prompt.id.endswith("1/1/force")), "redo")
+    assert str(session.prompt.text) == "2: 132 min 0.10 MPa"
+    assert session.prompt.options[0].due <= rig.clock.monotonic()
+
+
+@pytest.mark.parametrize(("fault", "within"), [("hx711-spikes", 1), ("unsteady-hand", 3)])
+def test_the_example_is_performed_on_an_awkward_bench(tmp_path, fault, within):
+    worksheet, outcome = evaluate_file(EXAMPLES / "setting-full.toml")
+    record, _ = perform(Config("rig", tmp_path, "en", (), (), None, {}), worksheet, faults=[fault])
+    assert record["results"][0]["value"] == pytest.approx(outcome["results"][0]["value"], abs=within)
