@@ -191,12 +191,8 @@ def against(
     reading = yield from _asked(net)
     if reading.at - zero.at > life:
         old = _("The zero is {minutes:.0f} min old; take it again", minutes=(reading.at - zero.at) / 60)
-        if isinstance(prompt, Peak):  # a push cannot be repeated on the same spot, so it may be kept
-            if not (yield from stands(reading, old, "/zero")):
-                raise Again
-        else:
-            yield from keeps(net, old, "/zero", can_keep=False)
-            raise Again
+        yield from keeps(net, old, "/zero", can_keep=False)
+        raise Again
     if not (yield from _accepted(reading, expectation, doubts)):
         return None
     return reading._replace(answers=zero.answers + reading.answers)

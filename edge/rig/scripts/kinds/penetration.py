@@ -7,15 +7,14 @@ from itertools import pairwise
 from edge.rig.equipment.shapes import Sensors
 from edge.rig.scripts.kinds.hardening import Method, outlook
 from edge.rig.scripts.kinds.specimen import Penetration, Specimen, Weighing
-from edge.rig.scripts.readings import Place, Scale, scale_of
-from edge.rig.session.prompts import REDO, Answer, Choice, Exit, Option, Peak, Prompt, Script
+from edge.rig.scripts.readings import ZERO_LIFE, Place, Scale, TakenReading, scale_of, stands
+from edge.rig.session.prompts import Answer, Capture, Exit, Number, Peak, Script
 from sync.domain.record import Evidence
 from sync.i18n import Catalogue, Text
 
 _ = Catalogue("panel")
 
 EXITS: tuple[Exit, ...] = ("resumed", "skip-item")
-_KEEP = Option("keep", _("Keep it"))
 _POT_WANDERS, _POT_DRIES = 0.3, 0.05  # N, and N an hour
 _GRAMS_PER_NEWTON = 102
 _QUICKEST, _SLOWEST = 0.6, 1.5  # of the method's time for a push
@@ -31,7 +30,7 @@ def penetrate(item: str, specimen: Specimen, fellows: Sequence[Specimen], sensor
     while True:
         zeros: list[Answer] = []
         least = 0.0
-        prompt: Prompt
+        prompt: Peak | Number
         if "force" in sensors:
             scale = scale_of(sensors, "force", "N", 2)
             zeros = [(yield from _zero(place, scale, specimen, fellows))]
@@ -41,7 +40,11 @@ def penetrate(item: str, specimen: Specimen, fellows: Sequence[Specimen], sensor
             prompt = replace(keyed, start=None, timed=True)
         answer = yield prompt
         minute = round(specimen.minutes_at(answer.at - answer.evidence.get("peak_age", 0)))
-        doubt = _doubt_of_push(answer, least, specimen.method) or _doubt_of_curve(answer, minute, specimen)
+        doubt = (
+            _doubt_of_push(answer, least, specimen.method)
+            or _doubt_of_curve(answer, minute, specimen)
+            or _doubt_of_age(zeros, answer)
+        )
         # A push cannot be repeated, so its query waits through a power cut.
         if (yield from _stands(replace(prompt, exits=("skip-item",)), answer, doubt)):
             break
@@ -76,11 +79,16 @@ def _push(place: Place, scale: Scale, specimen: Specimen, zero: Answer) -> Peak:
     )
 
 
-def _stands(prompt: Prompt, reading: Answer, doubt: Text | None) -> Script[bool]:
-    if doubt is None or reading.struck or reading.from_format_1:
+def _stands(prompt: Capture | Number, answer: Answer, doubt: Text | None) -> Script[bool]:
+    if answer.struck or answer.from_format_1:
         return True
-    answer = yield Choice(prompt.id + "?", prompt.title, doubt, options=[REDO, _KEEP], exits=prompt.exits)
-    return bool(answer.value == "keep")
+    reading = TakenReading(answer.value, [answer.number], answer.at, prompt, answer.evidence)
+    return (yield from stands(reading, doubt))
+
+
+def _doubt_of_age(zeros: list[Answer], push: Answer) -> Text | None:
+    age = push.at - zeros[0].at if zeros else 0.0
+    return _("The zero was {minutes:.0f} min old", minutes=age / 60) if age > ZERO_LIFE else None
 
 
 def _doubt_of_pot(zero: Answer, band: float, specimen: Specimen, fellows: Sequence[Specimen]) -> Text | None:
