@@ -120,7 +120,6 @@ class Expectation(NamedTuple):
     tolerance: float = inf
     low: float = -inf
     high: float = inf
-    least: float = -inf  # below this the operator probably pressed OK too early
 
     @classmethod
     def near(cls, value: float, least: float, low: float = -inf) -> "Expectation":
@@ -260,8 +259,7 @@ def _id(about: Evidence) -> str:
 def _asked(prompt: Capture | Number) -> Script[TakenReading]:
     answer = yield prompt
     answer.evidence.pop("queried", None)  # a replay notes it again, if it still holds
-    at = answer.at - answer.evidence.get("peak_age", 0)
-    return TakenReading(answer.value, [answer.number], at, prompt, answer.evidence)
+    return TakenReading(answer.value, [answer.number], answer.at, prompt, answer.evidence)
 
 
 def _accepted(reading: TakenReading, expectation: Expectation, doubts: Sequence[Doubt]) -> Script[bool]:
@@ -269,15 +267,9 @@ def _accepted(reading: TakenReading, expectation: Expectation, doubts: Sequence[
     if not expectation.low <= reading.value <= expectation.high:
         text = _("{value:.5g} {unit} cannot be right", value=reading.value, unit=reading.prompt.unit)
         return (yield from keeps(reading.prompt, text, can_keep=False))
-    in_order: list[Doubt] = [_lost, _untouched, expectation.doubt, *doubts]
+    in_order: list[Doubt] = [_untouched, expectation.doubt, *doubts]
     raised = (doubt(reading) for doubt in in_order)
     return (yield from stands(reading, next((text for text in raised if text is not None), None)))
-
-
-def _lost(reading: TakenReading) -> Text | None:
-    if reading.evidence.get("doubtful"):
-        return _("Readings were lost, so the peak may have been missed")
-    return None
 
 
 def _untouched(reading: TakenReading) -> Text | None:

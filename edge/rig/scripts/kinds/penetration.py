@@ -80,6 +80,7 @@ def _push(place: Place, scale: Scale, specimen: Specimen, zero: Answer) -> Peak:
 
 
 def _stands(prompt: Capture | Number, answer: Answer, doubt: Text | None) -> Script[bool]:
+    answer.evidence.pop("queried", None)  # a replay notes it again, if it still holds
     if answer.struck or answer.from_format_1:
         return True
     reading = TakenReading(answer.value, [answer.number], answer.at, prompt, answer.evidence)
