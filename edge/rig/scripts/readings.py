@@ -128,8 +128,6 @@ class Expectation(NamedTuple):
 
     def doubt(self, reading: TakenReading) -> Text | None:
         """What is unexpected about a reading, if anything."""
-        if reading.value < self.least:
-            return _("No force was seen")
         if abs(reading.value - self.value) > self.tolerance:
             return far_from(reading, self.value)
         return None
