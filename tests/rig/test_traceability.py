@@ -111,10 +111,11 @@ def test_an_uncalibrated_cell_blocks_unless_overridden(tmp_path):
     with BenchRig(tmp_path, with_standards(load_cell=None)) as rig:
         rig.hands.choose(MORTAR)
         rig.hands.choose("as-found")
+        rig.hands.choose("sensor")
         assert rig.screen.text == "Load cell: not calibrated"
         rig.hands.tap("ok")
         assert rig.step == "home"
-        for key in (MORTAR, "as-found", "override"):
+        for key in (MORTAR, "as-found", "sensor", "override"):
             rig.hands.choose(key)
         record = rig.operator.finish()
     assert [each["overridden"] for each in record["standards"]] == [True, False, False]
@@ -126,6 +127,7 @@ def test_expiry_range_and_a_broken_chain_block(tmp_path):
     def blocked(task):
         rig.hands.choose(task)
         rig.hands.choose("as-found")
+        rig.hands.choose("sensor")
         text = rig.screen.text if rig.step.startswith("standard/") else None
         rig.hands.from_menu("abort")
         rig.hands.choose("discard")

@@ -108,7 +108,8 @@ class Menu:
         reusable = not (plan.get("study") or plan.get("fixed"))
         studies = self.equipment.history.studies(plan["definition"]["name"]) if reusable else []
         context: CalibrationContext = {
-            **self._people(),
+            "operators": self.operators,
+            "operator": self.last_operator,
             "plan": plan,
             "sensors": sensors,
             "standards": needed,

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
+from edge.rig.scripts.fellows import Fellow
 from edge.rig.scripts.kinds.repeats import Readings, Repeat, RepeatedSteps
 from edge.rig.scripts.kinds.steps import Attempt, Sensed, StandardKey
 from edge.rig.scripts.readings import (
@@ -27,6 +28,7 @@ _ = Catalogue("panel")
 _SENSED_BY_UNIT = {"N": Sensed("force"), "kN": Sensed("force", 1000.0), "°C": Sensed("temperature")}
 # A hand may let a force drift by this share of the span in half a second, or by this many bands.
 _SWAY_SHARE, _SWAY_BANDS = 0.006, 12
+_UNSTEADY_DEVIATIONS = 5  # by how many times their unsteadiness honest repeats may differ
 
 
 class IndicationSteps(RepeatedSteps):
@@ -42,11 +44,13 @@ class IndicationSteps(RepeatedSteps):
 
     def attempt(self, number: int, point: PlannedPoint, repeats: dict[int, Readings]) -> Attempt:
         attempt = super().attempt(number, point, repeats)
-        each = [readings["reference"].evidence.get("unsteadiness", 0) for readings in repeats.values()]
-        if any(each):
-            pooled = math.sqrt(sum(value**2 for value in each) / len(each))
+        if pooled := _unsteadiness([readings["reference"] for readings in repeats.values()]):
             attempt.points[0]["unsteadiness"] = float(f"{pooled:.4g}")
         return attempt
+
+    def agreement(self, point: Point, fellows: list[Fellow]) -> float:
+        wavering = _UNSTEADY_DEVIATIONS * _unsteadiness([each.reading for each in fellows])
+        return max(super().agreement(point, fellows), wavering)
 
     def take_repeat(self, repeat: Repeat) -> Script[Readings]:
         if load := repeat.take.get("weights"):
@@ -96,3 +100,8 @@ class IndicationSteps(RepeatedSteps):
                 )
             )
         return (yield from checked(prompt, Expectation(), [self.on_trend(repeat)]))
+
+
+def _unsteadiness(readings: list[TakenReading]) -> float:
+    """Pooled over the readings, of which a stable one has none."""
+    return math.sqrt(sum(each.evidence.get("unsteadiness", 0) ** 2 for each in readings) / len(readings))
