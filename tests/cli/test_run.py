@@ -133,7 +133,7 @@ def test_the_terminal_panel_survives_a_kill(tmp_path):
     try:
         expect("> Bleeding apparatus")
         expect("> Mortar setting-time t", b"j" * 4)
-        expect("Take the load off", b"\n" * 5)
+        expect("Take the load off", b"\n" * 4 + b"20.5\n55\n")
         expect("Go until", b"\n")
         expect("19.9", b"l")
         expect("Force 20 N 2/3", b"\n")
