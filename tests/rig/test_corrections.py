@@ -1,6 +1,7 @@
 """Correcting one reading, and leaving the others alone."""
 
 import copy
+import dataclasses
 import json
 import random
 from datetime import date
@@ -14,6 +15,7 @@ from edge.rig.session.prompts import Capture, Choice, Name
 from edge.rig.session.replay import Session
 from edge.rig.session.saved_session import SavedSession
 from edge.rig.session.state_files import StateFiles
+from tests.rig.bench_rig import BenchRig
 from tests.rig.test_penetration import begin, pass_minutes, penetrate
 
 
@@ -65,7 +67,9 @@ def test_any_correction_changes_only_its_reading(rig, procedure):
     go_to_save(work, rng)
     expected, evidence = readings_if_saved(work)
     for _ in range(8):
-        correction = Session(lambda: correcting(work), {}, "run", now)
+        correction = Session(lambda: correcting(work, work.item_labels), {}, "run", now)
+        if correction.prompt.id == "readings/item":
+            correction.answer(rng.choice(correction.prompt.options).key)
         key = rng.choice(correction.prompt.options).key
         id = key.partition("#")[0]
         correction.answer(key)
@@ -103,7 +107,9 @@ def test_a_reading_redone_as_odd_stays_redone_when_its_fellows_are_corrected(rig
     rng = random.Random(1)
     go_to_save(work, rng)
     for repeat in (2, 3):
-        correction = Session(lambda: correcting(work), {}, "run", now)
+        correction = Session(lambda: correcting(work, work.item_labels), {}, "run", now)
+        correction.answer("force")
+        assert str(correction.prompt.title) == "Force"
         keys = (option.key for option in correction.prompt.options)
         for answer in (next(key for key in keys if key.startswith(f"force/2/{repeat}/")), "redo", 0, 41.2):
             correction.answer(answer)
@@ -171,3 +177,22 @@ def test_a_penetration_is_redone_at_its_own_time_or_struck_out(rig):
     assert second["force"] == pytest.approx([7, 15, 23], abs=0.1)
     struck = [each["value"] for each in record["evidence"] if each["redone"] and each["series"] == "force"]
     assert struck == pytest.approx([10, 22], abs=0.1)
+
+
+def test_a_correction_that_ends_the_test_sooner_keeps_the_later_penetrations(tmp_path):
+    def without_cell(setup):
+        return dataclasses.replace(setup, cell=dataclasses.replace(setup.cell, enabled=False))
+
+    with BenchRig(tmp_path, without_cell) as rig:
+        begin(rig)
+        for forces in ((9, 10), (14, 15), (19, 22), (25,)):
+            for number, force in enumerate(forces, 1):
+                rig.hands.choose(str(number))
+                rig.hands.key_in(force)
+            pass_minutes(rig, 30)
+        rig.go_to("save")
+        rig.hands.choose("readings")
+        choose_reading(rig, "setting_time/1/3/force", "correct")
+        rig.hands.key_in(21.5)
+        points = rig.operator.finish()["worksheet"]["items"]["setting_time"]["points"]
+    assert [point["force"] for point in points] == [[9, 14, 21.5, 25], [10, 15, 22]]

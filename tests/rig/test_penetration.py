@@ -179,3 +179,14 @@ def test_the_example_is_performed_on_an_awkward_bench(tmp_path, fault, within):
     worksheet, outcome = evaluate_file(EXAMPLES / "setting-full.toml")
     record, _ = perform(Config("rig", tmp_path, "en", (), (), None, {}), worksheet, faults=[fault])
     assert record["results"][0]["value"] == pytest.approx(outcome["results"][0]["value"], abs=within)
+
+
+def test_clocks_that_differ_for_one_mix_are_queried(rig):
+    rig.begin("procedure/mortar-setting", "setting_time/1/clock")
+    rig.hands.key_in(121)
+    rig.hands.key_in(12)
+    assert rig.screen.text == "12 and 121 min since water, for one mix?"
+    rig.hands.choose("redo")
+    rig.hands.key_in(12)
+    rig.hands.key_in(12)
+    assert rig.screen.options[0].startswith("No. 1 in 1:59:5")

@@ -366,7 +366,7 @@ class Controller:
             self._answer(Response(key))
         elif key == READINGS.key:
             self._corrected = work
-            self._ask(lambda: correcting(work))
+            self._ask(lambda: correcting(work, work.item_labels))
         elif key != "continue":
             if key in dialogs.EXITS:
                 work.interrupt(key)

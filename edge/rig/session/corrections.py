@@ -1,5 +1,6 @@
 """The script that lists a session's readings, and takes one of them again."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -52,11 +53,19 @@ def figure_of(work: Session, entry: Entry) -> str:
     return f"{figure} {entry['about']['unit']}"
 
 
-def correcting(work: Session) -> Script[Correction]:
-    """Changes nothing in `work`, so it can be given up at any step."""
-    steps = {step.entry["id"] + f"#{step.entry['number']}": step for step in correctable(work)}
+def correcting(work: Session, labels: Mapping[str, Text]) -> Script[Correction]:
+    """Changes nothing in `work`, so it can be given up at any step. `labels` names its items."""
+    by_item: dict[str, dict[str, Step]] = {}
+    for step in correctable(work):
+        entry = step.entry
+        by_item.setdefault(entry["about"]["item"], {})[f"{entry['id']}#{entry['number']}"] = step
+    item = next(iter(by_item))
+    if len(by_item) > 1:  # a row has no room for its item's name
+        items = [Option(name, labels[name]) for name in by_item]
+        item = (yield Choice("readings/item", READINGS.label, options=items)).value
+    steps = by_item[item]
     options = [Option(key, _label(work, step)) for key, step in steps.items()]
-    step = steps[(yield Choice("readings", READINGS.label, options=options)).value]
+    step = steps[(yield Choice("readings", labels.get(item, READINGS.label), options=options)).value]
     prompt = step.prompt
     ways = [Option("correct", _("Key it in again"))] if isinstance(prompt, Number) else []
     if prompt.timed or not ways:

@@ -72,6 +72,7 @@ class Prompt:
     about: Evidence = field(default_factory=Evidence)  # which reading this is; such answers become evidence
     exits: tuple[Exit, ...] = ()  # the INTERRUPTIONS that the script can take here
     timed: bool = False  # the reading belongs to its moment, so it can be struck out but not replaced
+    only_replayed: bool = False  # it is never shown: with no saved answer, the script gets SkipQuestion
 
 
 class Option(NamedTuple):

@@ -22,7 +22,16 @@ from edge.rig.session.entries import (
     retake_of,
     wall_of,
 )
-from edge.rig.session.prompts import INTERRUPTIONS, Capture, Exit, Prompt, Resumed, Script, Struck
+from edge.rig.session.prompts import (
+    INTERRUPTIONS,
+    Capture,
+    Exit,
+    Prompt,
+    Resumed,
+    Script,
+    SkipQuestion,
+    Struck,
+)
 from sync.domain.record import Evidence
 
 _AUTOMATIC: tuple[Exit, ...] = ("resumed", "stale")
@@ -180,8 +189,13 @@ class Session:
         self._run_on()
 
     def _run_on(self) -> None:
-        while self.prompt and (index := self._entry_for(self.prompt.id)) is not None:
-            self._feed(index)
+        while self.prompt:
+            if (index := self._entry_for(self.prompt.id)) is not None:
+                self._feed(index)
+            elif self.prompt.only_replayed:
+                self._advance(lambda: self._generator.throw(SkipQuestion()))
+            else:
+                break
         if self._drop_a_disowned_reading():
             self._replay()
         elif self.prompt and (isinstance(self.prompt, Capture) or self.prompt.timed or not self.behind):

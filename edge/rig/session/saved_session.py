@@ -91,6 +91,13 @@ class SavedSession(Session):
             raise ValueError(_("the interrupted session cannot be resumed: {cause}", cause=cause)) from None
 
     @property
+    def item_labels(self) -> dict[str, Text]:
+        """By the items' names. An adjustment has none."""
+        if "plan" not in self.context:
+            return {}
+        return {item["name"]: Text.of(item["label"]) for item in self.context["plan"]["definition"]["items"]}
+
+    @property
     def job(self) -> Job | None:
         return self.context["job"] if "plan" in self.context else None
 

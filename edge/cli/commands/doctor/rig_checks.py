@@ -61,7 +61,7 @@ def _working(name: SensorName, channel: Channel, sensor: Sensor, expected_rate: 
     rate = (len(samples) - 1) / (samples[-1].at - samples[0].at)
     figures: Figures = {"value": value, "noise": noise, "rate": rate, "rejected": channel.rejected}
     detail = _(
-        "{value:.3f} {unit}, noise {noise:.2g} {unit}, {rate:.1f} readings/s",
+        "{value:z.3f} {unit}, noise {noise:.2g} {unit}, {rate:.1f} readings/s",
         value=value,
         unit=unit,
         noise=noise,

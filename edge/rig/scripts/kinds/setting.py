@@ -5,12 +5,25 @@ from edge.rig.scripts.kinds.hardening import MORTAR
 from edge.rig.scripts.kinds.penetration import EXITS, penetrate
 from edge.rig.scripts.kinds.specimen import LONGEST_MINUTES, Specimen
 from edge.rig.scripts.kinds.steps import Attempt, ItemSteps, Review, Sensed, StandardKey
-from edge.rig.session.prompts import NOTHING, Again, Choice, Number, Option, Resumed, Script, SkipItem
+from edge.rig.scripts.readings import keeps
+from edge.rig.session.prompts import (
+    NOTHING,
+    Again,
+    Choice,
+    Number,
+    Option,
+    Prompt,
+    Resumed,
+    Script,
+    SkipItem,
+    SkipQuestion,
+)
 from sync.domain.worksheet import ItemDefinition, Point
 from sync.i18n import Catalogue, Text
 
 _ = Catalogue("panel")
 
+_CLOCKS_AGREE = 3  # minutes: the specimens are of one mix, and each clock is keyed to the minute
 _SO_FAR = Option("so-far", _("Readings so far"))
 _FINISH = Option("finish", _("End the test"))
 _GO_ON = Option("go-on", _("Go on testing"))
@@ -55,7 +68,8 @@ class SettingSteps(ItemSteps):
     def _follow(self, specimens: list[Specimen]) -> Script[None]:
         """Fills in `specimens`. A worksheet's test goes on past the last threshold until it is ended."""
         ending = False
-        while going := [each for each in specimens if self.fixed or not each.reached(self.method.end_mpa)]:
+        while True:
+            going = [each for each in specimens if self.fixed or not each.reached(self.method.end_mpa)]
             try:
                 if not ending:
                     ending = yield from self._take_turn(specimens, going)
@@ -71,13 +85,16 @@ class SettingSteps(ItemSteps):
                 continue
             except SkipItem:
                 ending = True
+            except SkipQuestion:
+                return
 
     def _take_turn(self, specimens: list[Specimen], going: list[Specimen]) -> Script[bool]:
-        """Does what the operator chooses next, and gives True if that is to end the test."""
+        """Does what the operator chooses next, and gives True if that is to end the test.
+
+        With no specimen `going`, it only replays the turns that were taken before a correction.
+        """
         name = self.item["name"]
-        for specimen in specimens:
-            if not specimen.timed:
-                specimen.set_clock((yield self._clock(specimen)))
+        yield from self._set_clocks(specimens)
         options = [
             Option(str(each.number), _("No. {number}", number=each.number), each.due())
             for each in sorted(going, key=Specimen.due)
@@ -86,7 +103,12 @@ class SettingSteps(ItemSteps):
         others = [_SO_FAR, _FINISH] if lines else [_FINISH]
         latest = lines[0] if lines else NOTHING
         answer = yield Choice(
-            f"{name}/next", _("Next penetration"), latest, options=options + others, exits=EXITS
+            f"{name}/next",
+            _("Next penetration"),
+            latest,
+            options=options + others,
+            exits=EXITS,
+            only_replayed=not going,
         )
         for specimen in specimens:
             specimen.note_time(answer)
@@ -96,6 +118,25 @@ class SettingSteps(ItemSteps):
         elif answer.value != _FINISH.key:
             yield from penetrate(name, specimens[int(answer.value) - 1], specimens, self.sensors)
         return bool(answer.value == _FINISH.key)
+
+    def _set_clocks(self, specimens: list[Specimen]) -> Script[None]:
+        while untimed := [each for each in specimens if not each.timed]:
+            for specimen in untimed:
+                answer = yield self._clock(specimen)
+                specimen.set_clock(answer)
+            minutes = [each.minutes_at(answer.at) for each in specimens]
+            if answer.from_format_1 or max(minutes) - min(minutes) <= _CLOCKS_AGREE:
+                return
+            doubt = _(
+                "{least:.0f} and {most:.0f} min since water, for one mix?",
+                least=min(minutes),
+                most=max(minutes),
+            )
+            if not (
+                yield from keeps(Prompt(f"{self.item['name']}/clocks", Text.of(self.item["label"])), doubt)
+            ):
+                for specimen in untimed:
+                    specimen.forget_clock()
 
     def _clock(self, specimen: Specimen) -> Number:
         """It offers no value, because any that the rig knows is out of date."""

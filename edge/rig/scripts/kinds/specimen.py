@@ -67,6 +67,13 @@ class Specimen:
             wait = self.method.first_after
             self.due_minute = answer.value + (wait if answer.value < wait else 0)
 
+    def forget_clock(self) -> None:
+        """Disown the minutes that were keyed in last."""
+        self.clock_answers.pop()
+        self.timed, self._seen = False, None
+        if not self.clock_answers:
+            self.due_minute = None
+
     def note_time(self, answer: Answer) -> None:
         """Tie this specimen's minutes to the time of day, if that can be trusted."""
         if answer.trusted:
