@@ -1,6 +1,6 @@
 """One result before it is reported, and its row."""
 
-from edge.core import conformity, rounding, student
+from edge.core import limits, rounding, student
 from edge.core.errors import InputError
 from edge.core.gum import Budget, Input, Model
 from edge.core.messages import Catalogue
@@ -44,13 +44,7 @@ class Measurement:
         row["coverage"] = student.coverage(k, budget.dof)
         row["budget"] = self._budget_rows(budget)
         self._report(row, settings, report)
-        limit = limit_of(settings)
-        if limit is not None:
-            row["limit"] = limit
-            row["advisory"] = settings["advisory"]
-            row["verdict"] = conformity.verdict(row["error"], row["U"], limit)
-            row["p_conformity"] = conformity.probability(row["error"], budget.u, budget.dof, limit)
-            row["shown"]["limit"] = rounding.plain(limit)
+        limits.judge(row, settings, report)
 
     def _report(self, row: Row, settings: Settings, report: Report) -> None:
         digits, up = report["digits"], report["rounding"] == "up"
@@ -90,16 +84,6 @@ class Measurement:
             }
             for term, c, share in zip(self.terms, budget.sensitivities, budget.shares)
         ]
-
-
-def limit_of(settings: Settings) -> float | None:
-    """The permissible error in the item's unit, if there is one."""
-    limit = settings.get("limit")
-    if limit is None and "limit_percent_fs" in settings:
-        if "full_scale" not in settings:
-            raise InputError(_("limit_percent_fs needs full_scale"))
-        limit = settings["limit_percent_fs"] * settings["full_scale"] / 100
-    return limit
 
 
 def _finite(dof: float) -> float | None:

@@ -4,7 +4,7 @@ from bisect import bisect
 from typing import cast
 
 from edge.core.evaluation import evaluate
-from edge.core.measurement import limit_of
+from edge.core.limits import limit_of
 from edge.procedures.labels import labels_for
 from edge.procedures.resolving import resolve
 from edge.rig.equipment import standards

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from functools import cached_property
 from typing import NamedTuple
 
-from edge.core.measurement import limit_of
+from edge.core.limits import limit_of
 from edge.rig.scripts.fellows import Fellow, Trend, disowned
 from edge.rig.scripts.kinds.steps import Attempt, ItemSteps, Review
 from edge.rig.scripts.readings import Doubt, Expectation, Place, TakenReading, amount, checked, decimals_of
