@@ -5,7 +5,8 @@ from edge.core.conditions import WATER_RANGE, check_slips
 from edge.core.conformity import at_most
 from edge.core.errors import InputError
 from edge.core.gum import Model
-from edge.core.measurement import Measurement, limit_of
+from edge.core.limits import limit_of
+from edge.core.measurement import Measurement
 from edge.core.messages import Catalogue
 from edge.core.notes import Notes
 from edge.core.rounding import at_place
