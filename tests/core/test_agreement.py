@@ -33,7 +33,7 @@ def test_documents_state_the_threshold_that_is_used():
 
 def test_every_warning_code_has_a_wording():
     codes = {each.code for each in vars(warnings).values() if isinstance(each, warnings.Wording)}
-    from_the_rig = {"standard-inadequate", "standard-overridden"}
+    from_the_rig = {"adjustment-queried", "standard-inadequate", "standard-overridden"}
     assert codes == set(get_args(WarningCode)) - from_the_rig
 
 

@@ -24,7 +24,7 @@ PROCEDURES = {
 FILL = {"nominal": 800, "mass": [800.2, 800.3], "water_temperature": 20.4}
 CURVE = {"minutes": [200, 230, 260], "force": [10, 20, 25], "study": [1, 2]}
 # The rig adds these itself, since a worksheet does not say how its standards stood.
-RIG_CODES = {"standard-inadequate", "standard-overridden"}
+RIG_CODES = {"adjustment-queried", "standard-inadequate", "standard-overridden"}
 
 
 def outcome_of(item, *points, **sheet):

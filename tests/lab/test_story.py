@@ -22,18 +22,25 @@ def calibrate(panel, serial):
     for step, names in (
         (f"> #2 {serial}", ["Up"]),
         ("As found", ["OK"]),
+        ("Load cell", ["OK"]),
         ("Room temperature", ["OK"]),
-        ("20.1 °C", ["Up"]),
-        ("Relative humidity", ["OK"]),
-        ("1/3", ["OK"]),
     ):
         press(*names)
         shows(step)
+    for typed, step in (("20.1", "Relative humidity"), ("55", "1/3")):
+        panel.keyboard.type(typed)
+        shows(typed)
+        press("OK")
+        shows(step)
     for repeat in (1, 2, 3):
         shows(f"{repeat}/3.*\nTake the load off")
-        press("Unload or empty", "OK")
+        press("Unload or empty")
+        shows(r"● +0\.0")
+        press("OK")
         shows(f"{repeat}/3.*\nGo until")
-        press("Load or fill", "OK")
+        press("Load or fill")
+        shows(r"● +(39|40)\.")
+        press("OK")
         yield
     for step in (r"Error[\s\S]*PASS", "Finished", "Saved"):
         shows(step)

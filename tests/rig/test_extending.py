@@ -20,11 +20,11 @@ def test_the_menu_steps_through_every_language_and_remembers_it(tmp_path, monkey
         rig.hands.choose("language")
         rig.restart()
         # German has no catalogue, so its screens fall back to English.
-        assert rig.screen.options[-2:] == ("Live readings", "中文")
+        assert rig.screen.options[-2:] == ("Shut down", "中文")
         rig.hands.choose("language")
-        assert rig.screen.options[-2:] == ("实时读数", "English")
+        assert rig.screen.options[-2:] == ("关机", "English")
         rig.hands.choose("language")
-        assert rig.screen.options[-2] == "Live readings"
+        assert rig.screen.options[-2] == "Shut down"
 
 
 @pytest.mark.parametrize("code", CATALOGUE)

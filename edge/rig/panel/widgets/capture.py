@@ -14,6 +14,7 @@ from sync.i18n import Catalogue
 _ = Catalogue("panel")
 
 _FRESH_SAMPLES = 2
+_HELD_FOR, _FEWEST_HELD = 1.2, 5  # seconds and samples by which a hand is judged
 # Seconds for which an OK waits for the reading to settle. Water is judged over 5 s.
 _ARMED_FOR: dict[SensorName, float] = {"force": 3, "mass": 8, "temperature": 12}
 # What is taken lies within this many bands of the reading at the press, or within this share of it.
@@ -97,7 +98,10 @@ class CaptureWidget(Widget):
         return self._given(value, evidence)
 
     def _values(self, now: float) -> list[float]:
-        return [self.prompt.convert(sample.raw) for sample in self._channel.window(now)]
+        """Dropped frames stretch the window back to where the load was still arriving, so cut it."""
+        window = self._channel.window(now)
+        recent = [sample for sample in window if sample.at >= window[-1].at - _HELD_FOR]
+        return [self.prompt.convert(sample.raw) for sample in max(recent, window[-_FEWEST_HELD:], key=len)]
 
     def _lapse(self) -> None:
         self._armed_at, self._lapsed = None, True
