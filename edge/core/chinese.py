@@ -1,11 +1,14 @@
 """Made from sync/i18n/zh/results.po by `make translations`. Do not edit."""
 
 CHINESE = {
+    "U holds only for corrected readings; give {key}.correction or an MPE": "证书给出的 U 仅适用于已修正的读数；请给出 {key}.correction 或最大允许误差",
     "air pressure": "气压",
     "check not met: {check}": "检查项不符合：{check}",
     "fills differ by {spread} mL, more than {allowed} mL": "各次容量相差 {spread} mL，超过 {allowed} mL",
+    "k = {k} covers only {percent} %; set k = \"auto\" or take more readings": "k = {k} 的包含概率仅为 {percent} %；请设置 k = \"auto\" 或增加测量次数",
     "not measured": "未测量",
     "relative humidity": "相对湿度",
+    "repeatability rests on one degree of freedom; give a study or take more readings": "重复性的自由度仅为 1；请提供重复性试验数据或增加测量次数",
     "room drift": "室温变化",
     "room temperature": "室温",
     "screening the rounded strengths would decide otherwise": "若按修约后的强度筛选，结论将不同",
@@ -13,6 +16,7 @@ CHINESE = {
     "specimen {specimen} was not followed to {end} MPa": "试样 {specimen} 未测至 {end} MPa",
     "specimen {specimen}: the force falls at {minutes} min": "试样 {specimen}：{minutes} min 时力值下降",
     "the pressure implies air of {implied} g/cm³, not {used}; set air_density = \"measured\"": "由气压算得空气密度为 {implied} g/cm³，与所用的 {used} 不符，应采用实测值",
+    "the readings scatter far more (s = {s} {unit}) than their study, which was set aside": "读数的分散性（s = {s} {unit}）远大于重复性试验的结果，故未采用该试验",
     "void: more than one specimen is over {percent} % from the mean": "结果作废：不止一个试件超出平均值的 ±{percent} %",
     "void: specimen {specimen} has no reading on each side of {threshold} MPa": "结果作废：试样 {specimen} 在 {threshold} MPa 两侧并非都有读数",
     "void: the specimens differ by {spread} min, more than {allowed}": "结果作废：两个试样相差 {spread} min，超过 {allowed} min",
@@ -24,4 +28,5 @@ CHINESE = {
     "{name} is {figure} {unit}, below {bound}": "{name}为 {figure} {unit}，低于 {bound}",
     "{place}: {words}": "{place}：{words}",
     "{series} has {reading} where about {expected} is expected; check the decimal point and the unit": "{series} 中有 {reading}，预期约为 {expected}，请核对小数点和单位",
+    "{series} has {reading}, outside the corrections ({low} to {high}); the nearer end's was used": "{series} 中的 {reading} 超出修正值表的范围（{low} 至 {high}），已采用较近端点的修正值",
 }

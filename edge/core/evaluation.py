@@ -1,6 +1,6 @@
 """A resolved worksheet in, its results and warnings out."""
 
-from edge.core import warnings
+from edge.core import guards, warnings
 from edge.core.conditions import check_room, check_study
 from edge.core.errors import InputError, refusal
 from edge.core.kinds import METHODS
@@ -31,6 +31,7 @@ def evaluate(
         if count < item["min_points"]:
             notes.add(warnings.FEW_POINTS, count=count, planned=item["min_points"])
         joined = METHODS[item["kind"]].joined_points
+        _prepare(item, points, worksheet, notes)
         groups = [points] if joined else [[point] for point in points]
         for number, group in enumerate(groups, 1):
             if not joined:
@@ -63,6 +64,26 @@ def _points(item: ItemDefinition, worksheet: Worksheet, notes: Notes) -> list[Fu
     return points
 
 
+def _prepare(item: ItemDefinition, points: list[FullPoint], worksheet: Worksheet, notes: Notes) -> None:
+    """Applies the standards' corrections, then pools. Each module is loaded only if it is needed."""
+    guards.check_standards(points, notes)
+    for number, point in enumerate(points, 1):
+        if point.get("standard", {}).get("correction") or point.get("thermometer", {}).get("correction"):
+            from edge.core.corrections import correct
+
+            notes.at(item, _point_name(item, point, number))
+            try:
+                correct(point, notes)
+            except InputError as error:
+                raise refusal(_point_place("items." + item["name"], point, number), error)
+    notes.at(item)
+    method = METHODS[item["kind"]]
+    if not method.joined_points and any(point.get("pool") for point in points):
+        from edge.core.pooling import pool
+
+        pool(points, method, worksheet)
+
+
 def _point_name(item: ItemDefinition, point: FullPoint, number: int) -> str:
     return f" {plain(point['nominal'])} {item['unit']}" if "nominal" in point else f" #{number}"
 
@@ -91,6 +112,7 @@ def _row(
         row["verdict"] = "void"
         return row
     measurement.fill(row, points[0], worksheet["report"])
+    guards.check_budget(measurement.terms, row, notes)
     if row["n"] < item.get("repeats", 0):
         notes.add(warnings.FEW_READINGS, count=row["n"], planned=item["repeats"])
     if inspect:

@@ -9,6 +9,8 @@ from edge.core.terms import Term
 
 _ = Catalogue("worksheets")
 
+_AMPLE_DOF = 9  # from here k = 2 covers over 92 %
+
 
 class Measurement:
     """`figures` go into the row as they are, with the nominal value and error where the kind has them.
@@ -38,7 +40,7 @@ class Measurement:
         budget = self.model.budget(self.terms + [Input(value, 0) for value in self.constants])
         if not budget.u:
             raise InputError(_("the uncertainty comes to zero; give the resolution or the standard"))
-        k = budget.coverage_factor(report["coverage"]) if "coverage" in report else report["k"]
+        k = _coverage_factor(budget, report)
         row.update(cast(Row, self.figures))
         row.update({"u_c": budget.u, "dof": _finite(budget.dof), "k": k, "U": k * budget.u, "verdict": None})
         row["coverage"] = student.coverage(k, budget.dof)
@@ -52,7 +54,9 @@ class Measurement:
         value = self.figures["value"]
         row["reported"] = {"value": rounding.at_place(value, place), "U": text}
         row["shown"] = {
-            "k": rounding.at_place(row["k"], -2) if "coverage" in report else rounding.plain(row["k"])
+            "k": rounding.plain(row["k"])
+            if row["k"] in (2, report.get("k"))
+            else rounding.at_place(row["k"], -2)
         }
         reported, shown = row["reported"], row["shown"]
         if "error" in row:
@@ -70,7 +74,7 @@ class Measurement:
             shown["error_percent_fs"] = rounding.at_place(row["error_percent_fs"], percent_place)
 
     def _budget_rows(self, budget: Budget) -> list[BudgetRow]:
-        return [
+        rows: list[BudgetRow] = [
             {
                 "source": term.name,
                 "unit": term.unit,
@@ -84,6 +88,19 @@ class Measurement:
             }
             for term, c, share in zip(self.terms, budget.sensitivities, budget.shares)
         ]
+        for row, term in zip(rows, self.terms):
+            if term.label:
+                row["label"] = term.label
+        return rows
+
+
+def _coverage_factor(budget: Budget, report: Report) -> float:
+    if "coverage" in report:
+        return budget.coverage_factor(report["coverage"])
+    k = report["k"]
+    if not isinstance(k, str):
+        return k
+    return 2 if budget.dof + 1e-6 >= _AMPLE_DOF else budget.coverage_factor(0.95)
 
 
 def _finite(dof: float) -> float | None:

@@ -3,6 +3,7 @@
 from edge.core.shim import math
 
 _TIE = 1e-6  # of a step
+_MOST_LOWERED = 0.95 * (1 - 1e-9)  # at a fixed place, U may lose 5 % and no more
 
 
 def steps(number: float, place: int, up: bool = False) -> int:
@@ -42,6 +43,8 @@ def uncertainty(size: float, digits: int = 2, up: bool = False, place: int | Non
         place = math.floor(math.log10(size)) - digits + 1
         if steps(size, place, up) >= 10**digits:  # 0.0996 is 0.10, not 0.100
             return written(10 ** (digits - 1), place + 1), place + 1
+    elif steps(size, place) * 10.0**place < _MOST_LOWERED * size:
+        up = True
     return written(max(1, steps(size, place, up)), place), place
 
 

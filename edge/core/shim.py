@@ -31,6 +31,7 @@ __all__ = [
     "Sequence",
     "SeriesName",
     "Settings",
+    "Stated",
     "Study",
     "Verdict",
     "WarningCode",
@@ -70,6 +71,7 @@ if TYPE_CHECKING:
         RoomKey,
         SeriesName,
         Settings,
+        Stated,
         Study,
         Worksheet,
     )
@@ -78,7 +80,7 @@ else:
     AdjustedSensor = KindName = RoomKey = SeriesName = Verdict = WarningCode = str
     Accuracy = Bounds = FullPoint = ItemDefinition = Label = Report = Settings = Worksheet = dict
     BudgetRow = Measured = MonteCarlo = Outcome = ResultWarning = Row = dict
-    Correction = Cycle = Fit = FitInputs = dict
+    Correction = Cycle = Fit = FitInputs = Stated = dict
     Study = object
 
 try:

@@ -1,19 +1,22 @@
 """The rows of a budget that every kind of item shares."""
 
 from edge.core import statistics
-from edge.core.conformity import at_least
+from edge.core.conformity import at_least, at_most
 from edge.core.errors import InputError
 from edge.core.gum import Input
 from edge.core.messages import Catalogue
-from edge.core.shim import INF, Accuracy, FullPoint, Sequence, Study, cast, math
+from edge.core.shim import INF, Accuracy, FullPoint, Label, Sequence, Study, cast, math
 
 _ = Catalogue("worksheets")
 
 ROOT_3 = math.sqrt(3)
+MISFIT_FACTOR = 3
 
 
 class Term(Input):
     """An input with what a budget shows of it. `parts` are independent (distribution, u) pairs."""
+
+    label: Label | None = None  # of a term that a lab named
 
     def __init__(
         self, source: str, unit: str, parts: list[tuple[str, float]], value: float = 0.0, dof: float = INF
@@ -28,6 +31,15 @@ class Term(Input):
         """Keeps the term in the budget's table, but out of its sum."""
         self.counted = False
         self.u = 0.0
+
+
+class Repeatability(Term):
+    """The scatter of the mean of `readings`. `misfit` is their own s, if that set their study aside."""
+
+    def __init__(self, readings: Sequence[float], unit: str, s: float, dof: float, misfit: float) -> None:
+        super().__init__("repeatability", unit, [("t", s / math.sqrt(len(readings)))], 0.0, dof)
+        self.readings = readings
+        self.misfit = misfit
 
 
 def rectangular(source: str, unit: str, half_width: float, value: float = 0.0) -> Term:
@@ -58,10 +70,15 @@ def study_spread(study: Study) -> tuple[float, float]:
 
 
 def repeatability(readings: Sequence[float], settings: FullPoint, unit: str) -> Term:
-    """The uncertainty of the readings' mean, from a study if there is one, or else from their own scatter."""
-    count = len(readings)
+    """The uncertainty of the readings' mean, from a study that fits them, or else from their own scatter."""
+    count, misfit = len(readings), 0.0
     if "study" in settings:
         s, dof = study_spread(settings["study"])
+        own = statistics.standard_deviation(readings) if count > 1 else 0.0
+        if not at_most(own, max(MISFIT_FACTOR * s, settings.get("resolution", 0))):
+            misfit = own
+            by_range = settings["repeatability"] == "range" and count in statistics.RANGE_FACTORS
+            s, dof = statistics.from_range(readings) if by_range else (own, count - 1)
     elif count < 2:
         raise InputError(
             _(
@@ -84,7 +101,7 @@ def repeatability(readings: Sequence[float], settings: FullPoint, unit: str) -> 
                 count=count,
             )
         )
-    return Term("repeatability", unit, [("t", s / math.sqrt(count))], 0.0, dof)
+    return Repeatability(readings, unit, s, dof, misfit)
 
 
 def resolution(step: float, unit: str, scatter: Term, scale: float = 1.0) -> Term:

@@ -50,3 +50,19 @@ LIKELY_SLIP = Wording(
     "likely-slip",
     _("{series} has {reading} where about {expected} is expected; check the decimal point and the unit"),
 )
+STUDY_MISFITS = Wording(
+    "scatter", _("the readings scatter far more (s = {s} {unit}) than their study, which was set aside")
+)
+LOW_COVERAGE = Wording(
+    "low-coverage", _('k = {k} covers only {percent} %; set k = "auto" or take more readings')
+)
+ONE_DEGREE = Wording(
+    "low-coverage", _("repeatability rests on one degree of freedom; give a study or take more readings")
+)
+UNCORRECTED = Wording(
+    "uncorrected-standard", _("U holds only for corrected readings; give {key}.correction or an MPE")
+)
+BEYOND_CORRECTIONS = Wording(
+    "uncorrected-standard",
+    _("{series} has {reading}, outside the corrections ({low} to {high}); the nearer end's was used"),
+)

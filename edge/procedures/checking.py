@@ -62,9 +62,10 @@ def match(word: str, known: Collection[str], aliases: Mapping[str, str] | None =
         return word
     folded = fold(word)
     for key in known:
+        if key.startswith("U") and narrow(word).strip().startswith("u"):
+            continue  # u is a standard uncertainty and U an expanded one: a factor of two
         if folded == fold(key) or folded in SYNONYMS.get(key, ()):
-            # u is a standard uncertainty and U an expanded one: a factor of two.
-            return None if key.startswith("U") and narrow(word).strip().startswith("u") else key
+            return key
     return (aliases or {}).get(folded)
 
 

@@ -12,6 +12,8 @@ from sync.i18n import Catalogue
 
 _ = Catalogue("worksheets")
 
+_MOST_CORRECTIONS = 200
+
 ANY = number()
 AMOUNT = number(0)
 POSITIVE = number(0, above=True)
@@ -29,17 +31,43 @@ ENVIRONMENT: dict[str, Check] = {
 }
 # One number may stand for every reading of these.
 SHARED_SERIES: tuple[SeriesName, ...] = ("water_temperature",)
+_K = number(1, 1000, unit=_("(for a probability, give coverage)"))
+
+
+def _coverage_factor(value: Any, place: str) -> Any:
+    return (choice("auto") if isinstance(value, str) else _K)(value, place)
+
+
+def _correction(value: Any, place: str) -> Any:
+    if not isinstance(value, list):
+        return ANY(value, place)
+    if len(value) < 2 or any(not isinstance(pair, list) or len(pair) != 2 for pair in value):
+        raise refusal(place, _("give one number, or two or more [reading, correction] pairs"))
+    pairs = sorted(series(series(ANY), _MOST_CORRECTIONS)(value, place))
+    if len({reading for reading, _added in pairs}) < len(pairs):
+        raise refusal(place, _("a reading is listed twice"))
+    return pairs
+
+
 REPORT = {
     "digits": whole(1, 2),
     "rounding": choice("half-even", "up"),
-    "k": number(1, 1000, unit=_("(for a probability, give coverage)")),
+    "k": _coverage_factor,
     "coverage": number(0, 0.999999, above=True, unit=_("(a fraction: 0.95 for 95 %)")),
     "repeatability": choice("bessel", "range"),
 }
-_STANDARD = table(
-    dict.fromkeys(("mpe", "mpe_percent", "U", "U_percent"), AMOUNT)
-    | {"k": number(1, 20, unit=_("(the certificate's coverage factor)"))}
-)
+_ACCURACY: dict[str, Check] = dict.fromkeys(("mpe", "mpe_percent", "U", "U_percent"), AMOUNT) | {
+    "k": number(1, 20, unit=_("(the certificate's coverage factor)"))
+}
+_STANDARD = table(_ACCURACY | {"correction": _correction})
+# The keys of a term that a lab states itself.
+UNCERTAINTY: dict[str, Check] = _ACCURACY | {
+    "u": AMOUNT,
+    "u_percent": AMOUNT,
+    "resolution": AMOUNT,
+    "dof": number(0.5),
+    "distribution": choice("rectangular", "triangular", "arcsine"),
+}
 
 
 def report(value: Any, place: str) -> Report:
@@ -63,7 +91,7 @@ def merged_report(*layers: Report) -> Report:
 
 def _standard(value: Any, place: str) -> Accuracy:
     given: Accuracy = _STANDARD(value, place)
-    if not set(given) - {"k"}:
+    if not set(given) - {"k", "correction"}:
         raise refusal(place, _("give mpe, mpe_percent, U or U_percent (this table replaces the default)"))
     return given
 
@@ -102,6 +130,7 @@ _SERIES: dict[SeriesName, Check] = {
 SETTINGS: dict[str, Check] = {
     "standard": _standard,
     "study": _study,
+    "pool": flag,
     "resolution": AMOUNT,
     "limit": POSITIVE,
     "limit_percent_fs": POSITIVE,

@@ -42,6 +42,7 @@ SYNONYMS = {
     "full_scale": ("满量程", "量程"),
     "limit": ("允差", "限值"),
     "standard": ("标准器",),
+    "correction": ("修正值",),
     "area": ("面积",),
 }
 

@@ -52,7 +52,7 @@ COMMON_SOURCES = {
     "resolution": _("resolution"),
     "standard": _("standard"),
 }
-_EVERY = ("standard", "study")
+_EVERY = ("standard", "study", "pool")
 _COMPARED = (*_EVERY, "resolution", "limit", "limit_percent_fs", "full_scale", "advisory")
 
 KINDS: dict[KindName, Kind] = {

@@ -2,7 +2,7 @@
 
 from typing import Literal, NotRequired, Required, TypedDict
 
-from sync.domain.worksheet import KindName
+from sync.domain.worksheet import KindName, Label
 
 Verdict = Literal["pass", "fail", "undecided", "void"]
 WarningCode = Literal[
@@ -14,9 +14,12 @@ WarningCode = Literal[
     "few-readings",
     "fills-disagree",
     "likely-slip",
+    "low-coverage",
     "missing-item",
     "not-monotonic",
     "outlier-dropped",
+    "scatter",
+    "uncorrected-standard",
     "standard-inadequate",
     "adjustment-queried",
     "standard-overridden",
@@ -41,6 +44,7 @@ class BudgetRow(TypedDict):
     dof: float | None
     counted: bool
     share: float
+    label: NotRequired[Label]
 
 
 class Reported(TypedDict):

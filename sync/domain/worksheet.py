@@ -33,6 +33,19 @@ class Accuracy(TypedDict, total=False):
     U: float
     U_percent: float
     k: float
+    # Added to its readings: one number, or rising [reading, correction] pairs.
+    correction: float | list[list[float]]
+
+
+class Stated(Accuracy, total=False):
+    """The uncertainty keys of a term that a lab states itself."""
+
+    label: Label
+    u: float
+    u_percent: float
+    resolution: float
+    dof: float
+    distribution: Literal["rectangular", "triangular", "arcsine"]
 
 
 class Spread(TypedDict):
@@ -50,6 +63,7 @@ class Settings(TypedDict, total=False):
 
     standard: Accuracy
     study: Study
+    pool: bool
     resolution: float
     limit: float
     limit_percent_fs: float
@@ -136,7 +150,7 @@ class Report(TypedDict, total=False):
     digits: int
     rounding: Literal["half-even", "up"]
     repeatability: Literal["bessel", "range"]
-    k: float
+    k: float | Literal["auto"]
     coverage: float
 
 

@@ -86,6 +86,9 @@ def setting(path: list[str], values: list[Cell], numerals: Numerals, place: Text
     place = _("{place}, {key}", place=place, key=".".join(path))
     if match(path[-1], ["study"]):
         return [numerals.read(value, place) for value in values]
+    if len(values) > 1 and match(path[-1], ["correction"]):  # reading, correction, reading, correction…
+        figures = [numerals.read(value, place) for value in values]
+        return [figures[index : index + 2] for index in range(0, len(figures), 2)]
     if len(values) > 1:
         raise refusal(
             place, _("takes one value, not {count}; put quotes round one with a comma", count=len(values))
