@@ -41,6 +41,7 @@ def test_the_core_gives_every_warning_code_of_the_domain_and_no_other():
     outcomes = [
         outcome_of("volume", FILL | {"mass": [800, 803]}, environment=room, checks={"clean": False}),
         outcome_of("force", {"nominal": 50, "indicated": [50, 501]}),
+        outcome_of("force", {"nominal": 50, "indicated": [48, 52], "study": [1, 1.1], "standard": {"U": 1}}),
         outcome_of("strength", {"strengths": [49, 49, 49, 49, 49, 55.04]}),
         outcome_of("setting_time", CURVE | {"force": [16, 15, 25]}),
     ]

@@ -33,7 +33,8 @@ CURVE = {"minutes": [200, 230, 260], "force": [10, 20, 25]}
 def run(item, *points, inspect=None, **sheet):
     given = {"items": {item: {"points": list(points)}}} | sheet
     outcome = evaluate(resolve(given, load_definition(ITEMS[item])), inspect)
-    codes = {warning["code"] for warning in outcome["warnings"]} - {"missing-item", "few-points"}
+    of_any_short_sheet = {"missing-item", "few-points", "low-coverage"}
+    codes = {warning["code"] for warning in outcome["warnings"]} - of_any_short_sheet
     return outcome["results"][0], codes
 
 

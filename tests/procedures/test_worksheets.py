@@ -206,7 +206,7 @@ def test_a_filled_template_covers_the_plan(name, form, tmp_path):
                 cell.value = reading
         book.save(path)
     _, outcome = evaluate_file(path)
-    assert {warning["code"] for warning in outcome["warnings"]} <= {"likely-slip"}
+    assert {warning["code"] for warning in outcome["warnings"]} <= {"likely-slip", "low-coverage"}
 
 
 @pytest.mark.parametrize(
