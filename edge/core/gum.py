@@ -1,10 +1,13 @@
 """The GUM's law of propagation (JCGM 100) for any Python function."""
 
 from edge.core import student
-from edge.core.shim import INF, Any, Callable, Sequence, math
-from edge.core.tracing import atan, compile_gradient, cos, exp, log, sin, sqrt, tan
+from edge.core.shim import INF, Any, Callable, Sequence, math, sys
+from edge.core.tracing import Tape, atan, cos, exp, log, sin, sqrt, tan
 
 __all__ = ["Budget", "Input", "Model", "atan", "cos", "exp", "log", "sin", "sqrt", "tan"]
+
+# Compiling costs about as much as this many direct uses.
+USES_BEFORE_COMPILING = 20
 
 
 class Input:
@@ -78,12 +81,16 @@ class Budget:
 
 
 class Model:
-    """A measurement function. Keep one and reuse it: its derivatives are compiled on first use."""
+    """A measurement function. Keep one and reuse it: its derivatives are compiled once it is used often.
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    `pure` promises that nothing the function reads can change, for one of which that cannot be proved.
+    """
+
+    def __init__(self, function: Callable[..., Any], pure: bool = False) -> None:
         self.function = function
-        self._compiled: tuple[Callable[..., Any], list[float], float] | None = None
-        self._branches = False
+        self.pure = pure
+        self._compiled: Any = None
+        self._uses = 0
 
     def budget(
         self, inputs: Sequence[Input], correlations: dict[tuple[Input, Input], float] | None = None
@@ -95,34 +102,32 @@ class Model:
         value = self.function(*values)
         if isinstance(value, complex) or not -INF < value < INF:
             raise ValueError("the model has no finite real value at these inputs")
-        slopes = self._reuse(values, value) or self._trace(values, value)
-        if not slopes or self._branches:
-            slopes = self._difference(inputs, slopes)
-        return Budget(value, inputs, slopes, correlations)
+        if self._compiled:
+            try:
+                found = self._compiled(*values)
+                if found and found[0] == value:
+                    return Budget(value, inputs, found[1], correlations)
+            except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+                pass  # a corner, or a captured name that has gone
+            self._compiled, self._uses = None, 0
+        return Budget(value, inputs, self._differentiate(inputs, values, value), correlations)
 
-    def _reuse(self, values: list[float], value: float) -> Any:
-        if self._compiled is None:
-            return None
-        gradient, probe, at_probe = self._compiled
+    def _differentiate(self, inputs: Sequence[Input], values: list[float], value: float) -> list[float]:
+        tape = Tape()
         try:
-            found = gradient(*values)
-            # The probe notices a global or closure that has changed since its value was compiled in.
-            if found and found[0] == value and self.function(*probe) == at_probe:
-                return found[1]
-        except (ArithmeticError, TypeError, ValueError):
-            pass
-        return None
-
-    def _trace(self, values: list[float], value: float) -> Any:
-        probe = [x + (abs(x) or 1.0) * math.sqrt(index + 2.1) / 1000 for index, x in enumerate(values)]
-        found = self._compiled = None
-        try:
-            gradient, self._branches = compile_gradient(self.function, values)
-            found = gradient(*values)
-            self._compiled = gradient, probe, self.function(*probe)
+            traced, slopes = tape.gradient(self.function, values)
         except (ArithmeticError, AttributeError, MemoryError, RuntimeError, TypeError, ValueError):
-            pass  # math.sin and its like need real floats, and a huge trace will not compile
-        return found[1] if found and found[0] == value else None
+            tape.steps.clear()  # math.sin and its like need real floats, and a huge trace will not fit
+            return self._difference(inputs, None)
+        if traced != value or tape.branched:
+            return self._difference(inputs, slopes if traced == value else None)
+        self._uses += 1
+        # Only CPython shows what a function reads.
+        if self._uses == USES_BEFORE_COMPILING and sys.implementation.name == "cpython":
+            from edge.core.compiling import compile_gradient
+
+            self._compiled = compile_gradient(self, values)
+        return slopes
 
     def _difference(self, inputs: Sequence[Input], traced: Any) -> list[float]:
         """One branch's slope need not be the function's: a bisection traces as a constant."""

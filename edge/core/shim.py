@@ -39,6 +39,7 @@ __all__ = [
     "cast",
     "fsum",
     "gc",
+    "instructions",
     "json",
     "math",
     "sys",
@@ -103,3 +104,10 @@ except ImportError:
             lost += (total - rounded) + value if abs(total) >= abs(value) else (value - rounded) + total
             total = rounded
         return total + lost
+
+
+def instructions(code: Any) -> Any:
+    """A code object's bytecode, on CPython alone."""
+    import dis
+
+    return dis.get_instructions(code)

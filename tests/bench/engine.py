@@ -4,6 +4,7 @@ import math
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import GTC
@@ -56,9 +57,11 @@ def engine():
     for peer in (gtc, with_uncertainties):
         assert math.isclose(ours()[1], peer()[1], rel_tol=1e-12)
     candidates = {"calrig": ours, "GTC": gtc, "uncertainties": with_uncertainties}
-    best = best_seconds(candidates | {"calrig, first use of a model": lambda: ours(Model(volume))}, 30, 100)
+    candidates["first use"] = lambda: ours(Model(volume))
+    best = best_seconds(candidates, 30, 100, time.process_time)
     print(", ".join(f"{name} {seconds * 1e6:.1f} µs" for name, seconds in best.items()))
-    report("times as fast as GTC", best["GTC"] / best["calrig"], 10)
+    report("first use, times as fast as GTC", best["GTC"] / best["first use"], 1)
+    report("reused, times as fast as GTC", best["GTC"] / best["calrig"], 20)
     report("times as fast as uncertainties", best["uncertainties"] / best["calrig"], 3)
 
 

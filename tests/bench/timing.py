@@ -5,12 +5,12 @@ import time
 import timeit
 
 
-def best_seconds(candidates, rounds=15, calls=300):
+def best_seconds(candidates, rounds=15, calls=300, timer=time.perf_counter):
     """Each candidate's fastest time a call. They take turns, so that load on the machine hits all alike."""
     best = dict.fromkeys(candidates, float("inf"))
     for _ in range(rounds):
         for name, call in candidates.items():
-            best[name] = min(best[name], timeit.timeit(call, number=calls) / calls)
+            best[name] = min(best[name], timeit.timeit(call, number=calls, timer=timer) / calls)
     return best
 
 

@@ -1,10 +1,8 @@
 """The core cannot import the shared registry, so these tests hold the two together."""
 
-import inspect
-import textwrap
 from typing import get_args
 
-from edge.core import tracing, warnings
+from edge.core import warnings
 from edge.core.kinds import METHODS
 from edge.core.kinds.setting import SET_MPA
 from edge.procedures import schema
@@ -35,9 +33,3 @@ def test_every_warning_code_has_a_wording():
     codes = {each.code for each in vars(warnings).values() if isinstance(each, warnings.Wording)}
     from_the_rig = {"adjustment-queried", "standard-inadequate", "standard-overridden"}
     assert codes == set(get_args(WarningCode)) - from_the_rig
-
-
-def test_the_tracer_makes_the_code_that_its_docstring_shows():
-    sample = textwrap.dedent(inspect.getdoc(tracing.compile_gradient).rpartition("\n\n")[2])
-    source, names = tracing._gradient_source(lambda a, b: 3 * a * b, [2.0, 5.0])
-    assert (source, names["c1"]) == (sample, 3)
