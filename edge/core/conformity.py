@@ -1,7 +1,7 @@
-"""Comparisons with limits, and the JJF 1094 decision rule."""
+"""Comparisons with limits, and the decision rules."""
 
 from edge.core import student
-from edge.core.shim import Verdict
+from edge.core.shim import INF, Report, Verdict
 
 
 def at_most(figure: float, limit: float) -> bool:
@@ -14,17 +14,31 @@ def at_least(figure: float, limit: float) -> bool:
     return at_most(-figure, -limit)
 
 
-def verdict(error: float, expanded: float, limit: float) -> Verdict:
-    """U is ignored up to a third of the limit. Beyond that, an error within U of the limit is undecided."""
-    size = abs(error)
-    if at_most(expanded, limit / 3):
-        return "pass" if at_most(size, limit) else "fail"
-    if at_most(size + expanded, limit):
+def decide(figure: float, expanded: float, low: float, high: float, report: Report) -> Verdict:
+    """The verdict on a figure between two bounds, either of which may be infinite.
+
+    JJF 1094 ignores U up to a third of the ± limit. A single bound has no such width, so there U counts.
+    """
+    rule = report.get("decision", "jjf1094")
+    inside = outside = 0.0
+    if rule == "guard-band":
+        inside = expanded * report.get("guard_band", 1)
+    elif rule == "jjf1094" and not (high - low < INF and at_most(expanded, (high - low) / 6)):
+        inside = outside = expanded
+    noise = 0.0 if low and high else 1e-9 * expanded  # a bound of zero gives no scale of its own
+    if at_least(figure - inside + noise, low) and at_most(figure + inside - noise, high):
         return "pass"
-    return "fail" if at_least(size, limit + expanded) else "undecided"
+    if outside:
+        beyond = (figure > high and at_least(figure, high + outside)) or (
+            figure < low and at_most(figure, low - outside)
+        )
+    else:
+        beyond = not (at_least(figure + noise, low) and at_most(figure - noise, high))
+    return "fail" if beyond else "undecided"
 
 
-def probability(error: float, u: float, dof: float, limit: float) -> float:
-    """The probability that the true error is within ±limit (JCGM 106, 7.4), by Student's t."""
-    below_upper = student.probability_below((limit - error) / u, dof)
-    return max(0.0, below_upper - student.probability_below((-limit - error) / u, dof))
+def probability_between(figure: float, u: float, dof: float, low: float, high: float) -> float:
+    """The probability that the true figure is between the bounds (JCGM 106, 7.4), by Student's t."""
+    below_high = student.probability_below((high - figure) / u, dof) if high < INF else 1.0
+    below_low = student.probability_below((low - figure) / u, dof) if low > -INF else 0.0
+    return max(0.0, below_high - below_low)

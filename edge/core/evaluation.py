@@ -4,6 +4,7 @@ from edge.core import guards, warnings
 from edge.core.conditions import check_room, check_study
 from edge.core.errors import InputError, refusal
 from edge.core.kinds import METHODS
+from edge.core.limits import inherit
 from edge.core.measurement import Measurement
 from edge.core.messages import Catalogue
 from edge.core.notes import Notes
@@ -41,6 +42,13 @@ def evaluate(
             except InputError as error:
                 place = "items." + item["name"]
                 raise refusal(place if joined else _point_place(place, group[0], number), error)
+        if item.get("characteristics"):
+            from edge.core import characteristics
+
+            try:
+                characteristics.add(item, points, rows[-len(points) :], worksheet["report"], notes)
+            except InputError as error:
+                raise refusal("items." + item["name"] + ".characteristics", error)
     return {"procedure": worksheet["procedure"], "results": rows, "warnings": notes.warnings}
 
 
@@ -59,6 +67,7 @@ def _points(item: ItemDefinition, worksheet: Worksheet, notes: Notes) -> list[Fu
     points = []
     for own in measured.get("points", []):
         point = shared.copy()
+        inherit(point, own)
         point.update(cast(FullPoint, own))
         points.append(point)
     return points

@@ -46,7 +46,7 @@ class Measurement:
         row["coverage"] = student.coverage(k, budget.dof)
         row["budget"] = self._budget_rows(budget)
         self._report(row, settings, report)
-        limits.judge(row, settings, report)
+        limits.judge(row, settings, report, self.error_sign)
 
     def _report(self, row: Row, settings: Settings, report: Report) -> None:
         digits, up = report["digits"], report["rounding"] == "up"

@@ -1,5 +1,6 @@
 """Propagation of distributions (JCGM 101), as a check on what k·u_c covers."""
 
+from edge.core.limits import conforming_shifts
 from edge.core.measurement import Measurement
 from edge.core.shim import Any, MonteCarlo, Row, math
 from edge.core.statistics import standard_deviation
@@ -26,10 +27,9 @@ def simulate(measurement: Measurement, row: Row, trials: int, probability: float
         "interval": [result + shifts[tail], result + shifts[-1 - tail]],
         "coverage": _fraction_within(shifts, 0.0, row["U"]),
     }
-    if "limit" in row:
-        outcome["p_conformity"] = _fraction_within(
-            shifts, -measurement.error_sign * row["error"], row["limit"]
-        )
+    allowed = conforming_shifts(row, measurement.error_sign)
+    if allowed:
+        outcome["p_conformity"] = sum([1 for shift in shifts if allowed[0] <= shift <= allowed[1]]) / trials
     return outcome
 
 

@@ -13,8 +13,10 @@ __all__ = [
     "Bounds",
     "BudgetRow",
     "Callable",
+    "Characteristic",
     "Correction",
     "Cycle",
+    "Finding",
     "Fit",
     "FitInputs",
     "FullPoint",
@@ -53,6 +55,7 @@ if TYPE_CHECKING:
     from sync.domain.adjustment import AdjustedSensor, Correction, Cycle, Fit, FitInputs
     from sync.domain.results import (
         BudgetRow,
+        Finding,
         Measured,
         MonteCarlo,
         Outcome,
@@ -64,6 +67,7 @@ if TYPE_CHECKING:
     from sync.domain.worksheet import (
         Accuracy,
         Bounds,
+        Characteristic,
         FullPoint,
         ItemDefinition,
         KindName,
@@ -82,6 +86,7 @@ else:
     Accuracy = Bounds = FullPoint = ItemDefinition = Label = Report = Settings = Worksheet = dict
     BudgetRow = Measured = MonteCarlo = Outcome = ResultWarning = Row = dict
     Correction = Cycle = Fit = FitInputs = Stated = dict
+    Characteristic = Finding = dict
     Study = object
 
 try:

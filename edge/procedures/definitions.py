@@ -6,7 +6,7 @@ from typing import Any, cast
 
 from edge.core.errors import InputError, refusal
 from edge.core.kinds import METHODS
-from edge.procedures import schema
+from edge.procedures import limits, schema
 from edge.procedures.checking import (
     Check,
     Unchecked,
@@ -165,6 +165,7 @@ def _item(value: Any, place: str) -> Unchecked:
     if kind.has_nominal:
         fields |= {"nominals": series(schema.ANY, _MOST_ENTRIES), "repeats": whole(1, _MOST_ENTRIES)}
         required += ["nominals", "repeats"]
+        fields["characteristics"] = _named(limits.characteristic(kind.series, _words))
     if kind.keyed_series:
         fields["key_in"] = flag
     if "mass" in kind.series:
@@ -174,6 +175,8 @@ def _item(value: Any, place: str) -> Unchecked:
         raise refusal(f"{place}.nominals", _("give at least one point"))
     if "limit_percent_fs" in item and "full_scale" not in item:
         raise refusal(f"{place}.limit_percent_fs", _("needs full_scale"))
+    for limited in (item, *item.get("characteristics", ())):
+        limits.require_clear(limited, place, limited.get("at", item.get("nominals", ())))
     planned = len(set(item["nominals"])) if kind.has_nominal else METHODS[name].joined_points or 1
     return {"unit": kind.unit, "min_points": planned, **kind.defaults, **item, "kind": name}
 

@@ -3,11 +3,11 @@
 from typing import Any
 
 from edge.core.errors import refusal
-from edge.procedures import schema
+from edge.procedures import limits, schema
 from edge.procedures.checking import Check, Unchecked, anything, flag, series, table, text
 from edge.procedures.definitions import item_aliases
 from edge.procedures.files import require_few_readings
-from sync.domain.kinds import KINDS, Kind
+from sync.domain.kinds import FALLING, KINDS, Kind
 from sync.domain.worksheet import Definition, Item, ItemDefinition, Worksheet
 from sync.i18n import Catalogue, Text
 
@@ -65,16 +65,24 @@ def _item_check(item: ItemDefinition) -> Check:
         given: Unchecked = table(settings | {"points": series(point)})(value, place)
         points = [each for each in given.get("points", []) if each]
         planned: Unchecked = dict(item)
-        return {key: planned[key] for key in settings if key in planned} | given | {"points": points}
+        return {
+            **limits.overlaid({key: planned[key] for key in settings if key in planned}, given),
+            "points": points,
+        }
 
     return check
 
 
 def _has_readings(point: Unchecked, kind: Kind, place: str) -> bool:
     """False for a point left blank on a template; an error for one that is half filled."""
-    names = list(kind.series)
+    falling = {len(point[name]) for name in FALLING if point.get(name)}
+    if len(falling) > 1:
+        raise refusal(place, _("series of unequal length: {counts}", counts=Text.join(_AND, FALLING)))
+    names = list(kind.main_series)
     lengths = {name: len(point[name]) for name in names if isinstance(point.get(name), list)}
     if lengths and not any(lengths.values()):
+        if falling:
+            raise refusal(place, _("{series} missing", series=Text.join(_OR, names)))
         return False
     absent = [name for name in names if name not in point]
     if absent and (kind.needs == "all" or absent == names):

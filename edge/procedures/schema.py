@@ -4,6 +4,7 @@ from typing import Any, get_args
 
 from edge.core.conditions import WATER_RANGE
 from edge.core.errors import refusal
+from edge.procedures import limits
 from edge.procedures.checking import Check, choice, flag, number, series, table, text, whole
 from sync.domain.kinds import Kind
 from sync.domain.names import ROOM_UNITS, SERIES
@@ -55,6 +56,7 @@ REPORT = {
     "k": _coverage_factor,
     "coverage": number(0, 0.999999, above=True, unit=_("(a fraction: 0.95 for 95 %)")),
     "repeatability": choice("bessel", "range"),
+    **limits.RULE,
 }
 _ACCURACY: dict[str, Check] = dict.fromkeys(("mpe", "mpe_percent", "U", "U_percent"), AMOUNT) | {
     "k": number(1, 20, unit=_("(the certificate's coverage factor)"))
@@ -75,7 +77,7 @@ def report(value: Any, place: str) -> Report:
     given: Report = table(REPORT)(value, place)
     if "k" in given and "coverage" in given:
         raise refusal(place, _("give k or coverage, not both"))
-    return given
+    return limits.with_rule(given, place)
 
 
 def merged_report(*layers: Report) -> Report:
@@ -85,6 +87,8 @@ def merged_report(*layers: Report) -> Report:
         if "k" in layer or "coverage" in layer:
             merged.pop("k", None)
             merged.pop("coverage", None)
+        if layer.get("decision", "guard-band") != "guard-band":
+            merged.pop("guard_band", None)
         merged |= layer
     return merged
 
@@ -119,6 +123,8 @@ def _water_temperature(value: Any, place: str) -> Any:
 _SERIES: dict[SeriesName, Check] = {
     "indicated": series(ANY),
     "reference": series(ANY),
+    "falling_indicated": series(ANY),
+    "falling_reference": series(ANY),
     "readings": series(ANY),
     "mass": series(POSITIVE),
     "water_temperature": _water_temperature,
@@ -132,8 +138,7 @@ SETTINGS: dict[str, Check] = {
     "study": _study,
     "pool": flag,
     "resolution": AMOUNT,
-    "limit": POSITIVE,
-    "limit_percent_fs": POSITIVE,
+    **limits.SETTINGS,
     "full_scale": POSITIVE,
     "advisory": flag,
     "unsteadiness": AMOUNT,

@@ -30,6 +30,10 @@ def template(definition: Definition, reference: str, form: str) -> bytes:
 def _series(item: ItemDefinition) -> list[SeriesName]:
     kind = KINDS[item["kind"]]
     single = kind.keyed_series if item.get("key_in") else kind.usual_series
+    if any(each["figure"] == "reversibility" for each in item.get("characteristics", ())):
+        return (
+            ["indicated", "falling_indicated"] if item.get("key_in") else ["reference", "falling_reference"]
+        )
     return [single] if single else list(kind.series)
 
 

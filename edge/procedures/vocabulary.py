@@ -10,6 +10,8 @@ SYNONYMS = {
     # series
     "indicated": ("示值", "仪器示值", "指示值", "被校示值"),
     "reference": ("标准值", "参考值", "标准器示值"),
+    "falling_indicated": ("回程示值",),
+    "falling_reference": ("回程标准值",),
     "readings": ("读数", "测量值", "实测值"),
     "mass": ("质量", "实测质量"),
     "water_temperature": ("水温", "纯水温度"),
@@ -41,6 +43,8 @@ SYNONYMS = {
     "resolution": ("分辨力", "分度值"),
     "full_scale": ("满量程", "量程"),
     "limit": ("允差", "限值"),
+    "min": ("下限",),
+    "max": ("上限",),
     "standard": ("标准器",),
     "correction": ("修正值",),
     "area": ("面积",),

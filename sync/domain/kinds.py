@@ -10,6 +10,9 @@ _ = Catalogue("domain")
 # How results are laid out: errors at nominal values, sets of specimens, or one result from several curves.
 Layout = Literal["comparison", "sets", "curves"]
 
+# Readings under a falling load. A point may leave them out, or have fewer of them than of the rest.
+FALLING: tuple[SeriesName, ...] = ("falling_indicated", "falling_reference")
+
 
 class Kind(NamedTuple):
     """All that is known of a kind apart from its arithmetic, in the core, and its steps, on the rig."""
@@ -42,6 +45,11 @@ class Kind(NamedTuple):
         return self.layout == "comparison"
 
     @property
+    def main_series(self) -> tuple[SeriesName, ...]:
+        """The series from which the result itself comes."""
+        return tuple(name for name in self.series if name not in FALLING)
+
+    @property
     def has_scale(self) -> bool:
         """Whether the instrument shows a reading of its own, which may be negative."""
         return "indicated" in self.series
@@ -52,13 +60,14 @@ COMMON_SOURCES = {
     "resolution": _("resolution"),
     "standard": _("standard"),
 }
-_EVERY = ("standard", "study", "pool")
-_COMPARED = (*_EVERY, "resolution", "limit", "limit_percent_fs", "full_scale", "advisory")
+_EVERY = ("min", "max", "advisory", "standard", "study", "pool")
+_TOLERANCES = ("limit", "limit_percent_fs", "limit_percent", "limit_combine", "limit_ranges")
+_COMPARED = (*_EVERY, "resolution", *_TOLERANCES, "full_scale")
 
 KINDS: dict[KindName, Kind] = {
     "indication": Kind(
         layout="comparison",
-        series=("indicated", "reference"),
+        series=("indicated", "reference", *FALLING),
         needs="any",
         usual_series="reference",
         keyed_series="indicated",

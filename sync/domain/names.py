@@ -22,6 +22,8 @@ class Quantity(NamedTuple):
 SERIES: dict[SeriesName, Quantity] = {
     "indicated": Quantity(_("indicated")),
     "reference": Quantity(_("reference")),
+    "falling_indicated": Quantity(_("indicated, falling")),
+    "falling_reference": Quantity(_("reference, falling")),
     "readings": Quantity(_("readings")),
     "mass": Quantity(_("mass"), "g"),
     "water_temperature": Quantity(_("water temperature"), "°C"),

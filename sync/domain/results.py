@@ -61,9 +61,33 @@ class Shown(TypedDict, total=False):
     k: str
     nominal: str
     reference: str
+    at: str
     limit: str
+    min: str
+    max: str
     U_percent: str
     error_percent_fs: str
+
+
+class Finding(TypedDict, total=False):
+    """A characteristic at one value. Its own value is None where the readings are too few."""
+
+    name: Required[str]
+    at: Required[float]
+    unit: Required[str]
+    value: Required[float | None]
+    verdict: Required[Verdict | None]
+    shown: Required[Shown]
+    reported: dict[Literal["value", "U"], str]
+    u_c: float
+    dof: float | None
+    k: float
+    U: float
+    intercept: float
+    slope: float
+    limit: float
+    min: float
+    max: float
 
 
 class MonteCarlo(TypedDict):
@@ -118,6 +142,12 @@ class Row(Figures, total=False):
     reported: Reported
     shown: Shown
     limit: float
+    min: float
+    max: float
+    limit_on: Literal["value", "error"]
+    error_min: float
+    error_max: float
+    characteristics: list[Finding]
     advisory: bool
     p_conformity: float
     monte_carlo: MonteCarlo

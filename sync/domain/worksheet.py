@@ -6,6 +6,8 @@ KindName = Literal["indication", "dimension", "gravimetric", "strength", "settin
 SeriesName = Literal[
     "indicated",
     "reference",
+    "falling_indicated",
+    "falling_reference",
     "readings",
     "mass",
     "water_temperature",
@@ -14,6 +16,7 @@ SeriesName = Literal[
     "minutes",
     "force",
 ]
+Decision = Literal["jjf1094", "simple", "guard-band"]
 RoomKey = Literal["temperature", "humidity", "pressure", "drift"]
 InstrumentKey = Literal["serial", "model", "maker", "name", "asset_id", "material", "type", "condition"]
 
@@ -58,6 +61,38 @@ class Spread(TypedDict):
 Study = list[float] | list[list[float]] | Spread
 
 
+# A limit that holds from one nominal value to another. It is spelt so because "from" is a keyword.
+LimitRange = TypedDict(
+    "LimitRange",
+    {
+        "from": float,
+        "to": float,
+        "limit": float,
+        "limit_percent": float,
+        "limit_percent_fs": float,
+        "limit_combine": Literal["sum", "larger", "smaller"],
+        "min": float,
+        "max": float,
+    },
+    total=False,
+)
+
+
+class Characteristic(TypedDict, total=False):
+    """A figure that a procedure asks for across a point's readings or an item's points."""
+
+    name: Required[str]
+    label: Required[Label]
+    figure: Required[Literal["error", "range", "reversibility", "line"]]
+    relative: bool
+    at: list[float]
+    correction: bool
+    limit: float
+    limit_ranges: list[LimitRange]
+    min: float
+    max: float
+
+
 class Settings(TypedDict, total=False):
     """These cascade from procedure to item to point. The kind says which of them apply."""
 
@@ -67,6 +102,11 @@ class Settings(TypedDict, total=False):
     resolution: float
     limit: float
     limit_percent_fs: float
+    limit_percent: float
+    limit_combine: Literal["sum", "larger", "smaller"]
+    limit_ranges: list[LimitRange]
+    min: float
+    max: float
     full_scale: float
     advisory: bool
     unsteadiness: float
@@ -85,6 +125,8 @@ class Point(Settings, total=False):
     nominal: float
     indicated: list[float]
     reference: list[float]
+    falling_indicated: list[float]
+    falling_reference: list[float]
     readings: list[float]
     mass: list[float]
     water_temperature: float | list[float]
@@ -122,6 +164,7 @@ class ItemDefinition(Settings, total=False):
     repeats: int
     key_in: bool
     tare_each_fill: bool
+    characteristics: list[Characteristic]
 
 
 class Bounds(TypedDict, total=False):
@@ -152,6 +195,8 @@ class Report(TypedDict, total=False):
     repeatability: Literal["bessel", "range"]
     k: float | Literal["auto"]
     coverage: float
+    decision: Decision
+    guard_band: float
 
 
 class Definition(TypedDict):

@@ -34,7 +34,7 @@ _LEADING_SERIES: set[str] = {
     for name in kind.series
     if name not in schema.SHARED_SERIES
 }
-_PAIRED_SERIES = [kind.series for kind in KINDS.values() if kind.needs == "any"]
+_PAIRED_SERIES = [kind.main_series for kind in KINDS.values() if kind.needs == "any"]
 
 
 class _Line(NamedTuple):

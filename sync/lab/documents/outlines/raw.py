@@ -80,7 +80,7 @@ def _readings(facts: Facts, group: Group) -> Iterator[Block]:
         widths = [2.3] + [_POINTS_ACROSS / len(rows)] * len(rows)
         yield blocks.table(head, lines, widths, (0,), group.label)
     remarks = [group.meaning]
-    all_read = all(key in facts.point(row) for row in group.rows for key in group.kind.series)
+    all_read = all(key in facts.point(row) for row in group.rows for key in group.kind.main_series)
     if group.kind.needs == "any" and not all_read:
         remarks.append(
             facts.say(
