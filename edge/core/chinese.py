@@ -17,6 +17,8 @@ CHINESE = {
     "specimen {specimen}: the force falls at {minutes} min": "试样 {specimen}：{minutes} min 时力值下降",
     "the pressure implies air of {implied} g/cm³, not {used}; set air_density = \"measured\"": "由气压算得空气密度为 {implied} g/cm³，与所用的 {used} 不符，应采用实测值",
     "the readings scatter far more (s = {s} {unit}) than their study, which was set aside": "读数的分散性（s = {s} {unit}）远大于重复性试验的结果，故未采用该试验",
+    "too few points for {name}": "测量点不足，无法计算{name}",
+    "too few readings for {name}": "读数不足，无法计算{name}",
     "void: more than one specimen is over {percent} % from the mean": "结果作废：不止一个试件超出平均值的 ±{percent} %",
     "void: specimen {specimen} has no reading on each side of {threshold} MPa": "结果作废：试样 {specimen} 在 {threshold} MPa 两侧并非都有读数",
     "void: the specimens differ by {spread} min, more than {allowed}": "结果作废：两个试样相差 {spread} min，超过 {allowed} min",
