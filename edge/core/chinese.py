@@ -1,14 +1,14 @@
 """Made from sync/i18n/zh/results.po by `make translations`. Do not edit."""
 
 CHINESE = {
-    "U holds only for corrected readings; give {key}.correction or an MPE": "证书给出的 U 仅适用于已修正的读数；请给出 {key}.correction 或最大允许误差",
+    "a certificate's U is used without its correction ({key}.correction)": "采用了标准器证书的 U，但未采用其修正值（{key}.correction）",
     "air pressure": "气压",
     "check not met: {check}": "检查项不符合：{check}",
     "fills differ by {spread} mL, more than {allowed} mL": "各次容量相差 {spread} mL，超过 {allowed} mL",
-    "k = {k} covers only {percent} %; set k = \"auto\" or take more readings": "k = {k} 的包含概率仅为 {percent} %；请设置 k = \"auto\" 或增加测量次数",
+    "k = {k} gives a coverage probability of only {percent} %": "k = {k} 时包含概率仅为 {percent} %",
     "not measured": "未测量",
     "relative humidity": "相对湿度",
-    "repeatability rests on one degree of freedom; give a study or take more readings": "重复性的自由度仅为 1；请提供重复性试验数据或增加测量次数",
+    "repeatability rests on one degree of freedom; it needs a study or more readings": "重复性的自由度仅为 1，需要重复性试验数据或更多读数",
     "room drift": "室温变化",
     "room temperature": "室温",
     "screening the rounded strengths would decide otherwise": "若按修约后的强度筛选，结论将不同",

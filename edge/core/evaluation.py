@@ -69,6 +69,9 @@ def _points(item: ItemDefinition, worksheet: Worksheet, notes: Notes) -> list[Fu
         point = shared.copy()
         inherit(point, own)
         point.update(cast(FullPoint, own))
+        if "terms" in own and "terms" in shared:
+            point["terms"] = shared["terms"].copy()
+            point["terms"].update(own["terms"])
         points.append(point)
     return points
 
@@ -120,6 +123,10 @@ def _row(
         row["value"] = None
         row["verdict"] = "void"
         return row
+    if any(point.get("terms") for point in points):
+        from edge.core.extra_terms import add_terms
+
+        add_terms(measurement, points)
     measurement.fill(row, points[0], worksheet["report"])
     guards.check_budget(measurement.terms, row, notes)
     if row["n"] < item.get("repeats", 0):

@@ -53,14 +53,12 @@ LIKELY_SLIP = Wording(
 STUDY_MISFITS = Wording(
     "scatter", _("the readings scatter far more (s = {s} {unit}) than their study, which was set aside")
 )
-LOW_COVERAGE = Wording(
-    "low-coverage", _('k = {k} covers only {percent} %; set k = "auto" or take more readings')
-)
+LOW_COVERAGE = Wording("low-coverage", _("k = {k} gives a coverage probability of only {percent} %"))
 ONE_DEGREE = Wording(
-    "low-coverage", _("repeatability rests on one degree of freedom; give a study or take more readings")
+    "low-coverage", _("repeatability rests on one degree of freedom; it needs a study or more readings")
 )
 UNCORRECTED = Wording(
-    "uncorrected-standard", _("U holds only for corrected readings; give {key}.correction or an MPE")
+    "uncorrected-standard", _("a certificate's U is used without its correction ({key}.correction)")
 )
 BEYOND_CORRECTIONS = Wording(
     "uncorrected-standard",

@@ -40,6 +40,13 @@ def nearest(word: str, known: Collection[str], cutoff: float = 0.5) -> str | Non
 def suggestion(word: str, known: Collection[str]) -> Text:
     """What to write instead of an unknown word."""
     close = nearest(word, known)
+    if close and close.startswith("limit") and "limit_percent_fs" in known:
+        # Spelling cannot choose among these, and the wrong one may pass a bad instrument.
+        return _(
+            "write 'limit' in the item's unit, 'limit_percent' for a percentage of the reading, "
+            "or 'limit_percent_fs' for one of full scale; other limits: {others}",
+            others=", ".join(key for key in known if key.startswith("limit_") and "percent" not in key),
+        )
     if close:
         return _("did you mean '{word}'?", word=close)
     return _("known here: {words}", words=", ".join(known)) if known else _("none is known here")
@@ -92,7 +99,10 @@ def table(
             if key is None:
                 hint = suggestion(word, fields)
                 if "U" in fields and fold(word) in ("u", "upercent"):
-                    hint = _("write capital 'U' (or 'U_percent') for the certificate's expanded uncertainty")
+                    hint = _(
+                        "write capital 'U' (or 'U_percent') for the certificate's expanded uncertainty; "
+                        "for a standard uncertainty, also write k = 1"
+                    )
                 raise _unknown_key(prefix, word, hint)
             if key in checked:
                 raise refusal(prefix + key, _("given twice"))

@@ -25,11 +25,13 @@ def labels_for(worksheet: Worksheet) -> Labels:
     definition = worksheet["definition"]
     points = [point for item in worksheet["items"].values() for point in item["points"]]
     used = {name for point in points for name in point}
+    holders = [*worksheet["items"].values(), *points]
+    added = {name: term["label"] for holder in holders for name, term in holder.get("terms", {}).items()}
     return {
         "procedure": definition["title"],
         "items": {item["name"]: item["label"] for item in definition["items"]},
         "checks": {check["name"]: check["label"] for check in definition["checks"]},
         "series": {name: series.label.label() for name, series in names.SERIES.items() if name in used},
-        "sources": source_labels(),
+        "sources": added | source_labels(),
         "verdicts": {verdict: words.label() for verdict, words in names.VERDICTS.items()},
     }

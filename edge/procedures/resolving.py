@@ -65,6 +65,8 @@ def _item_check(item: ItemDefinition) -> Check:
         given: Unchecked = table(settings | {"points": series(point)})(value, place)
         points = [each for each in given.get("points", []) if each]
         planned: Unchecked = dict(item)
+        if "terms" in given:  # adding one term must not drop the procedure's others
+            given["terms"] = item.get("terms", {}) | given["terms"]
         return {
             **limits.overlaid({key: planned[key] for key in settings if key in planned}, given),
             "points": points,

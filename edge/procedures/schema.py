@@ -110,6 +110,12 @@ def _study(value: Any, place: str) -> Any:
     return checked
 
 
+def _terms(value: Any, place: str) -> Any:
+    from edge.procedures.own_terms import check_terms
+
+    return check_terms(value, place)
+
+
 def _air_density(value: Any, place: str) -> Any:
     check = choice("measured") if isinstance(value, str) else number(0, 0.002, unit="g/cm³")
     return check(value, place)
@@ -137,6 +143,7 @@ SETTINGS: dict[str, Check] = {
     "standard": _standard,
     "study": _study,
     "pool": flag,
+    "terms": _terms,
     "resolution": AMOUNT,
     **limits.SETTINGS,
     "full_scale": POSITIVE,

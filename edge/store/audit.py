@@ -10,8 +10,9 @@ from typing import Any
 from edge import __version__
 from edge.core.adjustment import fit_sensor
 from edge.store import segments
+from edge.store.guarded import UNGUARDED_VERSION, with_guards
 from edge.store.head import read_head
-from sync.domain.results import Outcome
+from sync.domain.results import ChangedRow, Outcome, Recomputed
 from sync.domain.worksheet import Worksheet
 from sync.i18n import Catalogue, Text
 from sync.record import BadRecord, Record, check_hash
@@ -21,6 +22,7 @@ _ = Catalogue("store")
 Evaluate = Callable[[Worksheet], Outcome]
 
 _TOLERANCE = 1e-9
+_UNUSABLE = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError)
 
 
 @dataclasses.dataclass
@@ -87,6 +89,8 @@ def _check_content(record: Record, evaluate: Evaluate | None, found: Audit) -> N
     if difference is None:
         return
     version = record.get("software")
+    if version == UNGUARDED_VERSION and (damage := unexplained(record, evaluate)):
+        version, difference = None, damage
     if version in (__version__, None):
         if record["kind"] == "measurement":
             found.faults.append(
@@ -125,8 +129,36 @@ def disagreement(record: Record, evaluate: Evaluate) -> Text | None:
             return _difference(record["results"], evaluate(worksheet)["results"], "results")
         made = record["adjustment"]
         return _difference(made["fit"], fit_sensor(made["sensor"], made["inputs"]), "fit")
-    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError) as error:
+    except _UNUSABLE as error:
         return _("they cannot be evaluated ({error})", error=error)
+
+
+def unexplained(record: Record, evaluate: Evaluate) -> Text | None:
+    """The first disagreement that no known correction of a formula accounts for."""
+    difference = disagreement(record, evaluate)
+    worksheet = record.get("worksheet")
+    if difference is None or record.get("software") != UNGUARDED_VERSION or worksheet is None:
+        return difference
+    try:
+        fresh = evaluate(worksheet)
+        return _difference(with_guards(record["results"], fresh), fresh["results"], "results")
+    except _UNUSABLE:
+        return difference
+
+
+def recomputed(record: Record, evaluate: Evaluate) -> Recomputed | None:
+    """Each U and verdict that this version corrects, in a record that is otherwise in order."""
+    worksheet = record.get("worksheet")
+    if record.get("software") != UNGUARDED_VERSION or worksheet is None or unexplained(record, evaluate):
+        return None
+    changes: list[ChangedRow] = []
+    for index, (old, new) in enumerate(zip(record["results"], evaluate(worksheet)["results"], strict=True)):
+        if "reported" in old and (old["reported"]["U"], old["verdict"]) != (
+            new["reported"]["U"],
+            new["verdict"],
+        ):
+            changes.append({"row": index, "U": new["reported"]["U"], "verdict": new["verdict"]})
+    return {"version": __version__, "changes": changes} if changes else None
 
 
 def _difference(stored: Any, fresh: Any, place: str) -> Text | None:

@@ -60,7 +60,7 @@ COMMON_SOURCES = {
     "resolution": _("resolution"),
     "standard": _("standard"),
 }
-_EVERY = ("min", "max", "advisory", "standard", "study", "pool")
+_EVERY = ("min", "max", "advisory", "standard", "study", "pool", "terms")
 _TOLERANCES = ("limit", "limit_percent_fs", "limit_percent", "limit_combine", "limit_ranges")
 _COMPARED = (*_EVERY, "resolution", *_TOLERANCES, "full_scale")
 

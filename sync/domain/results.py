@@ -159,3 +159,18 @@ class Outcome(TypedDict):
     procedure: str
     results: list[Row]
     warnings: list[ResultWarning]
+
+
+class ChangedRow(TypedDict):
+    """A row, by its index, with the reported U and the verdict that a later version gives it."""
+
+    row: int
+    U: str
+    verdict: Verdict | None
+
+
+class Recomputed(TypedDict):
+    """How a later version corrects an intact record."""
+
+    version: str
+    changes: list[ChangedRow]

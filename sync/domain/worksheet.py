@@ -51,6 +51,12 @@ class Stated(Accuracy, total=False):
     distribution: Literal["rectangular", "triangular", "arcsine"]
 
 
+class AddedTerm(Stated, total=False):
+    """A row that a lab adds to a budget, with its sensitivity."""
+
+    c: float
+
+
 class Spread(TypedDict):
     """A standard deviation known from earlier work."""
 
@@ -99,6 +105,7 @@ class Settings(TypedDict, total=False):
     standard: Accuracy
     study: Study
     pool: bool
+    terms: dict[str, AddedTerm]
     resolution: float
     limit: float
     limit_percent_fs: float

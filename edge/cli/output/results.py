@@ -38,7 +38,12 @@ _HEADINGS: dict[_Column, Text | str] = {
     "p_conformity": _("P(conform)"),
     "verdict": _("verdict"),
 }
-_DISTRIBUTIONS = {"normal": _("normal"), "rectangular": _("rectangular")}
+_DISTRIBUTIONS = {
+    "normal": _("normal"),
+    "rectangular": _("rectangular"),
+    "triangular": _("triangular"),
+    "arcsine": _("arcsine"),
+}
 
 
 def results_text(worksheet: Worksheet, outcome: Outcome | Record, budgets: bool = False) -> str:
@@ -118,10 +123,10 @@ def _budget(row: Row) -> list[Text | str]:
     for term in row["budget"]:
         table.append(
             [
-                sources[term["source"]],
+                translated(term["label"]) if "label" in term else sources[term["source"]],
                 f"{term['u']:.3g}",
                 "" if term["unit"] == "1" else term["unit"],
-                _DISTRIBUTIONS.get(term["distribution"], term["distribution"]),
+                Text.join("+", [_DISTRIBUTIONS.get(each, each) for each in term["distribution"].split("+")]),
                 f"{term['c']:.4g}",
                 f"{term['contribution']:.3g}",
                 _dof(term["dof"]),

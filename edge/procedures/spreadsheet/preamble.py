@@ -69,7 +69,7 @@ def is_paperwork(word: str) -> bool:
 
 def is_text(path: list[str]) -> bool:
     """Whether a key's value stays text even if it looks like a number."""
-    return path[0] in ("procedure", "method", "instrument")
+    return path[0] in ("procedure", "method", "instrument") or path[-2:-1] == ["label"]
 
 
 def same_unit(written: str, unit: str) -> bool:

@@ -3,6 +3,7 @@
 from typing import Literal, NotRequired, TypedDict
 
 from sync.domain.record import Record
+from sync.domain.results import Recomputed
 from sync.lab.shapes import Details, LabIdentity, Signatures
 
 
@@ -25,4 +26,5 @@ class Content(TypedDict):
     signatures: Signatures
     # Whether an adjustment followed. Content stored without it states the record's stage regardless.
     adjusted: NotRequired[bool]
+    recomputed: NotRequired[Recomputed]
     record: NotRequired[Record]

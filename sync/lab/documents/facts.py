@@ -9,7 +9,7 @@ from sync.domain.record import StandardStatus, StandardUsed
 from sync.domain.results import Row
 from sync.domain.worksheet import Item, ItemDefinition, Point, RoomKey
 from sync.i18n import ENGLISH, Catalogue, Text
-from sync.lab import details
+from sync.lab import details, recomputed
 from sync.lab.documents.blocks import Pair
 from sync.lab.documents.checking import CannotRender, plain, short, text, within
 from sync.lab.documents.content import Content
@@ -211,8 +211,15 @@ class Facts:
             if standard["problem"] and standard["warning"] not in told:
                 found.append(self.joined(standard["name"], standard["problem"]))
         found += [self.say(caution) for caution in details.cautions(self.record, self.details)]
+        corrections = recomputed.remarks(self.record, self.content.get("recomputed"), self.states_verdict)
+        found += [self.say(remark) for remark in corrections]
         # A first word such as "pH" keeps its case.
         return [_capitalized(line) if line.split(" ")[0].islower() else line for line in found]
+
+    def states_verdict(self, row: Row) -> bool:
+        """Whether the details ask for such a row's verdict to be stated."""
+        stated = {"binding": not row.get("advisory"), "all": True, "none": False}
+        return stated[self.details["conformity"]]
 
     def item(self, name: str) -> ItemDefinition:
         """An item as its procedure defines it."""

@@ -11,7 +11,6 @@ from sync.domain.worksheet import KindName
 from sync.i18n import Catalogue, Text
 from sync.lab.documents.checking import figure, number, plain, short
 from sync.lab.documents.facts import Facts
-from sync.lab.shapes import Conformity
 
 _ = Catalogue("documents")
 
@@ -118,8 +117,7 @@ def is_judged(facts: Facts, row: Row) -> bool:
     """Whether the document states this row's verdict."""
     if is_void(row) or row.get("verdict") is None:
         return False
-    stated: dict[Conformity, bool] = {"binding": not row.get("advisory"), "all": True, "none": False}
-    return stated[facts.details["conformity"]]
+    return facts.states_verdict(row)
 
 
 def with_unit(name: str, unit: str, between: str = " ") -> str:

@@ -19,7 +19,7 @@ from sync.lab.ingest.dispatcher import Dispatcher
 from sync.lab.settings import LabSettings
 from sync.lab.shapes import Role
 from sync.lab.workflow.audit import AuditedTransaction, audited
-from sync.lab.workflow.reviews import Recompute
+from sync.lab.workflow.reviews import Corrected, Recompute
 from sync.record import MAX_SEQ
 
 _ = Catalogue("lab")
@@ -49,6 +49,7 @@ class Supplies:
     faults: Mapping[str, Text] = dataclasses.field(default_factory=dict)  # what to check, by code
     panel: Panel | None = None
     now: Callable[[], datetime] = lambda: datetime.now(UTC)
+    corrected: Corrected = lambda record: None
 
 
 @dataclasses.dataclass(frozen=True)

@@ -66,5 +66,6 @@ DISTRIBUTIONS = {
     "t": _("t"),
     "normal": _("normal"),
     "rectangular": _("rectangular"),
-    "normal+rectangular": _("normal + rectangular"),
+    "triangular": _("triangular"),
+    "arcsine": _("arcsine"),
 }

@@ -7,6 +7,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from sync.domain.results import Recomputed
 from sync.i18n import Catalogue, Text
 from sync.lab import documents
 from sync.lab.db.schema import certificates, files, records
@@ -50,6 +51,7 @@ def issue(
     details: Details,
     signatures: Signatures,
     settings: LabSettings,
+    recomputed: Recomputed | None = None,
 ) -> str:
     """If any document fails, the transaction is undone and the number stays free."""
     if not (settings.identity["name"]["en"] and settings.identity["address"]["en"]):
@@ -68,6 +70,8 @@ def issue(
         "issued": transaction.today.isoformat(),
         "supersedes": {"number": earlier, "reason": details["reason"]} if earlier else None,
     }
+    if recomputed:
+        content["recomputed"] = recomputed
     transaction.database.execute(
         certificates.insert().values(
             sequence=next_in(transaction.database, certificates.c.sequence),

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 import sqlalchemy as sa
 
+from sync.domain.results import Recomputed
 from sync.i18n import Catalogue, Text
 from sync.lab import details, fields
 from sync.lab.catalogue import cards, index
@@ -46,6 +47,8 @@ _STALE = _("This record has changed since you opened it. Look at it again")
 
 # Gives the first difference between a record's results and its worksheet's, or None.
 Recompute = Callable[[Record], Text | str | None]
+# Gives what this version corrects in an intact record of an earlier one, or None.
+Corrected = Callable[[Record], Recomputed | None]
 
 
 @dataclasses.dataclass
@@ -141,6 +144,7 @@ def advance(
     step: StepName,
     settings: LabSettings,
     recompute: Recompute,
+    corrected: Corrected = lambda record: None,
 ) -> None:
     """A signature is given to one revision, the one that the signer saw."""
     state, role, following = STEPS[step]
@@ -156,7 +160,7 @@ def advance(
     issued = {}
     if step == "approve":
         issued["certificate"] = certificates.issue(
-            transaction, review.record, review.details, review.signatures, settings
+            transaction, review.record, review.details, review.signatures, settings, corrected(review.record)
         )
     _save(transaction, review, step, **issued)
 

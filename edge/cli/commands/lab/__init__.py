@@ -91,12 +91,17 @@ def run(args: argparse.Namespace) -> int:
 def supplies_for(config: Config) -> "Supplies":
     """What the lab needs from the packages that it may not import."""
     from edge.core.evaluation import evaluate
-    from edge.store.audit import disagreement
+    from edge.store.audit import recomputed, unexplained
     from sensors.faults import CATALOGUE
     from sync.lab.web.context import Supplies
 
     faults = {code: texts.display for code, texts in CATALOGUE.items()}
-    return Supplies(config.procedures(), lambda record: disagreement(record, evaluate), faults)
+    return Supplies(
+        config.procedures(),
+        lambda record: unexplained(record, evaluate),
+        faults,
+        corrected=lambda record: recomputed(record, evaluate),
+    )
 
 
 def _serve(args: argparse.Namespace, config: Config, settings: LabSettings) -> None:

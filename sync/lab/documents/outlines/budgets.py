@@ -10,7 +10,13 @@ from sync.lab.documents.results import Cells, Group, with_unit
 
 _ = Catalogue("documents")
 
-_SHAPES = {"t": _.pgettext("a distribution", "t"), "normal": _("normal"), "rectangular": _("rectangular")}
+_SHAPES = {
+    "t": _.pgettext("a distribution", "t"),
+    "normal": _("normal"),
+    "rectangular": _("rectangular"),
+    "triangular": _("triangular"),
+    "arcsine": _("arcsine"),
+}
 _WIDTHS = (2.5, 1.7, 1.5, 0.9, 1.3, 1.5, 0.8, 1.3)
 
 
@@ -45,7 +51,7 @@ def outline(facts: Facts, groups: list[Group]) -> list[Block]:
 def _budget(facts: Facts, group: Group, row: Row, cells: Cells) -> Block:
     lines = [
         [
-            facts.label("sources", term["source"]),
+            facts.named(term["label"]) if "label" in term else facts.label("sources", term["source"]),
             _distribution(facts, term["distribution"]),
             significant(term["u"]),
             text(term["unit"]),

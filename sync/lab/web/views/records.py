@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from sync import export
 from sync.i18n import Catalogue, Text
-from sync.lab import details, documents
+from sync.lab import details, documents, recomputed
 from sync.lab.catalogue import cards, search
 from sync.lab.db import schema
 from sync.lab.db.schema import entries, trail
@@ -90,7 +90,10 @@ def one(id: str, problem: Text | None = None) -> str:
         shown=shown,
         standards=cards.standards_used(record, review.details),
         obstacles=reviews.obstacles(found, review, today(), site.supplies.recompute) if open_to_work else [],
-        cautions=details.cautions(record, review.details),
+        cautions=[
+            *recomputed.remarks(record, site.supplies.corrected(record)),
+            *details.cautions(record, review.details),
+        ],
         issued=issued,
         replacing=certificates.to_supersede(found, record) if review.step else None,
         order=found.scalar(sa.select(schema.orders.c.number).filter_by(id=cards.job_of(record))),
@@ -110,7 +113,10 @@ def decide(id: str) -> ResponseReturnValue:
     try:
         with audited_request() as transaction:
             if action in reviews.STEPS:
-                reviews.advance(transaction, id, revision, action, site.settings, site.supplies.recompute)
+                supplies = site.supplies
+                reviews.advance(
+                    transaction, id, revision, action, site.settings, supplies.recompute, supplies.corrected
+                )
             elif action in reviews.DETOURS:
                 reviews.DETOURS[action](transaction, id, revision, reason)
             else:
@@ -170,6 +176,8 @@ def draft(id: str, name: str) -> ResponseReturnValue:
         abort(404)
     adjusted = certificates.adjustment_followed(database(), review.record)
     content = documents.draft(review.details, site.settings.identity, adjusted)
+    if corrected := site.supplies.corrected(review.record):
+        content["recomputed"] = corrected
     return download(certificates.render(content, review.record, name), id, f"draft-{id[:8]}-{name}")
 
 
