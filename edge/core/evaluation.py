@@ -72,6 +72,10 @@ def _points(item: ItemDefinition, worksheet: Worksheet, notes: Notes) -> list[Fu
         if "terms" in own and "terms" in shared:
             point["terms"] = shared["terms"].copy()
             point["terms"].update(own["terms"])
+        if "formula" in item:
+            from edge.core.kinds.formula import set_apart
+
+            set_apart(item, point)
         points.append(point)
     return points
 

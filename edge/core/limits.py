@@ -70,9 +70,9 @@ def conforming_shifts(row: Row, error_sign: int) -> tuple[float, float] | None:
     """How far down and up the value may move and still be within its limit, if it has one."""
     if "p_conformity" not in row:
         return None
+    limit = row.get("limit", INF)
     if "error" not in row:
         value = row["value"] or 0.0
-        return row.get("min", -INF) - value, row.get("max", INF) - value
-    limit = row.get("limit", INF)
+        return row.get("min", -limit) - value, row.get("max", limit) - value
     low, high = row.get("error_min", -limit) - row["error"], row.get("error_max", limit) - row["error"]
     return (low, high) if error_sign > 0 else (-high, -low)

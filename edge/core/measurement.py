@@ -61,13 +61,14 @@ class Measurement:
         reported, shown = row["reported"], row["shown"]
         if "error" in row:
             reported["error"] = rounding.at_place(row["error"], place)
+        if "nominal" in row:
             shown["nominal"] = rounding.plain(row["nominal"])
-        else:
-            row["U_percent"] = 100 * row["U"] / value
+        elif row["kind"] != "formula" or abs(value) > row["U"]:  # a formula's value may be zero
+            row["U_percent"] = 100 * row["U"] / abs(value)
             shown["U_percent"] = rounding.uncertainty(row["U_percent"], digits, up)[0]
         if "reference" in row:
             shown["reference"] = rounding.at_place(row["reference"], place)
-        if "full_scale" in settings:
+        if "full_scale" in settings and "error" in row:
             percent = 100 / settings["full_scale"]
             row["error_percent_fs"] = row["error"] * percent
             percent_place = rounding.uncertainty(row["U"] * percent, digits, up)[1]

@@ -19,6 +19,7 @@ __all__ = [
     "Finding",
     "Fit",
     "FitInputs",
+    "FormulaInput",
     "FullPoint",
     "ItemDefinition",
     "KindName",
@@ -68,6 +69,7 @@ if TYPE_CHECKING:
         Accuracy,
         Bounds,
         Characteristic,
+        FormulaInput,
         FullPoint,
         ItemDefinition,
         KindName,
@@ -87,6 +89,7 @@ else:
     BudgetRow = Measured = MonteCarlo = Outcome = ResultWarning = Row = dict
     Correction = Cycle = Fit = FitInputs = Stated = dict
     Characteristic = Finding = dict
+    FormulaInput = dict
     Study = object
 
 try:

@@ -68,15 +68,15 @@ def state_limit(row: Row, settings: Settings, error_sign: int) -> tuple[float, f
         return _state_bounds(row, settings, error_sign)
     if not any(key in settings for key in _WIDTHS):
         return None
-    if "error" not in row:
+    if "nominal" not in row and (row["kind"] != "formula" or "limit_percent" in settings):
         raise InputError(_("this limit needs a nominal value; give min or max instead"))
-    limit = _width(settings, row.get("reference", row["nominal"]) if row["nominal"] else 0.0)
+    limit = _width(settings, row.get("reference", row["nominal"]) if row.get("nominal") else 0.0)
     if not limit:  # a percentage says nothing of the zero point
         return None
     row["limit"] = limit
     place = min(rounding.uncertainty(limit, 4)[1], rounding.uncertainty(row["U"])[1])
     row["shown"]["limit"] = rounding.plain(float(rounding.at_place(limit, place)))
-    return row["error"], -limit, limit
+    return row.get("error", row["value"] or 0.0), -limit, limit  # a formula's value is itself the error
 
 
 def _state_bounds(row: Row, settings: Settings, error_sign: int) -> tuple[float, float, float]:

@@ -166,18 +166,26 @@ def _item(value: Any, place: str) -> Unchecked:
         fields |= {"nominals": series(schema.ANY, _MOST_ENTRIES), "repeats": whole(1, _MOST_ENTRIES)}
         required += ["nominals", "repeats"]
         fields["characteristics"] = _named(limits.characteristic(kind.series, _words))
+    if name == "formula":
+        from edge.procedures import formulas  # here, to spare other procedures its start-up time
+
+        fields |= {"formula": text, "inputs": formulas.inputs_check(_words, _name)}
+        fields |= {"nominals": series(schema.ANY, _MOST_ENTRIES), "repeats": whole(1, _MOST_ENTRIES)}
     if kind.keyed_series:
         fields["key_in"] = flag
     if "mass" in kind.series:
         fields["tare_each_fill"] = flag
     item: Unchecked = table(fields | schema.setting_checks(kind), required)(value, place)
-    if kind.has_nominal and not item["nominals"]:
+    if name == "formula":
+        formulas.check_item(item, place)
+        item.setdefault("repeats", 1)
+    if item.get("nominals") == []:
         raise refusal(f"{place}.nominals", _("give at least one point"))
     if "limit_percent_fs" in item and "full_scale" not in item:
         raise refusal(f"{place}.limit_percent_fs", _("needs full_scale"))
     for limited in (item, *item.get("characteristics", ())):
         limits.require_clear(limited, place, limited.get("at", item.get("nominals", ())))
-    planned = len(set(item["nominals"])) if kind.has_nominal else METHODS[name].joined_points or 1
+    planned = len(set(item["nominals"])) if "nominals" in item else METHODS[name].joined_points or 1
     return {"unit": kind.unit, "min_points": planned, **kind.defaults, **item, "kind": name}
 
 

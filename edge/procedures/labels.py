@@ -27,11 +27,13 @@ def labels_for(worksheet: Worksheet) -> Labels:
     used = {name for point in points for name in point}
     holders = [*worksheet["items"].values(), *points]
     added = {name: term["label"] for holder in holders for name, term in holder.get("terms", {}).items()}
+    series = {str(name): each.label.label() for name, each in names.SERIES.items() if name in used}
+    inputs = {each["name"]: each["label"] for item in definition["items"] for each in item.get("inputs", ())}
     return {
         "procedure": definition["title"],
         "items": {item["name"]: item["label"] for item in definition["items"]},
         "checks": {check["name"]: check["label"] for check in definition["checks"]},
-        "series": {name: series.label.label() for name, series in names.SERIES.items() if name in used},
         "sources": added | source_labels(),
+        "series": inputs | series,
         "verdicts": {verdict: words.label() for verdict, words in names.VERDICTS.items()},
     }

@@ -61,14 +61,21 @@ def _item_check(item: ItemDefinition) -> Check:
         checked: Unchecked = point_fields(value, place)
         return checked if _has_readings(checked, kind, place) else None
 
+    each_point: Check = point
+    if "formula" in item:
+        from edge.procedures import formulas  # here, to spare other procedures its start-up time
+
+        settings = settings | formulas.setting_checks(item)
+        each_point = formulas.point_check(item, settings)
+
     def check(value: Any, place: str) -> Unchecked:
-        given: Unchecked = table(settings | {"points": series(point)})(value, place)
-        points = [each for each in given.get("points", []) if each]
+        given: Unchecked = table(settings | {"points": series(each_point)})(value, place)
+        points = [each for each in given.get("points", []) if each is not None]
         planned: Unchecked = dict(item)
         if "terms" in given:  # adding one term must not drop the procedure's others
             given["terms"] = item.get("terms", {}) | given["terms"]
         return {
-            **limits.overlaid({key: planned[key] for key in settings if key in planned}, given),
+            **limits.overlaid({key: planned[key] for key in kind.settings if key in planned}, given),
             "points": points,
         }
 

@@ -5,10 +5,10 @@ from typing import Any, get_args
 from edge.core.conditions import WATER_RANGE
 from edge.core.errors import refusal
 from edge.procedures import limits
-from edge.procedures.checking import Check, choice, flag, number, series, table, text, whole
+from edge.procedures.checking import Check, anything, choice, flag, number, series, table, text, whole
 from sync.domain.kinds import Kind
 from sync.domain.names import ROOM_UNITS, SERIES
-from sync.domain.worksheet import Accuracy, InstrumentKey, Report, RoomKey, SeriesName
+from sync.domain.worksheet import Accuracy, InstrumentKey, ItemDefinition, Report, RoomKey, SeriesName
 from sync.i18n import Catalogue
 
 _ = Catalogue("worksheets")
@@ -39,7 +39,8 @@ def _coverage_factor(value: Any, place: str) -> Any:
     return (choice("auto") if isinstance(value, str) else _K)(value, place)
 
 
-def _correction(value: Any, place: str) -> Any:
+def correction(value: Any, place: str) -> Any:
+    """Checks one number, or a table of [reading, correction] pairs."""
     if not isinstance(value, list):
         return ANY(value, place)
     if len(value) < 2 or any(not isinstance(pair, list) or len(pair) != 2 for pair in value):
@@ -61,7 +62,7 @@ REPORT = {
 _ACCURACY: dict[str, Check] = dict.fromkeys(("mpe", "mpe_percent", "U", "U_percent"), AMOUNT) | {
     "k": number(1, 20, unit=_("(the certificate's coverage factor)"))
 }
-_STANDARD = table(_ACCURACY | {"correction": _correction})
+_STANDARD = table(_ACCURACY | {"correction": correction})
 # The keys of a term that a lab states itself.
 UNCERTAINTY: dict[str, Check] = _ACCURACY | {
     "u": AMOUNT,
@@ -141,6 +142,7 @@ _SERIES: dict[SeriesName, Check] = {
 }
 SETTINGS: dict[str, Check] = {
     "standard": _standard,
+    "standards": anything,  # checked against the formula's inputs
     "study": _study,
     "pool": flag,
     "terms": _terms,
@@ -172,6 +174,12 @@ def setting_checks(kind: Kind) -> dict[str, Check]:
 def unit_of(name: str, item_unit: str) -> str:
     """The unit of a series. A study, like a series with no unit of its own, is in that of its item."""
     return _OWN_UNITS.get(name) or item_unit
+
+
+def unit_in(item: ItemDefinition, name: str) -> str:
+    """The unit of one of this item's series, which may be an input of its formula."""
+    inputs = {each["name"]: each["unit"] for each in item.get("inputs", ())}
+    return inputs.get(name) or unit_of(name, item["unit"])
 
 
 _OWN_UNITS: dict[str, str | None] = {name: quantity.unit for name, quantity in SERIES.items()}

@@ -9,9 +9,10 @@ from edge.core.kinds import METHODS
 from edge.procedures import schema
 from edge.procedures.checking import Unchecked
 from edge.procedures.definitions import in_both
+from edge.procedures.formulas import uses_nominal
 from sync.domain.kinds import KINDS
 from sync.domain.names import ROOM_UNITS
-from sync.domain.worksheet import Definition, ItemDefinition, SeriesName
+from sync.domain.worksheet import Definition, ItemDefinition
 
 FORMATS = ("toml", "json", "csv", "xlsx")
 _OPEN_ENDED_COLUMNS = 16  # for a series that is as long as its test lasts
@@ -27,7 +28,10 @@ def template(definition: Definition, reference: str, form: str) -> bytes:
     return _workbook(rows) if form == "xlsx" else _csv(rows)
 
 
-def _series(item: ItemDefinition) -> list[SeriesName]:
+def _series(item: ItemDefinition) -> list[str]:
+    if "inputs" in item:
+        read = [each["name"] for each in item["inputs"] if "value" not in each]
+        return read or [item["inputs"][0]["name"]]  # a point needs a row to stand in
     kind = KINDS[item["kind"]]
     single = kind.keyed_series if item.get("key_in") else kind.usual_series
     if any(each["figure"] == "reversibility" for each in item.get("characteristics", ())):
@@ -44,16 +48,19 @@ def _readings(item: ItemDefinition) -> int | None:
 
 def _points(item: ItemDefinition) -> list[Unchecked]:
     blank: Unchecked = {name: [] for name in _series(item)}
+    if "formula" in item and "nominals" not in item and uses_nominal(item):
+        blank = {"nominal": []} | blank
     if item.get("nominals"):
         return [{"nominal": nominal} | blank for nominal in item["nominals"]]
     return [dict(blank) for _ in range(item["min_points"])]
 
 
 def _guide(item: ItemDefinition) -> str:
-    units = ", ".join(f"{name} / {schema.unit_of(name, item['unit'])}" for name in _series(item))
+    units = ", ".join(f"{name} / {schema.unit_in(item, name)}" for name in _series(item))
     readings = _readings(item)
     count = f" × {readings}" if readings else ""
-    return _comment(f"{item['label']['en']} {item['label']['zh']}: {units}{count}")
+    formula = f"; = {item['formula']}" if "formula" in item else ""
+    return _comment(f"{item['label']['en']} {item['label']['zh']}: {units}{count}{formula}")
 
 
 def _comment(words: str) -> str:
@@ -85,7 +92,9 @@ def _toml(definition: Definition, reference: str) -> str:
     for item in definition["items"]:
         lines += ["", _guide(item), f"[items.{key(item['name'])}]", "points = ["]
         for point in _points(item):
-            lines.append("  { " + ", ".join(f"{name} = {value}" for name, value in point.items()) + " },")
+            lines.append(
+                "  { " + ", ".join(f"{key(name)} = {value}" for name, value in point.items()) + " },"
+            )
         lines.append("]")
     return "\n".join(lines) + "\n"
 
@@ -100,7 +109,7 @@ def _rows(definition: Definition, reference: str) -> list[list[Any]]:
     # A nominal value that comes twice needs the point's number too.
     numbered = any(len(set(item.get("nominals", ()))) < len(_points(item)) for item in items)
     columns = []
-    if any("nominals" in item for item in items):
+    if any("nominal" in point for item in items for point in _points(item)):
         columns.append("nominal")
     if numbered:
         columns.append("point")
@@ -109,6 +118,7 @@ def _rows(definition: Definition, reference: str) -> list[list[Any]]:
     for item in items:
         for number, point in enumerate(_points(item), 1):
             head = [(point | {"point": number}).get(column, "") for column in columns]
+            head = ["" if cell == [] else cell for cell in head]
             rows += [[item["name"], *head, name, *[""] * width] for name in _series(item)]
     return rows
 

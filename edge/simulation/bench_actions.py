@@ -14,6 +14,7 @@ from edge.rig.service import Service
 from edge.rig.session.prompts import Capture, Prompt
 from edge.simulation import specimens
 from sensors.sim.bench import Bench
+from sync.domain.kinds import SENSOR_UNITS
 from sync.i18n import Catalogue, Text
 
 _ = Catalogue("simulation")
@@ -124,7 +125,7 @@ class BenchActions:
             newtons = value * (1000 if prompt.unit == "kN" else 1)
             self.bench.load(newtons, resting=0.0 if prompt.sway else newtons)
         elif prompt.sensor == "mass":
-            self.bench.place(_VESSEL + value)
+            self.bench.place(_VESSEL + value * SENSOR_UNITS["mass"].get(prompt.unit, 1))
         else:
             self.bench.water(value)
 

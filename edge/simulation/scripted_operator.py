@@ -1,7 +1,7 @@
 """A scripted operator, who performs a worksheet or an adjustment on the simulated rig in virtual time."""
 
 import dataclasses
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -19,8 +19,9 @@ from edge.simulation.bench_actions import BenchActions
 from edge.store import Store
 from sensors.sim.bench import Bench, Cell
 from sensors.sim.clock import VirtualClock
+from sync.domain.kinds import SENSOR_UNITS
 from sync.domain.record import Record
-from sync.domain.worksheet import Worksheet
+from sync.domain.worksheet import ItemDefinition, Worksheet
 from sync.i18n import Catalogue, Text
 
 _ = Catalogue("simulation")
@@ -145,7 +146,9 @@ def perform(
     bench = _bench_for(worksheet, clock)
     for fault in faults:
         bench.inject(fault)
-    tools = tuple(item["tool"] for item in plans.planned_items(plan) if "tool" in item) if plan else ()
+    items = plans.planned_items(plan) if plan else []
+    tools = tuple(item["tool"] for item in items if "tool" in item)
+    tools += tuple(each["tool"] for item in items for each in item.get("inputs", ()) if "tool" in each)
     config = dataclasses.replace(config, operators=config.operators[:1])
     with (
         simulated_hardware(bench, clock, tools) as hardware,
@@ -157,10 +160,23 @@ def perform(
         return record, rig.uplink.problem or _("the lab has not confirmed it yet")
 
 
+def _sensed_inputs(item: ItemDefinition, worksheet: Worksheet | None) -> Iterator[tuple[SensorName, float]]:
+    """The size of each reading that a formula takes from a sensor, in that sensor's unit."""
+    measured = worksheet["items"].get(item["name"]) if worksheet else None
+    points: Sequence[Mapping[str, Any]] = measured["points"] if measured else []
+    for each in item.get("inputs", ()):
+        for point in points if "sensor" in each else ():
+            given = point[each["name"]]
+            for value in given if isinstance(given, list) else [given]:
+                yield each["sensor"], abs(value) * SENSOR_UNITS[each["sensor"]][each["unit"]]
+
+
 def _bench_for(worksheet: Worksheet | None, clock: VirtualClock) -> Bench:
     """With a cell and a balance large enough for the work."""
     largest: dict[SensorName | None, float] = {"force": 400.0, "mass": 20_000.0}
     for item in worksheet["definition"]["items"] if worksheet else ():
+        for name, size in _sensed_inputs(item, worksheet):
+            largest[name] = max(largest.get(name, 0), size)
         sensor, per_unit = STEPS[item["kind"]].sensed(item)
         if not worksheet or sensor not in largest or item["name"] not in worksheet["items"]:
             continue

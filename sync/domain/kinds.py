@@ -1,14 +1,15 @@
 """The one registry of kinds of item. docs/extending.md says how to add a kind."""
 
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
-from sync.domain.worksheet import KindName, SeriesName, Settings
+from sync.domain.worksheet import ItemDefinition, KindName, SeriesName, Settings
 from sync.i18n import Catalogue, Text
 
 _ = Catalogue("domain")
 
-# How results are laid out: errors at nominal values, sets of specimens, or one result from several curves.
-Layout = Literal["comparison", "sets", "curves"]
+# How results are laid out: errors at nominal values, sets of specimens, one result from several curves, or
+# a formula's values, with or without nominal ones.
+Layout = Literal["comparison", "sets", "curves", "values"]
 
 # Readings under a falling load. A point may leave them out, or have fewer of them than of the rest.
 FALLING: tuple[SeriesName, ...] = ("falling_indicated", "falling_reference")
@@ -113,6 +114,15 @@ KINDS: dict[KindName, Kind] = {
         },
         meaning=_("Volumes are at 20 °C. Error = calibration point − actual volume."),
     ),
+    "formula": Kind(
+        layout="values",
+        series=(),  # each item has its own; see kind_of
+        settings=(*(key for key in _COMPARED if key not in ("standard", "resolution")), "standards"),
+        defaults={"advisory": False},
+        required=("unit", "formula", "inputs"),
+        headings={"point": _("No."), "value": _.pgettext("of a formula", "Result")},
+        meaning=_("Each result is the mean of the formula's values for the repeats."),
+    ),
     "strength": Kind(
         layout="sets",
         series=("loads", "strengths"),
@@ -138,3 +148,18 @@ KINDS: dict[KindName, Kind] = {
         ),
     ),
 }
+
+# The units in which a sensor can read a formula's input, and how many of the sensor's own make one.
+SENSOR_UNITS: dict[str, dict[str, float]] = {
+    "force": {"N": 1, "kN": 1000},
+    "temperature": {"°C": 1},
+    "mass": {"g": 1, "kg": 1000, "mg": 0.001},
+}
+
+
+def kind_of(item: ItemDefinition) -> Kind:
+    """The item's kind. A formula's has the item's inputs as its series."""
+    kind = KINDS[item["kind"]]
+    if "inputs" not in item:
+        return kind
+    return kind._replace(series=tuple(cast(SeriesName, each["name"]) for each in item["inputs"]))

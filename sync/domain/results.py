@@ -106,6 +106,7 @@ class Figures(TypedDict, total=False):
     nominal: float
     reference: float
     error: float
+    repeats: list[float]  # a formula's result for each
     volumes: list[float]
     K: float
     water_temperature: float

@@ -2,7 +2,7 @@
 
 from typing import Literal, NotRequired, Required, TypedDict
 
-KindName = Literal["indication", "dimension", "gravimetric", "strength", "setting"]
+KindName = Literal["indication", "dimension", "gravimetric", "formula", "strength", "setting"]
 SeriesName = Literal[
     "indicated",
     "reference",
@@ -57,6 +57,16 @@ class AddedTerm(Stated, total=False):
     c: float
 
 
+class FormulaInput(Stated, total=False):
+    """A name in a formula. With a `value` it is a constant, and without one a series."""
+
+    name: Required[str]
+    unit: Required[str]
+    value: float
+    sensor: Literal["force", "temperature", "mass"]
+    tool: str
+
+
 class Spread(TypedDict):
     """A standard deviation known from earlier work."""
 
@@ -103,6 +113,7 @@ class Settings(TypedDict, total=False):
     """These cascade from procedure to item to point. The kind says which of them apply."""
 
     standard: Accuracy
+    standards: dict[str, Accuracy]  # by the name of the formula's input that each one read
     study: Study
     pool: bool
     terms: dict[str, AddedTerm]
@@ -148,6 +159,9 @@ class FullPoint(Point, total=False):
 
     unit: str
     repeatability: Literal["bessel", "range"]
+    formula: str
+    inputs: list[FormulaInput]
+    given: dict[str, float | list[float]]  # the point's figures for those inputs
 
 
 class Item(Settings):
@@ -172,6 +186,8 @@ class ItemDefinition(Settings, total=False):
     key_in: bool
     tare_each_fill: bool
     characteristics: list[Characteristic]
+    formula: str
+    inputs: list[FormulaInput]
 
 
 class Bounds(TypedDict, total=False):

@@ -50,9 +50,13 @@ def results_text(worksheet: Worksheet, outcome: Outcome | Record, budgets: bool 
     """A table for each item, followed by the warnings."""
     lines = [_title(worksheet)]
     labels = {item["name"]: translated(item["label"]) for item in worksheet["definition"]["items"]}
+    formulas = {
+        item["name"]: item["formula"] for item in worksheet["definition"]["items"] if "formula" in item
+    }
     for name, group in itertools.groupby(outcome["results"], lambda row: row["item"]):
         rows = list(group)
         lines += ["", f"{labels[name]} ({name}), {rows[0]['unit']}"]
+        lines += [f"  = {' '.join(formulas[name].split())}"] if name in formulas else []
         table = [list(_HEADINGS.values()), *map(_result_cells, rows)]
         lines += ["  " + line for line in aligned(table, "r" * (len(_HEADINGS) - 1) + "l")]
         for row in rows:

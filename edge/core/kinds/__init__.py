@@ -59,10 +59,17 @@ def _setting(points: list[FullPoint], worksheet: Worksheet, notes: Notes) -> Mea
     return setting(points, notes)
 
 
+def _formula(points: list[FullPoint], worksheet: Worksheet, notes: Notes) -> Measurement:
+    from edge.core.kinds.formula import formula
+
+    return formula(points[0], notes)
+
+
 METHODS: dict[KindName, Method] = {
     "indication": Method(_indication),
     "dimension": Method(_dimension),
     "gravimetric": Method(_gravimetric),
+    "formula": Method(_formula),
     "strength": Method(_strength, readings=STRENGTH_SPECIMENS),
     "setting": Method(_setting, joined_points=SETTING_SPECIMENS),
 }

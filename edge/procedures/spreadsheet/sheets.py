@@ -1,12 +1,13 @@
 """A table of one series a row, turned into the structure of a TOML worksheet."""
 
 import re
+from collections.abc import Set
 from typing import NamedTuple
 
 from edge.core.errors import InputError, refusal
 from edge.procedures import schema
 from edge.procedures.checking import Unchecked, fold, match, shown, suggestion
-from edge.procedures.definitions import item_aliases
+from edge.procedures.definitions import in_both, item_aliases
 from edge.procedures.files import narrow, require_few_readings
 from edge.procedures.spreadsheet import preamble
 from edge.procedures.spreadsheet.grids import (
@@ -20,8 +21,8 @@ from edge.procedures.spreadsheet.grids import (
 )
 from edge.procedures.spreadsheet.headers import joined_header, read_header
 from edge.procedures.spreadsheet.numerals import Numerals, as_text, is_numeral
-from sync.domain.kinds import KINDS, Kind
-from sync.domain.worksheet import Definition, ItemDefinition
+from sync.domain.kinds import KINDS, Kind, kind_of
+from sync.domain.worksheet import Definition, ItemDefinition, Label
 from sync.i18n import Catalogue, Text
 
 _ = Catalogue("worksheets")
@@ -96,9 +97,7 @@ class Sheet:
         """Items share the columns, so a unit there need only be that of one of them."""
         nominal_unit = split_unit(str(self._cell(self._header, "nominal")))[1]
         of_items = [planned[name]["unit"] for name in lines]
-        of_series = [
-            schema.unit_of(line.series, planned[name]["unit"]) for name in lines for line in lines[name]
-        ]
+        of_series = [schema.unit_in(planned[name], line.series) for name in lines for line in lines[name]]
         for written, units in ((nominal_unit, of_items), (self._reading_unit, of_series)):
             if written and units and not any(_names_unit(written, unit) for unit in set(units)):
                 raise _wrong_unit(row_place(self._header[0]), written, units[0])
@@ -145,8 +144,8 @@ class Sheet:
         return lines
 
     def _fill(self, item: Unchecked, planned: ItemDefinition, lines: list[_Line]) -> None:
-        kind = KINDS[planned["kind"]]
-        lines = _without_row_numbers(lines)
+        kind = kind_of(planned)
+        lines = _without_row_numbers(lines, set(kind.series) if "inputs" in planned else _LEADING_SERIES)
         _require_clear_studies(lines)
         points: dict[tuple[float | None, str], Unchecked] = {}
         studies: dict[tuple[float | None, str], list[list[float]]] = {}
@@ -161,6 +160,8 @@ class Sheet:
             owner = item if key == _NO_POINT else points.get(key, {})
             preamble.put(owner, ["study"], study if len(study) > 1 else study[0], f"items.{planned['name']}")
         item["points"] = list(points.values())
+        for point in item["points"] if "inputs" in planned else ():
+            _share_single_numbers(point, planned)
 
     def _add_series(self, point: Unchecked, kind: Kind, line: _Line) -> None:
         place, name = row_place(line.row[0]), line.series
@@ -237,11 +238,27 @@ class Sheet:
 def _series_name(word: str, planned: ItemDefinition, place: Text) -> str:
     """The series that `word` names, or `word` itself, which may be a setting."""
     bare, unit = split_unit(word)
-    name = match(bare, [*KINDS[planned["kind"]].series, "study"])
-    wanted = schema.unit_of(name or "", planned["unit"])
+    name = match(bare, [*kind_of(planned).series, "study"])
+    labelled = [each["name"] for each in planned.get("inputs", ()) if fold(bare) in _folded(each["label"])]
+    if name is None and len(labelled) == 1:
+        name = labelled[0]
+    wanted = schema.unit_in(planned, name or "")
     if name and unit and not preamble.same_unit(unit, wanted):
         raise _wrong_unit(place, unit, wanted)
     return name or word
+
+
+def _folded(label: Label) -> list[str]:
+    return [fold(words) for words in in_both(label)]
+
+
+def _share_single_numbers(point: Unchecked, planned: ItemDefinition) -> None:
+    """A formula's row with one number serves every repeat."""
+    given = [each for each in planned["inputs"] if isinstance(point.get(each["name"]), list)]
+    repeated = any(len(point[each["name"]]) > 1 for each in given)
+    for each in given:
+        if len(point[each["name"]]) == 1 and (repeated or "value" in each):
+            point[each["name"]] = point[each["name"]][0]
 
 
 def _names_unit(written: str, unit: str) -> bool:
@@ -255,7 +272,7 @@ def _wrong_unit(place: Text, written: str, unit: str) -> InputError:
     )
 
 
-def _without_row_numbers(lines: list[_Line]) -> list[_Line]:
+def _without_row_numbers(lines: list[_Line], leading: Set[str]) -> list[_Line]:
     """Rows with one nominal value are one point, unless their numbers tell repeats of it apart."""
     numbers: dict[float, dict[str, set[str]]] = {}
     for line in lines:
@@ -263,7 +280,7 @@ def _without_row_numbers(lines: list[_Line]) -> list[_Line]:
             numbers.setdefault(line.key[0], {}).setdefault(line.key[1], set()).add(line.series)
     joined = set()
     for nominal, found in numbers.items():
-        series = [names & _LEADING_SERIES for names in found.values()]
+        series = [names & leading for names in found.values()]
         if len(found) > 1 and sum(map(len, series)) == len(set().union(*series)):
             joined.add(nominal)
         elif any(all({name} in series for name in names) for names in _PAIRED_SERIES):

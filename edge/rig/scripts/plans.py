@@ -6,7 +6,7 @@ from typing import cast
 
 from edge.core.errors import InputError
 from edge.procedures import schema
-from edge.procedures.checking import series, table
+from edge.procedures.checking import Unchecked, series, table
 from edge.rig.equipment.shapes import Sensors
 from edge.rig.scripts.kinds import STEPS
 from edge.rig.scripts.kinds.steps import ItemSteps
@@ -100,7 +100,7 @@ def _settings(item: ItemDefinition) -> Settings:
 def _points(item: ItemDefinition, nominals: list[float]) -> list[PlannedPoint]:
     take: Take = {"repeats": item.get("repeats"), "key_in": item.get("key_in", False), "series": "loads"}
     take["in_turn"] = not item.get("tare_each_fill")
-    if KINDS[item["kind"]].has_nominal:
+    if "nominals" in item:
         return [{"nominal": nominal, "take": take} for nominal in nominals]
     return [{"take": take} for _number in range(item["min_points"])]
 
@@ -113,6 +113,8 @@ def _room(definition: Definition, items: dict[str, PlannedItem]) -> dict[RoomKey
 
 
 def _planned(point: Point, item: ItemDefinition) -> PlannedPoint:
+    if "inputs" in item:
+        return _planned_formula(point, item)
     kind = item["kind"]
     STEPS[kind].check_performable(point)
     planned = point.copy()
@@ -132,6 +134,27 @@ def _planned(point: Point, item: ItemDefinition) -> PlannedPoint:
         "largest": max(abs(value) for value in values),
     }
     return {**planned, "take": take}
+
+
+def _planned_formula(point: Point, item: ItemDefinition) -> PlannedPoint:
+    """A constant that the point overrides with one number stays in the plan; all else is asked for."""
+    planned: Unchecked = dict(point)
+    asked: dict[str, list[float]] = {}
+    for each in item["inputs"]:
+        if isinstance(planned.get(each["name"]), list):
+            asked[each["name"]] = planned.pop(each["name"])
+        elif "value" not in each:
+            asked[each["name"]] = [planned.pop(each["name"])]
+    values = [0, *(value for readings in asked.values() for value in readings)]
+    take: Take = {
+        "repeats": max(map(len, asked.values()), default=1),
+        "key_in": True,
+        "series": "readings",
+        "varied": list(asked),
+        "step": _step(values, 0),
+        "largest": max(abs(value) for value in values),
+    }
+    return cast(PlannedPoint, planned | {"take": take})
 
 
 def _step(values: list[float], fewest_decimals: int) -> float:

@@ -44,6 +44,7 @@ class Take(TypedDict):
     step: NotRequired[float]
     largest: NotRequired[float]
     weights: NotRequired[Load]
+    varied: NotRequired[list[str]]  # a formula's constants that are asked for at each repeat
 
 
 class PlannedPoint(Point, total=False):

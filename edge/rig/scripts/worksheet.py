@@ -10,6 +10,7 @@ from edge.procedures.resolving import resolve
 from edge.rig.equipment import standards
 from edge.rig.equipment.shapes import StandardInUse
 from edge.rig.scripts import plans
+from edge.rig.scripts.kinds.formula import FormulaSteps
 from edge.rig.scripts.kinds.steps import ItemSteps, StandardKey
 from edge.rig.scripts.shapes import CalibrationContext, Measured, PlannedPoint
 from sync.domain.record import StudyUsed
@@ -38,7 +39,10 @@ class WorksheetDraft:
     def completed(self, steps: ItemSteps, point: PlannedPoint) -> Point:
         """A planned point with its readings, given its standards' uncertainty and its study."""
         done = cast(Point, {key: value for key, value in point.items() if key != "take"})
-        for key, role in steps.roles().items():
+        roles = steps.roles()
+        if isinstance(steps, FormulaSteps):
+            done, roles = steps.with_standards(done, self._standards), {}
+        for key, role in roles.items():
             value, per_unit = steps.working_point(done, key)
             if figures := standards.figures_at(self._standards[role], value, per_unit):
                 done[key] = figures
@@ -103,6 +107,8 @@ class WorksheetDraft:
     def _described(self, role: str, steps: ItemSteps, key: StandardKey) -> StandardInUse:
         """With its accuracy in words: from its own figures, or else from the procedure's."""
         standard = self._standards[role]
+        if isinstance(steps, FormulaSteps):
+            return steps.described(standard, self._points[steps.item["name"]])
         if standard["accuracy"]:
             return standard
         figures = standard["figures"] or steps.planned[key]
@@ -121,6 +127,8 @@ class WorksheetDraft:
 
 
 def _inadequate(steps: ItemSteps, point: Point) -> bool:
+    if isinstance(steps, FormulaSteps):  # its standards are in other units than its limit
+        return False
     settings = steps.with_settings(point)
     limit = limit_of(settings)
     return limit is not None and standards.worst_error(settings["standard"], point["nominal"]) > limit / 3

@@ -9,7 +9,7 @@ from sync.domain.names import VERDICTS
 from sync.domain.results import Row
 from sync.domain.worksheet import KindName
 from sync.i18n import Catalogue, Text
-from sync.lab.documents.checking import figure, number, plain, short
+from sync.lab.documents.checking import figure, number, plain, short, text
 from sync.lab.documents.facts import Facts
 
 _ = Catalogue("documents")
@@ -90,6 +90,8 @@ def groups(facts: Facts) -> list[Group]:
             if any(key in each for each in cells)
         }
         sentences = [meaning(name, reverse)]
+        if name == "formula":
+            sentences.append(_("Formula: {formula}", formula=text(facts.item(item)["formula"])))
         given = (facts.point(row).get("full_scale") for row in rows)
         scales = sorted({number(scale) for scale in given if scale is not None})
         if "error_percent_fs" in columns and scales:
@@ -127,7 +129,7 @@ def with_unit(name: str, unit: str, between: str = " ") -> str:
 
 def _cells(facts: Facts, row: Row) -> Cells:
     cells: Cells = {}
-    if KINDS[row["kind"]].layout == "sets":
+    if KINDS[row["kind"]].layout in ("sets", "values") and "nominal" not in row:
         cells["point"] = plain(row["point"])
     if is_void(row):
         cells["value"] = facts.say(VERDICTS["void"].capitalized())
@@ -135,7 +137,9 @@ def _cells(facts: Facts, row: Row) -> Cells:
     reported, shown = row["reported"], row["shown"]
     cells |= {"value": figure(reported["value"]), "U": figure(reported["U"]), "k": figure(shown["k"])}
     if "nominal" in row:
-        cells |= {"nominal": figure(shown["nominal"]), "error": figure(reported["error"])}
+        cells["nominal"] = figure(shown["nominal"])
+    if "nominal" in row and row["kind"] != "formula":
+        cells["error"] = figure(reported["error"])
     for key in _OPTIONAL:
         if key in shown:
             cells[key] = figure(shown[key])

@@ -111,19 +111,22 @@ _PLOTS: dict[Layout, Callable[[ItemDefinition, list[Row], list[Point]], Markup |
     "comparison": _plot_errors,
     "sets": _plot_sets,
     "curves": _plot_curves,
+    "values": lambda item, rows, points: None,
 }
 
 
 def _readings(record: Record, item: ItemDefinition, points: list[Point]) -> list[Readings]:
     labels = record["labels"]["series"]
     names: list[SeriesName] = sorted(name for name in SERIES if name in labels)
+    described = {name: (labels[name], SERIES[name].unit or item["unit"]) for name in names}
+    if "inputs" in item:
+        described = {cast(SeriesName, each["name"]): (each["label"], each["unit"]) for each in item["inputs"]}
     lines = []
     for number, point in enumerate(points, 1):
-        for name in names:
+        for name, (label, unit) in described.items():
             if name in point:
                 given = point[name]
                 values = given if isinstance(given, list) else [given]
-                unit = SERIES[name].unit or item["unit"]
                 shown, more = values[:_MOST_SHOWN], len(values) > _MOST_SHOWN
-                lines.append(Readings(number, point.get("nominal"), labels[name], unit, shown, more))
+                lines.append(Readings(number, point.get("nominal"), label, unit, shown, more))
     return lines

@@ -116,7 +116,7 @@ def _plan(
         if "nominals" not in item:
             continue
         name, label = item["name"], Text.of(item["label"])
-        least = -1e6 if has_scale(item) else 0.001
+        least = -1e6 if has_scale(item) or "formula" in item else 0.001
         points[name] = fields.numbers(form.get(f"points-{name}", ""), label, least, 1e6)
         changed = _changed_settings(form, item)
         if changed:

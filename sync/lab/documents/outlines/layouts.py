@@ -7,7 +7,7 @@ from sync.domain.kinds import Layout
 from sync.domain.results import Row
 from sync.lab.documents.blocks import Block
 from sync.lab.documents.facts import Facts
-from sync.lab.documents.outlines import comparison, curves, sets
+from sync.lab.documents.outlines import comparison, curves, sets, values
 from sync.lab.documents.results import Group, Readings
 
 
@@ -20,5 +20,6 @@ class Sections(NamedTuple):
 LAYOUTS: dict[Layout, Sections] = {
     "comparison": Sections(lambda facts, group: [], comparison.weighing, comparison.readings),
     "sets": Sections(sets.specimens, sets.specimens, lambda facts, group, rows: {}),
+    "values": Sections(values.inputs, values.inputs, values.readings),
     "curves": Sections(curves.plot, curves.penetrations, curves.times),
 }
