@@ -37,7 +37,7 @@ def test_every_expected_file_is_used():
 @pytest.mark.parametrize("sheet", SHEETS, ids=lambda path: path.name)
 def test_example(sheet):
     expected = expected_for(sheet)
-    _, outcome = evaluate_file(sheet, expected["procedure"])
+    _, outcome = evaluate_file(sheet, expected["procedure"] if sheet.suffix == ".csv" else None)
     assert_matches(outcome, expected)
     for row in outcome["results"]:
         if row["value"] is not None:
