@@ -17,6 +17,7 @@ MAY_IMPORT = {
     "sync.i18n": SHARED,
     "edge.core": ("edge.core",),
     "edge.procedures": (*SHARED, "edge.core", "edge.procedures"),
+    "edge.validation": (*SHARED, "edge.core", "edge.procedures", "edge.validation"),
     "edge.store": (*SHARED, "edge.core", "edge.store", "sync.record", "sync.durable"),
     "edge.rig": RIG,
     "edge.app": (*RIG, "edge.app"),
@@ -80,5 +81,6 @@ def test_installed_outside_the_checkout(source, tmp_path):
     assert str(site) in run(python, "-c", "import edge; print(edge.__file__)")
     calrig = tmp_path / "env/bin/calrig"
     assert "802.57" in run(calrig, "run", "--simulate", EXAMPLES / "bleeding-published.toml")
+    assert "Passed" in run(calrig, "validate", "--output", "validation.html")
     printed = run(calrig, "demo")
     assert all(words in printed for words in ("6.2147", "802.57", "http://127.0.0.1:"))

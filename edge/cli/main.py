@@ -21,6 +21,7 @@ _ = Catalogue("commands")
 COMMANDS = {
     "demo": ("demo", _("calibrate on a simulated rig, through a broker, into a lab")),
     "evaluate": ("evaluate", _("results and uncertainty budgets of a worksheet")),
+    "validate": ("validate", _("work the published cases, and report for ISO/IEC 17025")),
     "procedures": ("procedures", _("list the procedures")),
     "template": ("template", _("write a worksheet to fill in")),
     "run": ("run", _("the rig service, on real or simulated chips")),

@@ -1,55 +1,113 @@
 """Propagation of distributions (JCGM 101), as a check on what k·u_c covers."""
 
+from edge.core.errors import InputError
 from edge.core.limits import conforming_shifts
 from edge.core.measurement import Measurement
-from edge.core.shim import Any, MonteCarlo, Row, math
+from edge.core.messages import Catalogue
+from edge.core.shim import INF, Any, Callable, MonteCarlo, Row, Sequence, math
 from edge.core.statistics import standard_deviation
-from edge.core.terms import ROOT_3, Term
+from edge.core.terms import Term
+
+_ = Catalogue("worksheets")
+
+BLOCK = 20_000  # trials drawn at once
+# A bounded distribution's half-width, in standard deviations.
+HALF_WIDTHS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "arcsine": math.sqrt(2)}
 
 
-def simulate(measurement: Measurement, row: Row, trials: int, probability: float, random: Any) -> MonteCarlo:
-    """`random` is a seeded random.Random. The interval is probabilistically symmetric."""
-    function = measurement.model.function
-    constants = list(measurement.constants)
-    centre = function(*([term.value for term in measurement.terms] + constants))
-    columns = [_draw(term, trials, random) for term in measurement.terms]
-    columns += [[constant] * trials for constant in constants]
-    shifts = sorted([value - centre for value in map(function, *columns)])
+def simulate(
+    measurement: Measurement,
+    row: Row,
+    trials: int,
+    probability: float,
+    random: Any,
+    progress: Callable[[int], None] | None = None,
+) -> MonteCarlo:
+    """`random` is a seeded random.Random, and `progress` is told how many trials are done."""
+    shifts: list[float] = []
+    while len(shifts) < trials:
+        count = min(BLOCK, trials - len(shifts))
+        shifts += shifts_of(measurement, [_draw(term, count, random) for term in measurement.terms])
+        if progress:
+            progress(len(shifts))
+    shifts.sort()
+    return summary(measurement, row, probability, shifts, standard_deviation(shifts))
 
+
+def centre_of(measurement: Measurement) -> Any:
+    """The model at the terms' estimates."""
+    estimates = [term.value for term in measurement.terms]
+    return measurement.model.function(*(estimates + list(measurement.constants)))
+
+
+def shifts_of(measurement: Measurement, columns: list[list[float]]) -> list[float]:
+    """How far each trial moves the model. `columns` has the draws of each term."""
+    centre = centre_of(measurement)
+    constants = [[constant] * len(columns[0]) for constant in measurement.constants]
+    try:
+        shifts = [value - centre for value in map(measurement.model.function, *(columns + constants))]
+        if math.isfinite(sum(shifts)):
+            return shifts
+    except (ArithmeticError, InputError, TypeError, ValueError):
+        pass
+    raise InputError(_("Monte Carlo drew inputs at which the model has no value; check their uncertainties"))
+
+
+def drawn_parts(term: Term) -> list[tuple[str, float]]:
+    """The (distribution, u) pairs to draw. A normal part with finite degrees of freedom is t (6.4.9)."""
+    unbounded = "t" if term.dof < INF else "normal"
+    return [(shape if shape in HALF_WIDTHS else unbounded, u) for shape, u in term.parts if term.u]
+
+
+def summary(
+    measurement: Measurement, row: Row, probability: float, shifts: Sequence[float], deviation: float
+) -> MonteCarlo:
+    """`shifts` are sorted, and `deviation` is theirs. The interval is probabilistically symmetric."""
     # Student's t has no variance below three degrees of freedom, so a sample's would be noise.
-    bounded = all(term.dof > 2 for term in measurement.terms if term.u)
-    tail = int(trials * (1 - probability) / 2)
+    bounded = all(
+        term.dof > 2 for term in measurement.terms for shape, _u in drawn_parts(term) if shape == "t"
+    )
+    tail = int(len(shifts) * (1 - probability) / 2)
     result = measurement.figures["value"]
     outcome: MonteCarlo = {
-        "trials": trials,
-        "u": standard_deviation(shifts) if bounded else None,
+        "trials": len(shifts),
+        "u": deviation if bounded else None,
         "probability": probability,
-        "interval": [result + shifts[tail], result + shifts[-1 - tail]],
-        "coverage": _fraction_within(shifts, 0.0, row["U"]),
+        "interval": [result + float(shifts[tail]), result + float(shifts[-1 - tail])],
+        "coverage": _fraction_between(shifts, -row["U"], row["U"]),
     }
-    allowed = conforming_shifts(row, measurement.error_sign)
-    if allowed:
-        outcome["p_conformity"] = sum([1 for shift in shifts if allowed[0] <= shift <= allowed[1]]) / trials
+    conforming = conforming_shifts(row, measurement.error_sign)
+    if conforming:
+        outcome["p_conformity"] = _fraction_between(shifts, *conforming)
     return outcome
 
 
-def _fraction_within(shifts: list[float], centre: float, half_width: float) -> float:
-    return sum([1 for shift in shifts if abs(shift - centre) <= half_width]) / len(shifts)
+def _fraction_between(shifts: Sequence[float], low: float, high: float) -> float:
+    return (_count_up_to(shifts, high) - _count_up_to(shifts, low)) / len(shifts)
+
+
+def _count_up_to(shifts: Sequence[float], bound: float) -> int:
+    fewest, most = 0, len(shifts)
+    while fewest < most:
+        middle = (fewest + most) // 2
+        fewest, most = (middle + 1, most) if shifts[middle] <= bound else (fewest, middle)
+    return fewest
 
 
 def _draw(term: Term, trials: int, random: Any) -> list[float]:
     values = [term.value] * trials
-    if not term.u:
-        return values
     uniform, gauss, dof = random.random, random.gauss, term.dof
-    for shape, u in term.parts:
+    for shape, u in drawn_parts(term):
+        half_width = u * HALF_WIDTHS.get(shape, 1)
         if shape == "rectangular":
-            width = 2 * ROOT_3 * u
-            values = [value + width * (uniform() - 0.5) for value in values]
+            values = [value + half_width * (2 * uniform() - 1) for value in values]
+        elif shape == "triangular":
+            values = [value + half_width * (uniform() - uniform()) for value in values]
+        elif shape == "arcsine":
+            values = [value + half_width * math.cos(math.pi * uniform()) for value in values]
         elif shape == "normal":
             values = [gauss(value, u) for value in values]
-        else:
-            # A mean of readings is scaled and shifted t (6.4.9), drawn here by Bailey's polar method.
+        else:  # by Bailey's polar method
             values = [
                 value
                 + u * math.cos(2 * math.pi * uniform()) * math.sqrt(dof * ((1 - uniform()) ** (-2 / dof) - 1))

@@ -1,6 +1,7 @@
 """python -m tests.bench.engine: the volume budget and the whole command, beside their peers."""
 
 import math
+import random
 import subprocess
 import sys
 import tempfile
@@ -8,8 +9,11 @@ import time
 from pathlib import Path
 
 import GTC
+import numpy as np
 import uncertainties
 
+from edge.cli.montecarlo import arrays
+from edge.core import montecarlo
 from edge.core.gum import Input, Model
 from edge.core.kinds.gravimetric import k_factor
 from edge.procedures.worksheets import evaluate_file
@@ -65,6 +69,39 @@ def engine():
     report("times as fast as uncertainties", best["uncertainties"] / best["calrig"], 3)
 
 
+def plain_numpy(trials):
+    """The budget of bleeding-published.toml, as one would write it without calrig."""
+    rng = np.random.default_rng(1)
+
+    def within(half_width):
+        return rng.uniform(-half_width, half_width, trials)
+
+    volumes = volume(
+        0.0187 * rng.standard_t(9, trials),
+        800.257 + within(0.15),
+        rng.normal(8.0, 0.07, trials),
+        0.0012 + within(3e-6),
+        within(3e-5),
+        11.7e-5 + within(11.7e-6),
+        20.4 + within(0.2) + within(0.3),
+    )
+    return volumes.std(), np.quantile(volumes, [0.025, 0.975])
+
+
+def monte_carlo(trials=1_000_000):
+    seen = []
+    evaluate_file(EXAMPLES / "bleeding-published.toml", inspect=lambda *given: seen.extend(given[:2]))
+    candidates = {
+        "calrig": lambda: arrays.simulate(*seen, trials, 0.95, arrays.generator(1)),
+        "plain NumPy": lambda: plain_numpy(trials),
+        "calrig without NumPy": lambda: montecarlo.simulate(*seen, trials, 0.95, random.Random(1)),
+    }
+    assert math.isclose(candidates["calrig"]()["u"], plain_numpy(trials)[0], rel_tol=0.005)
+    best = best_seconds(candidates, 3, 1, time.process_time)
+    print(", ".join(f"{name} {seconds:.2f} s" for name, seconds in best.items()))
+    report("Monte Carlo, times NumPy's time", best["calrig"] / best["plain NumPy"], 2, at_least=False)
+
+
 def command():
     words = ["evaluate", str(EXAMPLES / "bleeding-full.toml")]
     commands = ([Path(sys.executable).with_name("calrig"), *words], [sys.executable, "-c", "import GTC"])
@@ -91,5 +128,6 @@ def scaling():
 
 if __name__ == "__main__":
     engine()
+    monte_carlo()
     command()
     scaling()

@@ -3,7 +3,6 @@
 import json
 import os
 import subprocess
-from pathlib import Path
 
 import pytest
 
@@ -105,7 +104,7 @@ def test_a_resolved_worksheet_stands_alone(sheet, tmp_path):
 
 
 def test_k_matches_annex_c():
-    lines = Path(__file__).with_name("annex_c.txt").read_text(encoding="utf-8").splitlines()[1:]
+    lines = (ROOT / "edge/validation/annex_c.txt").read_text(encoding="utf-8").splitlines()[1:]
     printed = {
         int(row[0]) + tenth / 10: float(value)
         for row in map(str.split, lines)

@@ -78,17 +78,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _monte_carlo(trials: int, seed: int) -> Callable[[Measurement, Row, Report], None]:
-    import random
-
-    from edge.core.montecarlo import simulate
+    from edge.cli.montecarlo import checker
 
     if not _FEWEST_TRIALS <= trials <= _MOST_TRIALS:
         raise InputError(
             _("--trials: must be from {fewest:,} to {most:,}", fewest=_FEWEST_TRIALS, most=_MOST_TRIALS)
         )
-
-    def inspect(measurement: Measurement, row: Row, report: Report) -> None:
-        probability = report.get("coverage", 0.95)
-        row["monte_carlo"] = simulate(measurement, row, trials, probability, random.Random(seed))
-
-    return inspect
+    return checker(trials, seed)
