@@ -155,7 +155,8 @@ def _require_one_of(options: tuple[object, ...], value: object, place: str) -> N
 def _convert(value: Any, hint: Any, place: str, folder: Path) -> Any:
     origin, options = typing.get_origin(hint), typing.get_args(hint)
     if origin in (types.UnionType, typing.Union):  # X | None, and TOML has no None
-        return _convert(value, options[0], place, folder)
+        lists = [each for each in options if typing.get_origin(each) is tuple and isinstance(value, list)]
+        return _convert(value, (lists or options)[0], place, folder)
     if origin is Literal:
         _require_one_of(options, value, place)
         return value

@@ -60,7 +60,10 @@ def standard_at(sensor: AdjustedSensor, fit: Fit, value: float) -> Accuracy:
 
 def _fit_force(inputs: FitInputs) -> Fit:
     """Each cycle has `zero`, `up` and `down` (both by rising mass) and `zero_return`, in mV/V."""
-    loads = [weight(mass, inputs["gravity"], inputs["air_density"]) for mass in inputs["masses"]]
+    masses = inputs["masses"]
+    if "mass_corrections" in inputs:
+        masses = [mass + correction for mass, correction in zip(masses, inputs["mass_corrections"])]
+    loads = [weight(mass, inputs["gravity"], inputs["air_density"]) for mass in masses]
     cycles = inputs["cycles"]
     rising = [[0.0] + [signal - cycle["zero"] for signal in cycle["up"]] for cycle in cycles]
     direction = 1 if rising[0][-1] > 0 else -1

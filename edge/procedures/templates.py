@@ -3,10 +3,11 @@
 import csv
 import io
 import json
+from collections.abc import Mapping
 from typing import Any
 
 from edge.core.kinds import METHODS
-from edge.procedures import schema
+from edge.procedures import new_work, schema
 from edge.procedures.checking import Unchecked
 from edge.procedures.definitions import in_both
 from edge.procedures.formulas import uses_nominal
@@ -73,7 +74,11 @@ def _structure(definition: Definition, reference: str) -> Unchecked:
         "instrument": dict.fromkeys(schema.INSTRUMENT, ""),
         "checks": {check["name"]: None for check in definition["checks"]},
         "environment": dict.fromkeys(schema.ENVIRONMENT),
-        "items": {item["name"]: {"points": _points(item)} for item in definition["items"]},
+        "report": new_work.report(definition),
+        "items": {
+            item["name"]: {**new_work.settings(definition, item), "points": _points(item)}
+            for item in definition["items"]
+        },
     }
 
 
@@ -85,12 +90,15 @@ def _toml(definition: Definition, reference: str) -> str:
     lines += [f"procedure = {json.dumps(reference, ensure_ascii=False)}", "", "[instrument]"]
     lines += [f'{name} = ""' for name in schema.INSTRUMENT]
     lines += ["", "[environment]", *(f"# {name} =   # {unit}" for name, unit in ROOM_UNITS.items())]
+    if report := new_work.report(definition):
+        lines += ["", "[report]", *_assignments(report)]
     if definition["checks"]:
         lines += ["", "[checks]"]
     for check in definition["checks"]:
         lines.append(f"# {key(check['name'])} = true   {_comment(' '.join(in_both(check['label'])))}")
     for item in definition["items"]:
-        lines += ["", _guide(item), f"[items.{key(item['name'])}]", "points = ["]
+        lines += ["", _guide(item), f"[items.{key(item['name'])}]"]
+        lines += [*_assignments(new_work.settings(definition, item)), "points = ["]
         for point in _points(item):
             lines.append(
                 "  { " + ", ".join(f"{key(name)} = {value}" for name, value in point.items()) + " },"
@@ -99,12 +107,20 @@ def _toml(definition: Definition, reference: str) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _assignments(settings: Mapping[str, object]) -> list[str]:
+    return [f"{name} = {json.dumps(value)}" for name, value in settings.items()]
+
+
 def _rows(definition: Definition, reference: str) -> list[list[Any]]:
     items = definition["items"]
     rows: list[list[Any]] = [[_comment(" ".join(in_both(definition["title"])))], ["procedure", reference]]
     rows += [[f"instrument.{name}", ""] for name in schema.INSTRUMENT]
     rows += [[f"environment.{name}", ""] for name in schema.ENVIRONMENT]
     rows += [[f"checks.{check['name']}", ""] for check in definition["checks"]]
+    rows += [[f"report.{name}", value] for name, value in new_work.report(definition).items()]
+    for item in items:
+        settings = new_work.settings(definition, item)
+        rows += [[f"items.{item['name']}.{name}", json.dumps(value)] for name, value in settings.items()]
     rows += [[], *([_guide(item)] for item in items)]
     # A nominal value that comes twice needs the point's number too.
     numbered = any(len(set(item.get("nominals", ()))) < len(_points(item)) for item in items)

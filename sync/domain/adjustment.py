@@ -51,6 +51,7 @@ class FitInputs(TypedDict, total=False):
     # Of a load cell.
     cycles: list[Cycle]
     masses: list[float]
+    mass_corrections: list[float]  # kg, from the weights' certificate
     weights: Accuracy
     gravity: float
     gravity_u: float
@@ -58,7 +59,7 @@ class FitInputs(TypedDict, total=False):
     stability_percent: float
     # Of a thermometer.
     read: list[float]
-    true: list[float]
+    true: list[float]  # with the reference's correction
     reference: Accuracy
     bath: float
     stability: float

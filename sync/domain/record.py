@@ -47,6 +47,7 @@ class StandardUsed(TypedDict):
     adjustment: str | None
     overridden: bool
     traced_to: list["StandardUsed"]
+    correction: NotRequired[float | list[list[float]]]  # from its certificate, in its own unit
 
 
 class Evidence(TypedDict, total=False):
@@ -91,11 +92,12 @@ class StudyUsed(TypedDict):
 
     procedure: str
     item: str
-    nominal: float
+    nominal: NotRequired[float]
     s: float
     dof: float
     record: str
     date: str
+    pairs: NotRequired[list[str]]  # the setting tests that it pools; `record` is the latest
 
 
 class Labels(TypedDict, total=False):

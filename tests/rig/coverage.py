@@ -13,7 +13,7 @@ def covered(folder, rng):
     folder.mkdir()
     text = (BUILT_IN / "mortar-tester.toml").read_text(encoding="utf-8").partition("[items.needle")[0]
     # A fine resolution, so that it cannot hide the rig's own errors.
-    procedure = text.replace("resolution = 0.1", "resolution = 0.01") + "[report]\ncoverage = 0.95\n"
+    procedure = text.replace("resolution = 0.1", "resolution = 0.01")
     (folder / "own.toml").write_text(procedure, encoding="utf-8")
     cell = Cell(
         capacity=rng.choice([120, 200, 500]),

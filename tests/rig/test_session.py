@@ -95,8 +95,8 @@ def test_each_result_is_shown_at_once_in_either_language(tmp_path):
             rig.hands.capture(force)
             if rig.step.endswith("?"):
                 rig.hands.choose("keep")
-        # s = 0.3, so U = 2·√(0.3²/3 + 0.02²/3) = 0.35
-        assert rig.screen.text == "误差 +1.70 N\nU 0.35 N  k=2\n不合格 (±1)"
+        # s = 0.3 with two degrees of freedom, so U = 4.30·√(0.3²/3 + 0.02²/3) = 0.74
+        assert rig.screen.text == "误差 +1.70 N\nU 0.74 N  k=4.30\n待定 (±1)"
         record = rig.save_what_there_is()
     assert (record["operator"], record["stage"]) == ("operator-2", "as-left")
     assert record["worksheet"]["environment"] == {"temperature": 26.5, "humidity": 61}
@@ -216,7 +216,7 @@ def test_a_rig_without_sensors_takes_keyed_readings(tmp_path):
 
     with BenchRig(tmp_path, bare) as rig:
         volume, force = rig.perform(BLEEDING), rig.perform(MORTAR)
-    assert volume["results"][0]["value"] == pytest.approx(200 * 1.00285, abs=0.002)
+    assert volume["results"][0]["value"] == pytest.approx(200 * 1.002825, abs=0.002)  # in the air at 220 m
     assert force["standards"][0]["role"] == "gauge"
     assert all(each["keyed"] for each in volume["evidence"] + force["evidence"])
 

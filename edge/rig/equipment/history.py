@@ -1,4 +1,4 @@
-"""The latest adjustments and repeatability studies, kept up to date from the store."""
+"""The latest adjustments, repeatability studies and pairs of specimens, kept up to date from the store."""
 
 import contextlib
 import hashlib
@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TypedDict, cast
 
 from edge.core.statistics import pooled
+from edge.rig.equipment import pairs
 from edge.store import Store
 from edge.store.durable import write_atomic
 from sync.domain.adjustment import AdjustedSensor, Adjustment
@@ -29,6 +30,7 @@ class _Known(TypedDict):
     hash: str | None
     adjustments: dict[AdjustedSensor, AdjustmentRecord]
     studies: dict[str, StudyUsed]
+    pairs: dict[str, list[pairs.Pair]]
 
 
 def _checksum(known: _Known) -> str:
@@ -45,7 +47,7 @@ class History:
         self._store = store
         self._path = path
         self._source = source
-        self._known: _Known = {"seq": 0, "hash": None, "adjustments": {}, "studies": {}}
+        self._known: _Known = {"seq": 0, "hash": None, "adjustments": {}, "studies": {}, "pairs": {}}
         with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
             saved = json.loads(path.read_bytes())
             last = next(store.after(saved["seq"] - 1), None) if store else None
@@ -59,8 +61,9 @@ class History:
         return self._known["adjustments"].get(sensor)
 
     def studies(self, procedure: str) -> list[StudyUsed]:
-        """The latest study of each of the procedure's points."""
-        return [study for study in self._known["studies"].values() if study["procedure"] == procedure]
+        """The latest study of each of the procedure's points, and the pooled scatter of its pairs."""
+        found = [*self._known["studies"].values(), *map(pairs.study_of, self._known["pairs"].values())]
+        return [study for study in found if study and study["procedure"] == procedure]
 
     def refresh(self) -> None:
         """Learn from the records stored since the last call."""
@@ -68,7 +71,11 @@ class History:
             return
         for record in self._store.after(self._known["seq"]):
             self._known.update({"seq": record["seq"], "hash": record["hash"]})
-            if record["source"] == self._source and (record["kind"] == "adjustment" or record.get("study")):
+            if superseded := record.get("supersedes"):
+                for kept in self._known["pairs"].values():
+                    kept[:] = [pair for pair in kept if pair["record"] != superseded]
+            teaches = record["kind"] == "adjustment" or record.get("study") or pairs.pairs_in(record)
+            if record["source"] == self._source and teaches:
                 with contextlib.suppress(BadRecord):  # an edited record sets no sensor
                     check_hash(record)
                     self._learn(record)
@@ -85,6 +92,11 @@ class History:
                 "standards": record["standards"],
             }
             self._known["adjustments"][record["adjustment"]["sensor"]] = kept
+            return
+        for pair in pairs.pairs_in(record):
+            earlier = self._known["pairs"].setdefault(json.dumps([pair["procedure"], pair["item"]]), [])
+            earlier[:] = [*earlier, pair][-pairs.MOST :]
+        if not record.get("study"):
             return
         assert record["worksheet"]
         study = record["study"]

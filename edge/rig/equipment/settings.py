@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from itertools import pairwise
 from typing import Literal
 
 from sensors import gpio
@@ -141,6 +142,7 @@ class Standard:
     U: float | None = None
     U_percent: float | None = None
     k: float | None = None
+    correction: float | tuple[tuple[float, ...], ...] | None = None  # or rows of reading and correction
     loads: tuple[float, ...] = ()  # kg; of the weights alone
     marked_in: Literal["kg", "N"] = "kg"  # likewise
 
@@ -152,6 +154,12 @@ class Standard:
         _require(list(self.figures) != ["k"], _("k: goes with U or U_percent"))
         rising = all(low < high for low, high in zip((0, *self.loads), self.loads, strict=False))
         _require(rising, _("loads: give the total of each load in kg, lightest first"))
+        if isinstance(rows := self.correction, tuple):
+            in_pairs = len(rows) >= 2 and all(len(row) == 2 for row in rows)
+            _require(
+                in_pairs and all(low[0] < high[0] for low, high in pairwise(rows)),
+                _("correction: give a number, or two or more [reading, correction] by rising reading"),
+            )
 
     @property
     def figures(self) -> Accuracy:
@@ -168,3 +176,10 @@ class Standard:
             if figure is not None:
                 figures[key] = figure
         return figures
+
+    @property
+    def corrected_figures(self) -> Accuracy:
+        """Its figures with its correction, as a worksheet gives them."""
+        if isinstance(self.correction, tuple):
+            return self.figures | {"correction": [list(row) for row in self.correction]}
+        return self.figures if self.correction is None else self.figures | {"correction": self.correction}

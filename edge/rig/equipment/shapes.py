@@ -41,4 +41,5 @@ class StandardInUse(StandardSummary):
     adjustment: str | None
     figures: Accuracy | None
     fit: Fit | None
+    correction: NotRequired[float | list[list[float]]]
     traced_to: NotRequired[list[StandardUsed]]

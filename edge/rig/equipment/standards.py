@@ -1,8 +1,12 @@
 """The standards behind a calibration: whether each may be used, and its uncertainty at a point."""
 
 from datetime import date
+from typing import cast
 
 from edge.core import adjustment, rounding
+from edge.core.corrections import corrected
+from edge.core.guards import check_standards
+from edge.core.notes import Notes
 from edge.core.terms import ROOT_3, standard_parts
 from edge.rig.equipment.history import AdjustmentRecord
 from edge.rig.equipment.settings import AccuracyKey, Standard
@@ -11,7 +15,7 @@ from sync.domain.adjustment import AdjustedSensor, Fit
 from sync.domain.names import STANDARD_PROBLEMS
 from sync.domain.record import StandardStatus, StandardUsed
 from sync.domain.results import ResultWarning, WarningCode
-from sync.domain.worksheet import Accuracy
+from sync.domain.worksheet import Accuracy, FullPoint
 from sync.i18n import Catalogue, Text
 
 _ = Catalogue("panel")
@@ -71,6 +75,8 @@ def uncalibrated(role: str) -> StandardInUse:
 def registered(role: str, standard: Standard, today: date) -> StandardInUse:
     """A standard whose certificate is in the configuration."""
     blank, expires = uncalibrated(role), standard.expires.isoformat()
+    if standard.correction is not None:
+        blank["correction"] = standard.corrected_figures["correction"]
     return blank | {
         "name": standard.name or blank["name"],
         "serial": standard.serial or None,
@@ -167,6 +173,31 @@ def figures_at(standard: StandardInUse, value: float, scale: float = 1.0) -> Acc
     return scaled
 
 
+def correction_of(standard: StandardInUse, scale: float = 1.0) -> Accuracy:
+    """The `correction` of a worksheet's `standard`, if any. An adjusted sensor's readings have had theirs."""
+    if standard["fit"]:
+        return {"correction": 0}
+    if "correction" not in standard:
+        return {}
+    correction = standard["correction"]
+    if isinstance(correction, list):
+        return {"correction": [[each / scale for each in row] for row in correction]}
+    return {"correction": correction / scale}
+
+
+def correction_at(figures: Accuracy, reading: float) -> float:
+    """What to add to a standard's reading. Beyond a table's ends, the nearer end's holds."""
+    return corrected("", [reading], figures, Notes())[0] - reading
+
+
+def correction_warnings(role: str, figures: Accuracy, readings: list[float]) -> list[ResultWarning]:
+    """For an adjustment: the warnings that a worksheet would get of this standard's correction."""
+    notes = Notes()
+    check_standards([cast(FullPoint, {"standard": figures})], notes)
+    corrected(role, readings, figures, notes)
+    return notes.warnings
+
+
 def worst_error(figures: Accuracy, value: float) -> float:
     """The most that the standard may be wrong by at `value`."""
     bounded, certified = (u for _distribution, u in standard_parts(figures, value))
@@ -175,8 +206,12 @@ def worst_error(figures: Accuracy, value: float) -> float:
 
 def for_record(standard: StandardInUse) -> StandardUsed:
     """What a record keeps of a standard."""
-    return {
-        **for_state(standard),
+    used: StandardUsed = {
+        "role": standard["role"],
+        "label": standard["label"],
+        "certificate": standard["certificate"],
+        "expires": standard["expires"],
+        "status": standard["status"],
         "name": standard["name"],
         "serial": standard["serial"],
         "range": standard["range"],
@@ -186,6 +221,9 @@ def for_record(standard: StandardInUse) -> StandardUsed:
         "overridden": standard["status"] != "valid",
         "traced_to": standard.get("traced_to", []),
     }
+    if "correction" in standard:
+        used["correction"] = standard["correction"]
+    return used
 
 
 def for_state(standard: StandardInUse) -> StandardSummary:

@@ -115,6 +115,7 @@ class Menu:
             "standards": needed,
             "job": job,
             "stage": stage,
+            "altitude": self.equipment.site.altitude,
             "ask_serial": reusable and not plan["sheet"]["instrument"].get("serial", "").strip(),
             "studies": [study for study in studies if study["item"] in plan["items"]],
         }

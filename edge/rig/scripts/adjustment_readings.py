@@ -1,6 +1,7 @@
 """The readings of an adjustment, each of which can be taken again by itself."""
 
 from edge.core import adjustment
+from edge.rig.equipment.standards import correction_at
 from edge.rig.scripts import misfits
 from edge.rig.scripts.misfits import Misfit
 from edge.rig.scripts.readings import Expectation, Place, Scale, amount, checked
@@ -126,7 +127,8 @@ class Baths:
         text = _("Key in the reference thermometer")
         prompt = place.number("true", text, "°C", round(probe.value), 0.01, 0, 250)
         reference = yield from checked(prompt, Expectation(probe.value, 2))
-        self._pairs[point, repeat] = (probe.value, reference.value)
+        correction = correction_at(self.context["inputs"]["reference"], reference.value)
+        self._pairs[point, repeat] = (probe.value, reference.value + correction)
         self.answers[point, repeat] = probe.answers + reference.answers
 
     def inputs(self) -> FitInputs:

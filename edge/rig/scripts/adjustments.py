@@ -72,19 +72,25 @@ def _force_inputs(equipment: Equipment) -> FitInputs:
         raise NotReady(_("Configure [site] with altitude, and latitude or gravity"))
     if weights.loads[-1] * gravity["gravity"] > 1.05 * equipment.cell.capacity:
         raise NotReady(_("The heaviest load is beyond load_cell.capacity"))
-    stability = equipment.cell.stability_percent
-    return gravity | {
+    certified = weights.corrected_figures
+    if weights.marked_in == "N":  # the loads are in kg all the same
+        a_kilogram = adjustment.weight(1, gravity["gravity"], gravity["air_density"])
+        certified |= standards.correction_of(standards.registered("weights", weights, date.min), a_kilogram)
+    inputs = gravity | {
         "masses": list(weights.loads),
-        "weights": weights.figures,
-        "stability_percent": stability,
+        "weights": certified,
+        "stability_percent": equipment.cell.stability_percent,
     }
+    if "correction" in certified:
+        inputs["mass_corrections"] = [standards.correction_at(certified, mass) for mass in weights.loads]
+    return inputs
 
 
 def _temperature_inputs(equipment: Equipment) -> FitInputs:
     reference, probe = equipment.registered.get("thermometer"), equipment.thermometer
     if not (reference and reference.figures):
         raise NotReady(_("Configure [standards.thermometer], the reference, with its mpe or U"))
-    return {"reference": reference.figures, "bath": probe.bath, "stability": probe.stability}
+    return {"reference": reference.corrected_figures, "bath": probe.bath, "stability": probe.stability}
 
 
 def adjust(context: AdjustmentContext) -> Script[Finished | None]:
@@ -112,6 +118,11 @@ def adjust(context: AdjustmentContext) -> Script[Finished | None]:
     text = text.then(_("Range {range}", range=standards.range_of(fit, unit)), "\n")
     text = text.then(_("Valid to {date}", date=context["expires"]), "\n")
     warnings = standards.override_warnings(references)
+    if sensor == "force":
+        warnings += standards.correction_warnings("loads", inputs["weights"], inputs["masses"])
+    else:
+        baths = [true for true in inputs["true"] if true]  # the ice point needs no reference
+        warnings += standards.correction_warnings("thermometer", inputs["reference"], baths)
     for doubt in kept:
         warnings.append(
             standards.warning("adjustment-queried", _("Kept after a query: {doubt}", doubt=doubt))

@@ -49,6 +49,9 @@ def calibrate(context: CalibrationContext) -> Script[Finished | None]:
     if studies := context["studies"]:
         dates = ", ".join(sorted({study["date"] for study in studies}))
         text = _("Use the study of {dates}?", dates=dates)
+        if all("pairs" in study for study in studies):
+            count, s = len(studies[0]["pairs"]), studies[0]["s"]
+            text = _("Use s = {s:.1f} min, from {count} earlier pairs?", s=s, count=count)
         if (yield Choice("studies", _("Repeatability"), text, options=[YES, NO])).value == "yes":
             draft.studies = studies
     if context.get("ask_serial") and (serial := (yield from _serial(definition))):

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from typing import cast
 
 from edge.core.errors import InputError
-from edge.procedures import schema
+from edge.procedures import new_work, schema
 from edge.procedures.checking import Unchecked, series, table
 from edge.rig.equipment.shapes import Sensors
+from edge.rig.scripts import air
 from edge.rig.scripts.kinds import STEPS
 from edge.rig.scripts.kinds.steps import ItemSteps
 from edge.rig.scripts.readings import decimals_of
@@ -37,15 +38,21 @@ def from_definition(definition: Definition, job: Job | None = None) -> Plan:
     for item in definition["items"]:
         name = item["name"]
         if points := _points(item, nominals.get(name, item.get("nominals", []))):
-            chosen: Settings = _settings(item) | settings.get(name, {})
+            chosen: Settings = _settings(item) | new_work.settings(definition, item) | settings.get(name, {})
             items[name] = {**chosen, "points": points}
     if not items:
         raise InputError(_("points: there is nothing to measure"))
     instrument = table(schema.INSTRUMENT)(order.get("instrument") or {}, "instrument")
-    sheet: SheetHead = {"instrument": instrument, "report": {}}
+    sheet: SheetHead = {"instrument": instrument, "report": new_work.report(definition)}
     if order.get("method"):
         sheet["method"] = schema.INSTRUMENT["name"](order["method"], "method")
-    return {"definition": definition, "sheet": sheet, "items": items, "room": _room(definition, items)}
+    plan: Plan = {"definition": definition, "sheet": sheet, "items": items, "room": _room(definition, items)}
+    plan["local_air"] = [
+        name
+        for name, planned in items.items()
+        if planned.get("air_density") == air.CONVENTIONAL and "air_density" not in settings.get(name, {})
+    ]
+    return plan
 
 
 def for_study(definition: Definition, item: str, nominal: float) -> Plan:

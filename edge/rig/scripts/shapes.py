@@ -72,6 +72,7 @@ class Plan(TypedDict):
     sheet: SheetHead
     items: dict[str, PlannedItem]
     room: dict[RoomKey, float]  # the conditions to ask for, with the step of each
+    local_air: NotRequired[list[str]]  # the items whose air density the rig works out
     study: NotRequired[bool]  # a repeatability study
     fixed: NotRequired[bool]  # made from a worksheet, so nothing is added to it
 
@@ -93,6 +94,7 @@ class CalibrationContext(People):
     studies: list[StudyUsed]
     weights: NotRequired[WeightsOffered]
     ask_serial: NotRequired[bool]
+    altitude: NotRequired[float | None]
 
 
 class AdjustmentPlan(TypedDict):

@@ -5,14 +5,15 @@ from typing import cast
 
 from edge.core.evaluation import evaluate
 from edge.core.limits import limit_of
+from edge.core.rounding import plain
 from edge.procedures.labels import labels_for
 from edge.procedures.resolving import resolve
 from edge.rig.equipment import standards
 from edge.rig.equipment.shapes import StandardInUse
-from edge.rig.scripts import plans
+from edge.rig.scripts import air, plans
 from edge.rig.scripts.kinds.formula import FormulaSteps
 from edge.rig.scripts.kinds.steps import ItemSteps, StandardKey
-from edge.rig.scripts.shapes import CalibrationContext, Measured, PlannedPoint
+from edge.rig.scripts.shapes import CalibrationContext, Measured, PlannedItem, PlannedPoint
 from sync.domain.record import StudyUsed
 from sync.domain.results import ResultWarning, Row
 from sync.domain.worksheet import Point, Worksheet
@@ -21,6 +22,7 @@ from sync.i18n import Catalogue, Text
 _ = Catalogue("panel")
 
 _INADEQUATE = _("the standard's own error may exceed a third of the limit")
+_PROVISIONAL = _("Provisional: U is pooled over all points")
 
 
 class WorksheetDraft:
@@ -33,6 +35,8 @@ class WorksheetDraft:
         self.studies: list[StudyUsed] = []
         self.answers: set[int] = set()
         self._standards = context["standards"]
+        self._altitude = context.get("altitude")
+        self._newtons_a_mark = context["weights"]["newtons_each"] if "weights" in context else 1.0
         self._points: dict[str, list[Point]] = {}
         self._numbers: dict[str, list[int]] = {}
 
@@ -44,8 +48,15 @@ class WorksheetDraft:
             done, roles = steps.with_standards(done, self._standards), {}
         for key, role in roles.items():
             value, per_unit = steps.working_point(done, key)
-            if figures := standards.figures_at(self._standards[role], value, per_unit):
-                done[key] = figures
+            standard, planned = self._standards[role], steps.with_settings(done)[key]
+            figures = standards.figures_at(standard, value, per_unit)
+            # The correction of weights is in the unit that they are marked in.
+            scale = per_unit / self._newtons_a_mark if role == "weights" and steps.sensor else per_unit
+            correction = standards.correction_of(standard, scale)
+            if steps.fixed and "correction" in planned:  # the worksheet's readings still need theirs
+                correction = {"correction": planned["correction"]}
+            if figures or correction:
+                done[key] = (figures or planned) | correction
         if study := self._study(steps, point):
             done["study"] = {"s": study["s"], "dof": study["dof"]}
         return done
@@ -53,15 +64,25 @@ class WorksheetDraft:
     def trial(self, steps: ItemSteps, points: list[Point]) -> tuple[Row, list[Text]]:
         """These points' result row, and the warnings that the operator can act on."""
         name = steps.item["name"]
-        outcome = evaluate(self._resolved({name: points}))
+        pooled = steps.planned.get("pool") and "study" not in steps.with_settings(points[0])
+        others = self._points.get(name, []) if pooled and "nominal" in points[0] else []
+        last = "nominal" in points[0] and len(others) + len(points) == len(steps.planned["points"])
+        provisional = pooled and not last
+        outcome = evaluate(self._resolved({name: others + points}))
+        row = outcome["results"][len(others)]
+        hidden = ("few-points", "low-coverage") if provisional else ("few-points",)
         remarks = [
             _without_place(warning)
             for warning in outcome["warnings"]
-            if warning.get("item") == name and warning["code"] != "few-points"
+            if warning.get("item") == name
+            and warning["code"] not in hidden
+            and not (others and _names_another_point(warning, row))
         ]
+        if provisional:
+            remarks.insert(0, _PROVISIONAL)
         if _inadequate(steps, points[0]):
             remarks.append(_INADEQUATE)
-        return outcome["results"][0], remarks
+        return row, remarks
 
     def add(self, steps: ItemSteps, points: list[Point], answers: list[int], number: int) -> None:
         """Keep these points in the order of `number`, and the numbers of the answers that they rest on."""
@@ -95,6 +116,8 @@ class WorksheetDraft:
             for point in points:
                 if study := self._study(steps, point):
                     studies[study["record"]] = study
+        if set(self.plan.get("local_air", ())) & set(self._points):
+            warnings += air.warnings(worksheet["environment"], self._altitude)
         outcome["warnings"] += standards.override_warnings(list(used.values())) + warnings
         return {
             "worksheet": worksheet,
@@ -118,12 +141,19 @@ class WorksheetDraft:
         return standard | {"accuracy": standards.accuracy(figures, unit)}
 
     def _resolved(self, points: dict[str, list[Point]]) -> Worksheet:
-        items = {name: {**self.plan["items"][name], "points": taken} for name, taken in points.items()}
+        items = {name: {**self._item(name), "points": taken} for name, taken in points.items()}
         return resolve({**self.sheet, "items": items}, self.plan["definition"])
+
+    def _item(self, name: str) -> PlannedItem:
+        planned = self.plan["items"][name]
+        if name not in self.plan.get("local_air", ()):
+            return planned
+        return {**planned, **air.settings(planned, self.sheet.get("environment", {}), self._altitude)}
 
     def _study(self, steps: ItemSteps, point: Point) -> StudyUsed | None:
         studies = [study for study in self.studies if study["item"] == steps.item["name"]]
-        return min(studies, key=lambda study: abs(study["nominal"] - point["nominal"]), default=None)
+        nominal = point.get("nominal", 0)
+        return min(studies, key=lambda study: abs(study.get("nominal", 0) - nominal), default=None)
 
 
 def _inadequate(steps: ItemSteps, point: Point) -> bool:
@@ -132,6 +162,10 @@ def _inadequate(steps: ItemSteps, point: Point) -> bool:
     settings = steps.with_settings(point)
     limit = limit_of(settings)
     return limit is not None and standards.worst_error(settings["standard"], point["nominal"]) > limit / 3
+
+
+def _names_another_point(warning: ResultWarning, row: Row) -> bool:
+    return not warning["message"].partition(": ")[0].endswith(f" {plain(row['nominal'])} {row['unit']}")
 
 
 def _without_place(warning: ResultWarning) -> Text:
