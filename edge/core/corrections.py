@@ -15,9 +15,10 @@ def correct(point: FullPoint, notes: Notes) -> None:
     series = cast("dict[str, list[float]]", point)
     standard = point.get("standard", {})
     if standard.get("correction"):
-        if "indicated" in point and "reference" not in point:  # the standard was set to the nominal value
-            point["reference"] = [point["nominal"]] * len(point["indicated"])
-        for name in ("reference", "readings", "mass", "loads", "force"):
+        for shown, true in (("indicated", "reference"), ("falling_indicated", "falling_reference")):
+            if series.get(shown) and not series.get(true):  # the standard was set to the nominal value
+                series[true] = [point["nominal"]] * len(series[shown])
+        for name in ("reference", "falling_reference", "readings", "mass", "loads", "force"):
             if name in series:
                 series[name] = corrected(name, series[name], standard, notes)
         if "strengths" in point:
