@@ -89,9 +89,9 @@ def _check_content(record: Record, evaluate: Evaluate | None, found: Audit) -> N
     if difference is None:
         return
     version = record.get("software")
-    if version == UNGUARDED_VERSION and (damage := unexplained(record, evaluate)):
-        version, difference = None, damage
-    if version in (__version__, None):
+    damage = unexplained(record, evaluate) if version == UNGUARDED_VERSION else None
+    if damage or version in (__version__, None):
+        difference = damage or difference
         if record["kind"] == "measurement":
             found.faults.append(
                 _(
