@@ -2,6 +2,7 @@
 
 from typing import Any, TypedDict
 
+from sync.domain.limits import findings_in
 from sync.record import Record
 
 
@@ -77,8 +78,14 @@ def heading(record: Record) -> Heading:
 
 
 def summaries(record: Record) -> list[Summary]:
-    """A flat row for each of the record's results."""
+    """A flat row for each of the record's results, and after them one for each characteristic."""
     shared = heading(record)
+    rows: list[Any] = list(record["results"])
+    for row in record["results"]:
+        for finding in findings_in(row) if isinstance(row, dict) else ():
+            # An item of its own, so that no chart mixes it with the item's values.
+            item = f"{dig(row, 'item')}.{dig(finding, 'name')}"
+            rows.append({**finding, "item": item, "nominal": dig(finding, "at")})
     return [
         {
             **shared,
@@ -98,5 +105,5 @@ def summaries(record: Record) -> list[Summary]:
             "reported_error": dig(row, "reported", "error"),
             "reported_U": dig(row, "reported", "U"),
         }
-        for number, row in enumerate(record["results"], 1)
+        for number, row in enumerate(rows, 1)
     ]

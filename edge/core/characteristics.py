@@ -138,6 +138,7 @@ def _finished(finding: Finding, wanted: Characteristic, expanded: float, report:
         finding["reported"] = {"value": rounding.at_place(value, place)}
         if "U" in finding:
             finding["reported"]["U"] = text
+            finding["coverage"] = student.coverage(finding["k"], finding["dof"] or INF)
     limits = in_force(cast(Settings, wanted), finding["at"])
     low, high = limits.get("min", -INF), limits.get("max", INF)
     if "limit" in limits and wanted["figure"] != "range":

@@ -4,7 +4,7 @@ from typing import Literal, NotRequired, Required, TypedDict
 
 from sync.domain.adjustment import Adjustment
 from sync.domain.results import ResultWarning, Row, Verdict
-from sync.domain.worksheet import InstrumentKey, Label, Settings, Worksheet
+from sync.domain.worksheet import InstrumentKey, Label, Report, Settings, Worksheet
 
 RecordKind = Literal["measurement", "adjustment"]
 Source = Literal["rig", "import", "simulated"]
@@ -29,6 +29,7 @@ class Job(TypedDict, total=False):
     method: str
     points: dict[str, list[float]]
     settings: dict[str, Settings]
+    report: Report  # the decision rule alone
 
 
 class StandardUsed(TypedDict):

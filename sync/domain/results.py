@@ -83,6 +83,7 @@ class Finding(TypedDict, total=False):
     dof: float | None
     k: float
     U: float
+    coverage: float
     intercept: float
     slope: float
     limit: float

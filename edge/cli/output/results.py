@@ -9,13 +9,14 @@ from edge.app.messages import translated
 from edge.cli.output.tables import aligned
 from edge.core import rounding
 from sync.domain.kinds import COMMON_SOURCES, KINDS
+from sync.domain.limits import all_verdicts, labelled_findings, limit_text, rule_name
 from sync.domain.names import VERDICTS, percent
 from sync.domain.worksheet import Label, Worksheet
 from sync.i18n import Catalogue, Text
 
 if TYPE_CHECKING:  # building these types would slow the command's start
     from sync.domain.record import Record
-    from sync.domain.results import Outcome, ResultWarning, Row
+    from sync.domain.results import Finding, Outcome, ResultWarning, Row
 
 _ = Catalogue("commands")
 
@@ -59,11 +60,16 @@ def results_text(worksheet: Worksheet, outcome: Outcome | Record, budgets: bool 
         lines += [f"  = {' '.join(formulas[name].split())}"] if name in formulas else []
         table = [list(_HEADINGS.values()), *map(_result_cells, rows)]
         lines += ["  " + line for line in aligned(table, "r" * (len(_HEADINGS) - 1) + "l")]
+        item = next(each for each in worksheet["definition"]["items"] if each["name"] == name)
+        if findings := labelled_findings(item, rows):
+            lines += ["", *("  " + line for line in _characteristics(findings))]
         for row in rows:
             if details := _details(row, budgets):
                 point = f"{row['shown']['nominal']} {row['unit']}" if "nominal" in row else f"#{row['point']}"
                 lines += ["", f"  {labels[name]} {point}"]
                 lines += ["    " + translated(line) for line in details]
+    if "decision" in worksheet["report"] and all_verdicts(outcome["results"]):
+        lines += ["", translated(_("decision rule: {rule}", rule=rule_name(worksheet["report"])))]
     if outcome["warnings"]:
         lines += ["", *map(_warning, outcome["warnings"])]
     return "\n".join(lines)
@@ -102,12 +108,23 @@ def _result_cells(row: Row) -> list[Text | str]:
         cells["U_percent"] = shown.get("U_percent", "")
         cells["k"] = shown["k"]
         cells["coverage"] = percent(row["coverage"])
-        if "limit" in row:
-            cells["limit"] = "±" + shown["limit"]
+        if limit_text(shown):
+            cells["limit"] = limit_text(shown)
             cells["p_conformity"] = percent(row["p_conformity"])
             if row["advisory"]:
                 cells["verdict"] = _("{verdict} (advisory)", verdict=cells["verdict"])
     return [cells.get(column, "") for column in _HEADINGS]
+
+
+def _characteristics(findings: list[tuple[Label, Finding]]) -> list[str]:
+    table: list[list[Text | str]] = [
+        [_("characteristic"), _("at"), _("value"), "U", "", _("limit"), _("verdict")]
+    ]
+    for label, finding in findings:
+        reported, shown, verdict = finding.get("reported", {}), finding["shown"], finding["verdict"]
+        figures = [shown["at"], reported.get("value", "—"), reported.get("U", ""), finding["unit"]]
+        table.append([translated(label), *figures, limit_text(shown), VERDICTS[verdict] if verdict else ""])
+    return list(aligned(table, "lrrrlrl"))
 
 
 def _details(row: Row, budgets: bool) -> list[Text | str]:

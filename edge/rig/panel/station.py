@@ -6,7 +6,7 @@ from datetime import datetime
 
 from edge.rig import host
 from edge.rig.scripts.readings import amount
-from edge.rig.scripts.summaries import result_text, warning_texts
+from edge.rig.scripts.summaries import finding_texts, result_text, warning_texts
 from edge.rig.session.prompts import NO, OK, Choice, Option, Prompt, Script, notice
 from edge.store import Store
 from sync.domain.record import Record
@@ -71,6 +71,9 @@ class Station:
             item = Text.of(labels.get("items", {}).get(row["item"]) or row["item"])
             point = amount(row["nominal"], row["unit"]) if row.get("nominal") else str(row["point"])
             pages.append(item.then(point).then(result_text(row), "\n"))
+            for planned in worksheet["definition"]["items"] if worksheet else ():
+                if planned["name"] == row["item"]:
+                    pages += finding_texts(planned, row)
         pages += warning_texts(record["warnings"])
         return Option(key, Text.of(key).then(title), pages=pages)
 

@@ -8,7 +8,7 @@ from edge.core.errors import InputError
 from edge.rig.scripts import plans, preliminaries, weights
 from edge.rig.scripts.kinds.steps import Attempt, ItemSteps
 from edge.rig.scripts.shapes import CalibrationContext, Finished, Measured, MeasurementContent
-from edge.rig.scripts.summaries import result_text, warnings_option
+from edge.rig.scripts.summaries import finding_texts, result_text, warnings_option
 from edge.rig.scripts.worksheet import WorksheetDraft
 from edge.rig.session.prompts import (
     NO,
@@ -23,6 +23,7 @@ from edge.rig.session.prompts import (
     english_or,
     notice,
 )
+from sync.domain.limits import all_verdicts
 from sync.domain.names import VERDICTS
 from sync.domain.record import StudyTaken
 from sync.domain.results import Outcome
@@ -109,7 +110,7 @@ def _review(draft: WorksheetDraft, steps: ItemSteps, attempt: Attempt) -> Script
         text, drop = _("No result: {cause}", cause=cause), Option("drop", _("Leave it out"))
         answer = yield Choice(f"{attempt.id}/unusable", attempt.title, text, options=[*redo, drop])
         return bool(answer.value == "redo")
-    text = Text.join("\n", [result_text(row), *remarks])
+    text = Text.join("\n", [result_text(row), *finding_texts(steps.item, row, whole_item=False), *remarks])
     answer = yield Choice(f"{attempt.id}/result", attempt.title, text, options=[_NEXT, *redo])
     if answer.value == "redo":
         return True
@@ -119,7 +120,7 @@ def _review(draft: WorksheetDraft, steps: ItemSteps, attempt: Attempt) -> Script
 
 def _summary(outcome: Outcome) -> Text:
     rows, warnings = outcome["results"], outcome["warnings"]
-    counts = Counter(row["verdict"] for row in rows if row["verdict"])
+    counts = Counter(all_verdicts(rows))
     verdicts = [_("{count} {verdict}", count=count, verdict=VERDICTS[name]) for name, count in counts.items()]
     totals = _("Results {rows}, warnings {warnings}", rows=len(rows), warnings=len(warnings))
     return totals.then(Text.join(_.pgettext("between the entries of a list", ", "), verdicts), "\n")

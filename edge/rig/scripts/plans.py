@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import cast
 
 from edge.core.errors import InputError
-from edge.procedures import new_work, schema
+from edge.procedures import limits, new_work, schema
 from edge.procedures.checking import Unchecked, series, table
 from edge.rig.equipment.shapes import Sensors
 from edge.rig.scripts import air
@@ -13,7 +13,7 @@ from edge.rig.scripts.kinds import STEPS
 from edge.rig.scripts.kinds.steps import ItemSteps
 from edge.rig.scripts.readings import decimals_of
 from edge.rig.scripts.shapes import Plan, PlannedItem, PlannedPoint, SheetHead, Take
-from sync.domain.kinds import KINDS
+from sync.domain.kinds import FALLING, KINDS
 from sync.domain.record import Job
 from sync.domain.worksheet import Definition, ItemDefinition, Point, RoomKey, Settings, Worksheet
 from sync.i18n import Catalogue
@@ -38,12 +38,17 @@ def from_definition(definition: Definition, job: Job | None = None) -> Plan:
     for item in definition["items"]:
         name = item["name"]
         if points := _points(item, nominals.get(name, item.get("nominals", []))):
-            chosen: Settings = _settings(item) | new_work.settings(definition, item) | settings.get(name, {})
+            usual = _settings(item) | new_work.settings(definition, item)
+            chosen: Settings = limits.overlaid(usual, settings.get(name, {}))
+            planned = [point["nominal"] for point in points if "nominal" in point]
+            for limited in (chosen, *(each for each in item.get("characteristics", ()) if "at" not in each)):
+                limits.require_clear(limited, f"settings.{name}", planned)
             items[name] = {**chosen, "points": points}
     if not items:
         raise InputError(_("points: there is nothing to measure"))
     instrument = table(schema.INSTRUMENT)(order.get("instrument") or {}, "instrument")
     sheet: SheetHead = {"instrument": instrument, "report": new_work.report(definition)}
+    sheet["report"] |= limits.with_rule(table(limits.RULE)(order.get("report") or {}, "report"), "report")
     if order.get("method"):
         sheet["method"] = schema.INSTRUMENT["name"](order["method"], "method")
     plan: Plan = {"definition": definition, "sheet": sheet, "items": items, "room": _room(definition, items)}
@@ -107,6 +112,9 @@ def _settings(item: ItemDefinition) -> Settings:
 def _points(item: ItemDefinition, nominals: list[float]) -> list[PlannedPoint]:
     take: Take = {"repeats": item.get("repeats"), "key_in": item.get("key_in", False), "series": "loads"}
     take["in_turn"] = not item.get("tare_each_fill")
+    if any(each["figure"] == "reversibility" for each in item.get("characteristics", ())):
+        turn = max(nominals, key=abs, default=0)
+        return [{"nominal": each, "take": take | {"falling": int(each != turn)}} for each in nominals]
     if "nominals" in item:
         return [{"nominal": nominal, "take": take} for nominal in nominals]
     return [{"take": take} for _number in range(item["min_points"])]
@@ -140,6 +148,8 @@ def _planned(point: Point, item: ItemDefinition) -> PlannedPoint:
         "step": _step(values, 0),
         "largest": max(abs(value) for value in values),
     }
+    if falling := max(len(readings.get(name, ())) for name in FALLING):
+        take["falling"] = falling
     return {**planned, "take": take}
 
 

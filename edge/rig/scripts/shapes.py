@@ -43,6 +43,7 @@ class Take(TypedDict):
     in_turn: NotRequired[bool]  # one tare serves a run of marks; a plan without the key tares for each fill
     step: NotRequired[float]
     largest: NotRequired[float]
+    falling: NotRequired[int]  # how many of the repeats are read again under a falling load
     weights: NotRequired[Load]
     varied: NotRequired[list[str]]  # a formula's constants that are asked for at each repeat
 

@@ -1,8 +1,10 @@
 """Results and warnings in the panel's words."""
 
 from edge.rig.session.prompts import NOTHING, Option
+from sync.domain.limits import labelled_findings, limit_text
 from sync.domain.names import VERDICTS
-from sync.domain.results import ResultWarning, Row
+from sync.domain.results import ResultWarning, Row, Shown, Verdict
+from sync.domain.worksheet import ItemDefinition
 from sync.i18n import Catalogue, Text
 
 _ = Catalogue("panel")
@@ -21,10 +23,28 @@ def result_text(row: Row) -> Text:
     lines = figure.then(f"U {reported['U']} {unit}  k={row['shown']['k']}", "\n")
     if row["verdict"] is None:
         return lines
-    verdict = VERDICTS[row["verdict"]]
-    in_capitals = Text(lambda language: verdict.said_in(language).upper())
-    limit, advisory = f"(±{row['shown']['limit']})", _("advisory") if row["advisory"] else NOTHING
-    return lines.then(Text.join(" ", [in_capitals, limit, advisory]), "\n")
+    advisory = _("advisory") if row["advisory"] else NOTHING
+    return lines.then(_judged(row["verdict"], row["shown"]).then(advisory), "\n")
+
+
+def finding_texts(item: ItemDefinition, row: Row, whole_item: bool = True) -> list[Text]:
+    """A row's characteristics. Those of the `whole_item` mean nothing until every point is in."""
+    lines = {each["name"] for each in item.get("characteristics", []) if each["figure"] == "line"}
+    texts = []
+    for label, finding in labelled_findings(item, [row]):
+        text = Text.of(label)
+        if finding["name"] in lines:
+            if not whole_item:
+                continue
+            text = text.then(f"({finding['shown']['at']} {row['unit']})")
+        text = text.then(f"{finding.get('reported', {}).get('value', '?')} {finding['unit']}")
+        texts.append(text.then(_judged(finding["verdict"], finding["shown"])) if finding["verdict"] else text)
+    return texts
+
+
+def _judged(verdict: Verdict, shown: Shown) -> Text:
+    in_capitals = Text(lambda language: VERDICTS[verdict].said_in(language).upper())
+    return in_capitals.then(f"({limit_text(shown)})")
 
 
 def warning_texts(warnings: list[ResultWarning]) -> list[Text]:

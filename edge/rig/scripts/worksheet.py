@@ -160,7 +160,7 @@ def _inadequate(steps: ItemSteps, point: Point) -> bool:
     if isinstance(steps, FormulaSteps):  # its standards are in other units than its limit
         return False
     settings = steps.with_settings(point)
-    limit = limit_of(settings)
+    limit = limit_of(settings) if "nominal" in point else None
     return limit is not None and standards.worst_error(settings["standard"], point["nominal"]) > limit / 3
 
 

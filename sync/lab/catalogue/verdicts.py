@@ -5,6 +5,7 @@ A record's rows and warnings arrive unchecked, so they are read only through the
 
 from typing import Literal
 
+from sync.domain.limits import all_verdicts
 from sync.domain.record import Record
 from sync.domain.results import Verdict, WarningCode
 
@@ -22,10 +23,14 @@ def count_rows(record: Record, verdict: Verdict) -> int:
 
 
 def verdict_of(record: Record) -> Verdict | Literal[""]:
-    """The worst among its rows; void only if nothing else is left, and no pass with a check unmet."""
+    """The worst among its rows and characteristics.
+
+    It is void only if nothing else is left, and never a pass with a check unmet.
+    """
     if record["results"] and count_rows(record, "void") == len(record["results"]):
         return "void"
-    worst = next((verdict for verdict in _WORST_FIRST if count_rows(record, verdict)), None)
+    found = all_verdicts(record["results"])
+    worst = next((verdict for verdict in _WORST_FIRST if verdict in found), None)
     if worst is None or (worst == "pass" and has_warning(record, "check-failed")):
         return ""
     return worst

@@ -89,6 +89,8 @@ def groups(facts: Facts) -> list[Group]:
             for key, heading in _NAMES.items()
             if any(key in each for each in cells)
         }
+        if "limit" in columns and any("limit_on" in row for row in rows):
+            columns["limit"] = facts.say(_("Limit")), unit
         sentences = [meaning(name, reverse)]
         if name == "formula":
             sentences.append(_("Formula: {formula}", formula=text(facts.item(item)["formula"])))
@@ -98,8 +100,10 @@ def groups(facts: Facts) -> list[Group]:
             sentences.append(
                 _("Full scale (FS): {scales} {unit}.", scales=", ".join(map(plain, scales)), unit=unit)
             )
+        if {"limit", "error"} <= set(columns) and any(row.get("limit_on") == "value" for row in rows):
+            sentences.append(_("A limit without ± applies to the measured value."))
         if any("limit" in each and row.get("advisory") for row, each in zip(rows, cells, strict=True)):
-            sentences.append(_("The MPE is advisory."))
+            sentences.append(_("The MPE is advisory.") if "limit" in rows[0] else _("The limit is advisory."))
         label = facts.named(facts.item(item)["label"])
         found.append(Group(label, kind, unit, facts.paragraph(sentences), columns, rows, cells))
     return found
@@ -150,7 +154,7 @@ def _cells(facts: Facts, row: Row) -> Cells:
     verdict = row.get("verdict")
     if verdict is not None and is_judged(facts, row):
         cells |= {
-            "limit": "±" + figure(shown["limit"]),
+            "limit": limit_cell(shown),
             "verdict": facts.say(VERDICTS[verdict].capitalized()),
         }
     return cells

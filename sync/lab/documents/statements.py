@@ -1,9 +1,11 @@
 """The sentences that a certificate or report must carry, in every format."""
 
-from sync.i18n import Catalogue
+from sync.domain.results import Finding, Row
+from sync.domain.worksheet import Report
+from sync.i18n import Catalogue, Text
 from sync.lab import details
-from sync.lab.documents import results
-from sync.lab.documents.checking import plain, text
+from sync.lab.documents import characteristics, results
+from sync.lab.documents.checking import number, plain, text
 from sync.lab.documents.facts import Facts
 
 _ = Catalogue("documents")
@@ -27,10 +29,10 @@ def amendment(facts: Facts) -> list[str]:
     earlier = facts.content["supersedes"]
     if not earlier:
         return []
-    number, reason = text(earlier["number"]), text(earlier["reason"])
+    withdrawn, reason = text(earlier["number"]), text(earlier["reason"])
     words = _(
         "This document supersedes {number}, which is withdrawn. Reason: {reason}",
-        number=number,
+        number=withdrawn,
         reason=reason,
     )
     return [facts.say(words)]
@@ -73,18 +75,49 @@ def uncertainty(facts: Facts) -> list[str]:
 
 def decision_rule(facts: Facts) -> list[str]:
     """How verdicts are reached, if any is stated."""
-    if not any(results.is_judged(facts, row) for row in facts.record["results"]):
+    judged: list[Row | Finding] = [row for row in facts.record["results"] if results.is_judged(facts, row)]
+    for group in results.groups(facts):
+        judged += [line.finding for line in characteristics.lines(facts, group) if line.verdict]
+    if not judged:
         return []
-    return [
-        facts.say(
+    report = facts.worksheet["report"]
+    decision = report.get("decision", "jjf1094")
+    sentences = [_rule(report)]
+    uncertain = [each for each in judged if "U" in each]
+    if decision == "jjf1094" and any("limit" not in each for each in uncertain):
+        sentences.append(
             _(
-                "Decision rule (JJF 1094), applied before rounding and only to results that show a verdict. "
-                "Where U is at most a third of the maximum permissible error (MPE), a result passes if "
-                "|error| ≤ MPE and otherwise fails. Where U is larger, it passes if |error| ≤ MPE − U, "
-                "fails if |error| ≥ MPE + U, and is undecided in between."
-            ),
+                "Between a lower and an upper limit, the MPE is half their distance and the error is counted "
+                "from their middle. Against a single limit, a result passes if it is at least U inside it, "
+                "fails if it is at least U outside it, and is undecided in between."
+            )
         )
-    ]
+    if decision != "simple" and any(number(each["k"]) < 2 for each in uncertain):
+        sentences.append(_("For this rule, U is taken as at least twice the combined standard uncertainty."))
+    if decision != "simple" and len(uncertain) < len(judged):
+        sentences.append(_("A characteristic that has no U is compared directly with its limit."))
+    return [facts.paragraph(sentences)]
+
+
+def _rule(report: Report) -> Text:
+    if report.get("decision") == "simple":
+        return _(
+            "Decision rule (simple acceptance), applied before rounding and only to results that show a "
+            "verdict. A result passes if it is within its limit and otherwise fails; U is not allowed for."
+        )
+    if report.get("decision") == "guard-band":
+        return _(
+            "Decision rule (guard band w = {width} × U), applied before rounding and only to results that show "
+            "a verdict. A result passes if it is at least w inside its limit, fails if it is outside the "
+            "limit, and is undecided in between.",
+            width=plain(report.get("guard_band", 1)),
+        )
+    return _(
+        "Decision rule (JJF 1094), applied before rounding and only to results that show a verdict. "
+        "Where U is at most a third of the maximum permissible error (MPE), a result passes if "
+        "|error| ≤ MPE and otherwise fails. Where U is larger, it passes if |error| ≤ MPE − U, "
+        "fails if |error| ≥ MPE + U, and is undecided in between."
+    )
 
 
 def interval(facts: Facts) -> list[str]:

@@ -10,7 +10,7 @@ from flask import request
 from jinja2 import Environment
 
 from sync import i18n
-from sync.domain import names
+from sync.domain import limits, names
 from sync.i18n import Catalogue, Text
 from sync.lab import details
 from sync.lab.ingest.fleet import EXPIRY_NOTICE
@@ -58,6 +58,10 @@ def install(environment: Environment) -> None:
         STEPS=reviews.STEPS,
         STAGES=names.STAGES,
         SETTINGS=orders.SETTINGS,
+        BOUNDS=orders.BOUNDS,
+        RULE=orders.RULE,
+        GUARD_BAND=orders.GUARD_BAND,
+        limits=limits,
         EXPIRY_NOTICE=EXPIRY_NOTICE,
         ISSUED_LANGUAGES=certificates.LANGUAGES,
     )

@@ -6,6 +6,7 @@ from datetime import date
 
 from markupsafe import Markup
 
+from sync.domain.limits import error_bounds
 from sync.domain.results import Row
 from sync.domain.worksheet import Point
 from sync.lab.released import threshold_of
@@ -78,16 +79,16 @@ class _Plot:
 
 def errors(rows: Sequence[Row], x_title: str, y_title: str) -> Markup:
     """Error against the nominal value, with ±U and the limits."""
-    limited = sorted((row["nominal"], row["limit"]) for row in rows if "limit" in row)
+    bounded = [(row["nominal"], error_bounds(row)) for row in rows]
+    sides = [sorted((at, end) for at, ends in bounded if (end := ends[side]) is not None) for side in (1, 0)]
     reach = [row["error"] + sign * row["U"] for row in rows for sign in (-1, 1)]
-    bounds = [sign * limit for _, limit in limited for sign in (-1, 1)]
-    plot = _Plot((row["nominal"] for row in rows), [0, *reach, *bounds])
+    plot = _Plot((row["nominal"] for row in rows), [0, *reach, *(end for side in sides for _at, end in side)])
     plot.level(0, "zero")
-    for sign, mark in ((1, "+"), (-1, "−")):
-        if len(set(bounds)) == 2:
-            plot.level(sign * limited[0][1], "limit", f"{mark}{limited[0][1]:g}")
-        elif limited:
-            plot.line(((nominal, sign * limit) for nominal, limit in limited), "limit")
+    for side in sides:
+        if len({end for _at, end in side}) == 1 and len(side) == len(rows):
+            plot.level(side[0][1], "limit", f"{side[0][1]:+g}".replace("-", "−"))
+        elif side:
+            plot.line(side, "limit")
     for row in rows:
         tip = f"{row['nominal']:g}: {row['reported']['error']} ± {row['reported']['U']} {row['unit']}"
         plot.point(row["nominal"], row["error"], row["U"], row["verdict"] or "", tip)
@@ -99,15 +100,16 @@ def errors(rows: Sequence[Row], x_title: str, y_title: str) -> Markup:
 
 def tolerance(row: Row) -> Markup:
     """One error with ±U between its limits, small enough for a table."""
-    limit = row.get("limit")
-    reach = max(abs(row["error"]) + row["U"], limit or 0)
+    low, high = error_bounds(row)
+    reach = max(abs(row["error"]) + row["U"], abs(low or 0), abs(high or 0))
     x = _Axis((-reach, reach), 0, 160)
+    left, right = 0 if low is None else x(low), 160 if high is None else x(high)
     band = Markup('<rect class="band" x="{}" y="2" width="{}" height="16"/>')
     return Markup(
         '<svg class="plot strip" viewBox="0 0 160 20" aria-hidden="true">{}<path class="zero" d="M80 0V20"/>'
         '<g class="point {}"><path d="M{} 10H{}"/><circle cx="{}" cy="10" r="3.2"/></g></svg>'
     ).format(
-        band.format(x(-limit), round(x(limit) - x(-limit), 1)) if limit else "",
+        "" if low is None and high is None else band.format(left, round(right - left, 1)),
         row["verdict"] or "",
         *(x(row["error"] + sign * row["U"]) for sign in (-1, 1, 0)),
     )
@@ -148,7 +150,12 @@ def pushes(traces: Sequence[Trace], x_title: str, y_title: str) -> Markup:
 
 def strengths(sets: Sequence[tuple[Row, list[float]]], x_title: str, y_title: str) -> Markup:
     """Each set's specimens, and beside them its result with ±U."""
-    plot = _Plot((0.6, len(sets) + 0.4), (value for _, values in sets for value in values))
+    bounds = {
+        bound for row, _values in sets for bound in (row.get("min"), row.get("max")) if bound is not None
+    }
+    plot = _Plot((0.6, len(sets) + 0.4), [*bounds, *(value for _, values in sets for value in values)])
+    for bound in sorted(bounds):
+        plot.level(bound, "limit", f"{bound:g}")
     for number, (row, values) in enumerate(sets, 1):
         for index, value in enumerate(values, 1):
             left_out = row["value"] is None or index in row["dropped"]
@@ -156,7 +163,9 @@ def strengths(sets: Sequence[tuple[Row, list[float]]], x_title: str, y_title: st
                 number - 0.3 + index * 0.06, value, 0, "fail" if left_out else "faint", f"{value:.1f} MPa"
             )
         if row["value"] is not None:
-            plot.point(number + 0.2, row["value"], row["U"], "", f"{row['reported']['value']} MPa")
+            plot.point(
+                number + 0.2, row["value"], row["U"], row["verdict"] or "", f"{row['reported']['value']} MPa"
+            )
     return plot.svg(
         x_title, y_title, [(at, str(at)) for at in range(1, len(sets) + 1)] if len(sets) <= 20 else None
     )

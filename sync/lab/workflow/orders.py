@@ -1,5 +1,6 @@
 """Work orders, from the counter to the rig's menu."""
 
+import math
 import re
 import uuid
 from collections.abc import Mapping
@@ -8,8 +9,9 @@ from typing import Literal
 import sqlalchemy as sa
 
 from sync.domain.kinds import KINDS
+from sync.domain.limits import RULES
 from sync.domain.record import Job
-from sync.domain.worksheet import Definition, InstrumentKey, ItemDefinition, Settings
+from sync.domain.worksheet import Definition, InstrumentKey, ItemDefinition, Report, Settings
 from sync.i18n import Catalogue, Text
 from sync.lab import details, fields
 from sync.lab.db.schema import orders
@@ -25,6 +27,8 @@ SETTINGS: dict[Literal["full_scale", "resolution"], Text] = {
     "full_scale": _("Full scale"),
     "resolution": _("Resolution"),
 }
+BOUNDS: dict[Literal["min", "max"], Text] = {"min": _("Lower limit"), "max": _("Upper limit")}
+RULE, GUARD_BAND = _("Decision rule"), _("Guard band, as a multiple of U")
 _MOST_OPEN = 200  # for one rig: they travel in one message and are listed four at a time
 
 
@@ -53,6 +57,8 @@ def enter(transaction: AuditedTransaction, form: Mapping[str, str], definition: 
         "method": definition.get("method") or field("method", True),
     }
     job["points"], job["settings"] = _plan(form, definition)
+    if rule := _rule(form):
+        job["report"] = rule
     while entered := transaction.database.execute(sa.select(orders).where(orders.c.id == job["id"])).first():
         if entered.job == job | {"number": entered.number}:
             return int(entered.number)
@@ -108,12 +114,36 @@ def _changed_settings(form: Mapping[str, str], item: ItemDefinition) -> Settings
     return changed
 
 
+def _bounds(form: Mapping[str, str], item: ItemDefinition) -> Settings:
+    given: Settings = {}
+    for key, label in BOUNDS.items():
+        figure = fields.number(form.get(f"{key}-{item['name']}", ""), label, -1e6, 1e6)
+        if figure is not None:
+            given[key] = figure
+    if given.get("min", item.get("min", -math.inf)) >= given.get("max", item.get("max", math.inf)):
+        raise Refused(_("the lower limit must be less than the upper"), Text.of(item["label"]))
+    return given
+
+
+def _rule(form: Mapping[str, str]) -> Report:
+    """Empty if the procedure's own rule is to hold."""
+    decision = next((name for name in RULES if name == form.get("decision")), None)
+    width = fields.number(form.get("guard_band", ""), GUARD_BAND, 0.01, 10)
+    if width is None:
+        return {"decision": decision} if decision else {}
+    if decision != "guard-band":
+        raise Refused(_("goes only with the guard band rule"), GUARD_BAND)
+    return {"decision": decision, "guard_band": width}
+
+
 def _plan(
     form: Mapping[str, str], definition: Definition
 ) -> tuple[dict[str, list[float]], dict[str, Settings]]:
     points, settings = {}, {}
     for item in definition["items"]:
         if "nominals" not in item:
+            if bounds := _bounds(form, item):
+                settings[item["name"]] = bounds
             continue
         name, label = item["name"], Text.of(item["label"])
         least = -1e6 if has_scale(item) or "formula" in item else 0.001

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
+from edge.core.errors import InputError
 from edge.rig.scripts.fellows import Fellow
 from edge.rig.scripts.kinds.repeats import Readings, Repeat, RepeatedSteps
 from edge.rig.scripts.kinds.steps import Attempt, Sensed, StandardKey
@@ -19,8 +20,9 @@ from edge.rig.scripts.readings import (
 )
 from edge.rig.scripts.shapes import Load, PlannedPoint
 from edge.rig.session.prompts import Script
+from sync.domain.kinds import FALLING
 from sync.domain.results import Row
-from sync.domain.worksheet import ItemDefinition, Point
+from sync.domain.worksheet import ItemDefinition, Point, SeriesName
 from sync.i18n import Catalogue
 
 _ = Catalogue("panel")
@@ -53,12 +55,25 @@ class IndicationSteps(RepeatedSteps):
         return max(super().agreement(point, fellows), wavering)
 
     def take_repeat(self, repeat: Repeat) -> Script[Readings]:
+        readings = yield from self._pair(repeat, "indicated", "reference")
+        if repeat.place.about["repeat"] <= repeat.take.get("falling", 0):
+            readings |= yield from self._pair(repeat, "falling_indicated", "falling_reference")
+        return readings
+
+    @staticmethod
+    def check_performable(point: Point) -> None:
+        rising = point.get("indicated") or point.get("reference") or []
+        falling = point.get("falling_indicated") or point.get("falling_reference") or []
+        if len(falling) > len(rising) or (point.get("falling_indicated") and "indicated" not in point):
+            raise InputError(_("the rig takes each falling reading after a rising one of the same series"))
+
+    def _pair(self, repeat: Repeat, indicated: SeriesName, reference: SeriesName) -> Script[Readings]:
         if load := repeat.take.get("weights"):
-            return (yield from self._under_weights(repeat, load))
-        readings: Readings = {"reference": (yield from self._reference(repeat))}
+            return (yield from self._under_weights(repeat, load, indicated, reference))
+        readings: Readings = {reference: (yield from self._reference(repeat, reference))}
         if repeat.take["key_in"]:
             text = _("Key in what the instrument shows")
-            readings["indicated"] = yield from self.keyed(repeat, "indicated", text)
+            readings[indicated] = yield from self.keyed(repeat, indicated, text)
         return readings
 
     def study_values(self, row: Row, point: Point) -> list[float]:
@@ -69,28 +84,34 @@ class IndicationSteps(RepeatedSteps):
     def _zeros(self) -> Zeros:
         return Zeros(UNLOAD, 0.02 * self.span)
 
-    def _under_weights(self, repeat: Repeat, load: Load) -> Script[Readings]:
+    def _under_weights(
+        self, repeat: Repeat, load: Load, shown: SeriesName, true: SeriesName
+    ) -> Script[Readings]:
         weights = amount(load["marked"], load["unit"])
         text = _("Zero it, put on {weights}; key in what it shows", weights=weights)
+        if shown in FALLING:
+            text = _("Add more, then go back to {weights}; key in what it shows", weights=weights)
         loaded = repeat._replace(point=repeat.point | {"nominal": load["force"]})
-        indicated = yield from self.keyed(loaded, "indicated", text)
-        return {"reference": indicated._replace(value=load["force"], answers=[]), "indicated": indicated}
+        indicated = yield from self.keyed(loaded, shown, text)
+        return {true: indicated._replace(value=load["force"], answers=[]), shown: indicated}
 
-    def _reference(self, repeat: Repeat) -> Script[TakenReading]:
+    def _reference(self, repeat: Repeat, series: SeriesName) -> Script[TakenReading]:
         nominal, unit = repeat.point["nominal"], self.item["unit"]
         if repeat.take["key_in"]:
             setting = _("Set the standard to {target}", target=amount(nominal, unit))
         else:
             setting = _("Go until the instrument shows {target}", target=amount(nominal, unit))
+        if series in FALLING:
+            setting = _("Come down from the top point. {instruction}", instruction=setting)
         if self.sensor is None or self.sensor not in self.sensors:
             text = _("{instruction}; key in the standard", instruction=setting)
-            return (yield from self.keyed(repeat, "reference", text, finer=10))
+            return (yield from self.keyed(repeat, series, text, finer=10))
         resolution = repeat.point["resolution"]
         decimals = max(2, decimals_of(resolution) + 1)
         least_band = resolution / 2 if self.sensor == "force" else 0
         scale = scale_of(self.sensors, self.sensor, unit, decimals, self.per_unit, least_band)
         prompt = repeat.place.capture(
-            "reference", _("{instruction}, then OK", instruction=setting), scale, nominal
+            series, _("{instruction}, then OK", instruction=setting), scale, nominal
         )
         if self.sensor == "force":
             prompt = replace(prompt, sway=max(_SWAY_SHARE * self.span, _SWAY_BANDS * scale.band))

@@ -83,7 +83,7 @@ class RepeatedSteps(ItemSteps):
         in_order = [repeats[repeat] for repeat in sorted(repeats)]
         measured = point.copy()
         for series in in_order[0]:
-            measured[series] = [readings[series].value for readings in in_order]
+            measured[series] = [readings[series].value for readings in in_order if series in readings]
         answers = [answer for readings in in_order for each in readings.values() for answer in each.answers]
         id, name = f"{self.item['name']}/{number}", self.point_name(number, point)
         return Attempt(id, name, [measured], answers, can_redo=True, number=number)

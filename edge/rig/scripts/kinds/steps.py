@@ -4,12 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
+from edge.procedures.limits import overlaid
 from edge.rig.equipment.shapes import SensorName, Sensors
 from edge.rig.scripts.shapes import Plan, PlannedPoint
 from edge.rig.session.prompts import Script
 from sync.domain.record import StudyUsed
 from sync.domain.results import Row
-from sync.domain.worksheet import ItemDefinition, Point, RoomKey, Settings
+from sync.domain.worksheet import ItemDefinition, Point, RoomKey
 from sync.i18n import Text
 
 # The settings of a worksheet that describe a standard.
@@ -93,5 +94,4 @@ class ItemSteps(ABC):
 
     def with_settings(self, point: Point) -> Point:
         """A point with every setting that applies to it."""
-        shared: Settings = self.planned
-        return {**shared, **point}
+        return {**overlaid(self.planned, point), **point}

@@ -1,7 +1,7 @@
 """The outline of a calibration certificate or a test report: cover, basis, results."""
 
 from sync.i18n import Catalogue
-from sync.lab.documents import blocks, results, statements
+from sync.lab.documents import blocks, characteristics, results, statements
 from sync.lab.documents.blocks import Block, Outline
 from sync.lab.documents.facts import Facts
 from sync.lab.documents.outlines import parts
@@ -80,6 +80,7 @@ def _results(facts: Facts) -> list[Block]:
             blocks.table(head, rows, widths, caption=group.label),
             blocks.notes([group.meaning], small=True),
         ]
+        found += characteristics.table(facts, group)
         found += LAYOUTS[group.kind.layout].after_results(facts, group)
     lines = [*statements.uncertainty(facts), *statements.decision_rule(facts), *statements.interval(facts)]
     if facts.deviations:

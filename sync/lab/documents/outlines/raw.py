@@ -8,7 +8,7 @@ from typing import cast
 from sync.domain.record import Source
 from sync.domain.worksheet import Study
 from sync.i18n import Catalogue, Text
-from sync.lab.documents import blocks, results, statements
+from sync.lab.documents import blocks, characteristics, results, statements
 from sync.lab.documents.blocks import Block, Outline
 from sync.lab.documents.checking import aligned, plain, text
 from sync.lab.documents.facts import Facts
@@ -88,6 +88,7 @@ def _readings(facts: Facts, group: Group) -> Iterator[Block]:
             )
         )
     yield blocks.notes(remarks, small=True)
+    yield from characteristics.table(facts, group)
     yield from _studies(facts, group)
 
 

@@ -45,7 +45,9 @@ def new() -> ResponseReturnValue:
     form = {"id": str(uuid.uuid4()), "received": today().isoformat(), "name": ""}
     for item in definition["items"]:
         form[f"points-{item['name']}"] = " ".join(map(str, item.get("nominals", ())))
-        form |= {f"{key}-{item['name']}": str(item.get(key, "")) for key in orders.SETTINGS}
+        form |= {
+            f"{key}-{item['name']}": str(item.get(key, "")) for key in (*orders.SETTINGS, *orders.BOUNDS)
+        }
     if request.method == "POST":
         form = request.form.to_dict()
         try:

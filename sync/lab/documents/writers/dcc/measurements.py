@@ -1,13 +1,17 @@
 """A DCC's measurement results: the method, the standards, the conditions and the points."""
 
+import math
 from xml.etree.ElementTree import Element
 
+from sync.domain.limits import rule_name
 from sync.domain.record import Stage
+from sync.domain.results import Finding, Row
 from sync.domain.worksheet import RoomKey
 from sync.i18n import Catalogue
 from sync.lab.details import STANDARD
-from sync.lab.documents import results
-from sync.lab.documents.checking import CannotRender, text
+from sync.lab.documents import characteristics, results
+from sync.lab.documents.characteristics import Line
+from sync.lab.documents.checking import CannotRender, number, text
 from sync.lab.documents.facts import Facts, Standard
 from sync.lab.documents.outlines import parts
 from sync.lab.documents.results import Cells, Column, Group
@@ -86,17 +90,19 @@ def _conditions(measured: Element, both: Both) -> None:
 
 
 def _results(measured: Element, both: Both) -> None:
-    holder = add(measured, "results")
+    holder, rule = add(measured, "results"), str(rule_name(both[0].worksheet["report"]))
     for pair in zip(*map(results.groups, both), strict=True):
         result = add(holder, "result")
         add_words(result, "name", (group.label for group in pair))
         add_words(result, "description", (group.meaning for group in pair))
         data = add(result, "data")
         for at in range(len(pair[0].rows)):
-            _point(add(data, "list"), pair, at)
+            _point(add(data, "list"), pair, at, rule)
+        for lines in zip(*map(characteristics.lines, both, pair), strict=True):
+            _characteristic(add(data, "list"), lines, pair[0].unit, rule)
 
 
-def _point(point: Element, pair: tuple[Group, ...], at: int) -> None:
+def _point(point: Element, pair: tuple[Group, ...], at: int, rule: str) -> None:
     group = pair[0]
     row, cells = group.rows[at], group.cells[at]
     add_words(point, "name", [f"#{text(row['point'])}"])
@@ -111,19 +117,43 @@ def _point(point: Element, pair: tuple[Group, ...], at: int) -> None:
         # U belongs to the error, and to a measured value; an indication is only read off.
         uncertain = key == "error" or (key == "value" and not group.kind.value_is_indication)
         _real(quantity, cells[key], group.unit, cells if uncertain else None, key == "error")
-        if key == "error" and "verdict" in cells:
-            _conformity(add(quantity, "measurementMetaData/metaData", ref="basic_conformity"), pair, at)
+        if key == row.get("limit_on", "error") and "verdict" in cells:
+            words = [each.cells[at]["verdict"] for each in pair]
+            _conformity(quantity, rule, row, words, difference=key == "error")
 
 
-def _conformity(about: Element, pair: tuple[Group, ...], at: int) -> None:
-    row = pair[0].rows[at]
-    add(about, "convention", "JJF 1094")
-    add_words(about, "declaration", (group.cells[at]["verdict"] for group in pair))
-    if row["verdict"] != "undecided":  # for which the schema has no word
-        add(about, "conformity", row["verdict"])
-    limits = add(about, "data")
-    for sign, ref in (("-", "basic_toleranceLimitLower"), ("", "basic_toleranceLimitUpper")):
-        _real(add(limits, "quantity", ref=ref), sign + row["shown"]["limit"], pair[0].unit, difference=True)
+def _characteristic(point: Element, pair: tuple[Line, ...], unit: str, rule: str) -> None:
+    line = pair[0]
+    add_words(point, "name", (each.label for each in pair))
+    _real(add(point, "quantity", ref="basic_nominalValue"), line.at, unit)
+    quantity = add(point, "quantity")
+    add_words(quantity, "name", (each.label for each in pair))
+    if not line.value:
+        add_words(quantity, "noQuantity", ["—"])
+    elif line.U:
+        covered = str(min(99, math.floor(number(line.finding["coverage"]) * 100 + 1e-6)))
+        _real(quantity, line.value, line.unit, {"U": line.U, "k": line.k, "p": covered}, difference=True)
+    else:
+        _real(quantity, line.value, line.unit, difference=True)
+    if line.verdict:
+        _conformity(quantity, rule, line.finding, [each.verdict for each in pair], difference=True)
+
+
+def _conformity(
+    quantity: Element, rule: str, judged: Row | Finding, words: list[str], difference: bool
+) -> None:
+    about = add(quantity, "measurementMetaData/metaData", ref="basic_conformity")
+    add(about, "convention", rule)
+    add_words(about, "declaration", words)
+    if judged["verdict"] != "undecided":  # for which the schema has no word
+        add(about, "conformity", judged["verdict"])
+    limits, shown = add(about, "data"), judged["shown"]
+    ends = (
+        ("-" + shown["limit"], shown["limit"]) if "limit" in shown else (shown.get("min"), shown.get("max"))
+    )
+    for end, ref in zip(ends, ("basic_toleranceLimitLower", "basic_toleranceLimitUpper"), strict=True):
+        if end is not None:
+            _real(add(limits, "quantity", ref=ref), end, judged["unit"], difference=difference)
 
 
 def _real(
