@@ -16,7 +16,6 @@ from edge.core.shim import (
     cast,
     math,
 )
-from edge.core.specification import in_force
 from edge.core.statistics import mean
 
 _ = Catalogue("results")
@@ -30,6 +29,8 @@ _RANDOM = ("repeatability", "resolution", "unsteadiness")
 def add(item: ItemDefinition, points: list[FullPoint], rows: list[Row], report: Report, notes: Notes) -> None:
     """A point's findings go into its row, and those of the whole item into its last row."""
     top = max(abs(row.get("nominal", 0)) for row in rows)
+    for point, row in zip(points, rows):
+        row["advisory"] = point.get("advisory", False)
     for wanted in item["characteristics"]:
         if wanted["figure"] == "line":
             notes.at(item)
@@ -82,9 +83,10 @@ def _errors(indicated: list[float] | None, reference: list[float] | None, nomina
 
 
 def _line(wanted: Characteristic, rows: list[Row], report: Report, notes: Notes) -> list[Finding]:
-    """Least squares through the points' errors or corrections (GUM H.3)."""
-    from edge.core.fit import PolynomialFit
+    """Least squares through the points' errors or corrections (GUM H.3).
 
+    It is worked here because a board's heap has no room for edge.core.fit beside the rows.
+    """
     findings = [_blank(wanted, at, rows[0]["unit"]) for at in wanted["at"]]
     rows = [row for row in rows if "error" in row]
     x = [(row["value"] or 0.0) if "reference" in row else row["nominal"] for row in rows]
@@ -92,19 +94,22 @@ def _line(wanted: Characteristic, rows: list[Row], report: Report, notes: Notes)
         notes.add(_NO_POINTS, name=wanted["label"])
         return [_finished(finding, wanted, 0.0, report) for finding in findings]
     y = [-row["error"] if wanted.get("correction") else row["error"] for row in rows]
-    line = PolynomialFit(x, y, 1)
+    centre, level, count = mean(x), mean(y), len(x)
+    spread = sum((each - centre) ** 2 for each in x)
+    slope = sum((a - centre) * (b - level) for a, b in zip(x, y)) / spread
+    s = math.sqrt(sum((b - level - slope * (a - centre)) ** 2 for a, b in zip(x, y)) / (count - 2))
+    # Points that fall on a line by the grace of a coarse display show nothing.
     step = max(_part(row, ("resolution",)) for row in rows)
-    if line.s < step:  # points that fall on a line by the grace of a coarse display show nothing
-        line = PolynomialFit(x, y, 1, [step] * len(x))
     shared = max(_part(row, [each["source"] for each in row["budget"] if _is_shared(each)]) for row in rows)
     for finding in findings:
-        read = line.predict(finding["at"])
-        u = math.sqrt(read.u**2 + shared**2) or max(row["u_c"] for row in rows)
-        dof = read.dof * (u / read.u) ** 4 if read.u > 1e-6 * u else INF
+        offset = finding["at"] - centre
+        fitted = max(s, step) * math.sqrt(1 / count + offset**2 / spread)
+        u = math.sqrt(fitted**2 + shared**2) or max(row["u_c"] for row in rows)
+        dof = (count - 2) * (u / fitted) ** 4 if s >= step and fitted > 1e-6 * u else INF
         k = _coverage_factor(report, dof)
-        finding.update({"value": read.value, "u_c": u, "dof": dof if dof < INF else None, "k": k, "U": k * u})
+        finding.update({"u_c": u, "dof": dof if dof < INF else None, "k": k, "U": k * u})
         finding["shown"]["k"] = rounding.plain(float(rounding.at_place(k, -2)))
-        finding["intercept"], finding["slope"] = line.coefficients
+        finding.update({"value": level + slope * offset, "intercept": level - slope * centre, "slope": slope})
         _finished(finding, wanted, k * u, report)
     return findings
 
@@ -139,7 +144,11 @@ def _finished(finding: Finding, wanted: Characteristic, expanded: float, report:
         if "U" in finding:
             finding["reported"]["U"] = text
             finding["coverage"] = student.coverage(finding["k"], finding["dof"] or INF)
-    limits = in_force(cast(Settings, wanted), finding["at"])
+    limits = cast(Settings, wanted)
+    if "limit_ranges" in limits:
+        from edge.core.specification import in_force
+
+        limits = in_force(limits, finding["at"])
     low, high = limits.get("min", -INF), limits.get("max", INF)
     if "limit" in limits and wanted["figure"] != "range":
         low, high = -limits["limit"], limits["limit"]

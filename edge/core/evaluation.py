@@ -19,6 +19,7 @@ def evaluate(
     worksheet: Worksheet, inspect: Callable[[Measurement, Row, Report], None] | None = None
 ) -> Outcome:
     """`inspect`, if given, gets each measurement, its row to add to, and the report settings."""
+    _load_early(worksheet)
     notes = Notes()
     check_room(worksheet, notes)
     rows: list[Row] = []
@@ -50,6 +51,13 @@ def evaluate(
             except InputError as error:
                 raise refusal("items." + item["name"] + ".characteristics", error)
     return {"procedure": worksheet["procedure"], "results": rows, "warnings": notes.warnings}
+
+
+def _load_early(worksheet: Worksheet) -> None:
+    """Compiling needs more of a board's heap than is left once the rows fill it."""
+    for item in worksheet["definition"]["items"]:
+        if item.get("characteristics"):
+            __import__("edge.core.characteristics")
 
 
 def _points(item: ItemDefinition, worksheet: Worksheet, notes: Notes) -> list[FullPoint]:

@@ -43,8 +43,10 @@ def in_force(settings: Settings, nominal: float | None) -> Settings:
         return settings
     if nominal is None:
         raise InputError(_("this limit needs a nominal value; give min or max instead"))
+    end = -INF
     for span in settings["limit_ranges"]:
-        if at_least(nominal, span.get("from", -INF)) and at_most(nominal, span.get("to", INF)):
+        start, end = span.get("from", end), span.get("to", INF)
+        if at_least(nominal, start) and at_most(nominal, end):
             chosen = settings.copy()
             del chosen["limit_ranges"]
             chosen.update(cast(Settings, span))

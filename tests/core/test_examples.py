@@ -46,7 +46,11 @@ def test_example(sheet):
     assert "likely-slip" not in [warning["code"] for warning in outcome["warnings"]]
 
 
-@pytest.mark.parametrize("sheet", [*TOML_SHEETS, EXAMPLES / "flask.toml"], ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "sheet",
+    [*TOML_SHEETS, *(EXAMPLES / f"{name}.toml" for name in ("flask", "thermometer", "testing-machine"))],
+    ids=lambda path: path.name,
+)
 def test_micropython_reports_the_same_in_128_kb(sheet, tmp_path):
     worksheet, outcome = evaluate_file(sheet)
     resolved = tmp_path / "resolved.json"

@@ -34,7 +34,7 @@ def lines(facts: Facts, group: Group) -> list[Line]:
     found = []
     for label, finding in labelled_findings(facts.item(group.rows[0]["item"]), group.rows):
         shown, reported, verdict = finding["shown"], finding.get("reported", {}), finding["verdict"]
-        if not results.states_conformity(facts, bool(facts.point(group.rows[0]).get("advisory"))):
+        if not facts.states_verdict(group.rows[0]):
             verdict = None
         line = Line(
             label=facts.named(label),

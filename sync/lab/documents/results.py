@@ -5,8 +5,9 @@ import math
 from typing import Literal, NamedTuple
 
 from sync.domain.kinds import KINDS, Kind
+from sync.domain.limits import limit_text
 from sync.domain.names import VERDICTS
-from sync.domain.results import Row
+from sync.domain.results import Row, Shown
 from sync.domain.worksheet import KindName
 from sync.i18n import Catalogue, Text
 from sync.lab.documents.checking import figure, number, plain, short, text
@@ -124,6 +125,13 @@ def is_judged(facts: Facts, row: Row) -> bool:
     if is_void(row) or row.get("verdict") is None:
         return False
     return facts.states_verdict(row)
+
+
+def limit_cell(shown: Shown) -> str:
+    """The limit behind a verdict, with its figures checked."""
+    for given in [shown[key] for key in ("limit", "min", "max") if key in shown] or [""]:
+        figure(given)
+    return limit_text(shown)
 
 
 def with_unit(name: str, unit: str, between: str = " ") -> str:

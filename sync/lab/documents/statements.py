@@ -107,9 +107,9 @@ def _rule(report: Report) -> Text:
         )
     if report.get("decision") == "guard-band":
         return _(
-            "Decision rule (guard band w = {width} × U), applied before rounding and only to results that show "
-            "a verdict. A result passes if it is at least w inside its limit, fails if it is outside the "
-            "limit, and is undecided in between.",
+            "Decision rule (guard band w = {width} × U), applied before rounding and only to results that "
+            "show a verdict. A result passes if it is at least w inside its limit, fails if it is outside "
+            "the limit, and is undecided in between.",
             width=plain(report.get("guard_band", 1)),
         )
     return _(

@@ -117,7 +117,7 @@ def _point(point: Element, pair: tuple[Group, ...], at: int, rule: str) -> None:
         # U belongs to the error, and to a measured value; an indication is only read off.
         uncertain = key == "error" or (key == "value" and not group.kind.value_is_indication)
         _real(quantity, cells[key], group.unit, cells if uncertain else None, key == "error")
-        if key == row.get("limit_on", "error") and "verdict" in cells:
+        if key == row.get("limit_on", "error" if "error" in row else "value") and "verdict" in cells:
             words = [each.cells[at]["verdict"] for each in pair]
             _conformity(quantity, rule, row, words, difference=key == "error")
 
