@@ -1,9 +1,10 @@
 """python -m tests.bench.rig [RIGS]: the service's memory, idle load and response; and U's coverage.
 
-It runs in real time on simulated chips, whose cost is included, connected to Mosquitto. The OLED is luma's
-driver on a bus that takes as long as I2C at 400 kHz.
+It runs in real time on simulated chips, whose cost is included, connected to Mosquitto, with eight setting
+tests waiting. The OLED is luma's driver on a bus that takes as long as I2C at 400 kHz.
 """
 
+import itertools
 import random
 import subprocess
 import sys
@@ -16,6 +17,7 @@ from tests.bench.timing import peak_megabytes, report
 
 IDLE_SECONDS = 20
 PRESSES = 400
+WAITING_TESTS = 8
 
 
 class Bus:
@@ -39,6 +41,16 @@ def idle_load(tick):
     return 100 * (time.process_time() - used) / (time.monotonic() - started)
 
 
+def keyed_work(hands):
+    """Buttons for one set of strengths after another. Each changes the screen, and some save the session."""
+    while True:
+        if hasattr(hands.prompt, "step"):
+            yield from ("up", "up", "ok", "up", "ok")  # 21 will do for the room and for a load
+        elif hands.prompt.id.endswith("/more"):
+            yield "down"
+        yield "ok"
+
+
 def service_figures(folder, url):
     from luma.oled.device import ssd1306
 
@@ -47,6 +59,7 @@ def service_figures(folder, url):
     from edge.app.hardware import simulated_hardware
     from edge.rig.panel.oled import Oled
     from edge.simulation.bench_actions import BenchActions
+    from edge.simulation.scripted_operator import ScriptedOperator
     from sensors.clock import SystemClock
     from sensors.sim.bench import Bench
 
@@ -60,6 +73,12 @@ def service_figures(folder, url):
         hands = BenchActions(service, bench)
         hands.wait(2)
         assert uplink.connected
+        for _test in range(WAITING_TESTS):
+            hands.choose("procedure/mortar-setting")
+            while hands.prompt.id != "setting_time/next":
+                ScriptedOperator(hands).respond()
+            hands.from_menu("leave")
+        assert len(service.controller.waiting.sessions) == WAITING_TESTS
         print(f"a loop that only sleeps 10 ms: {idle_load(lambda: time.sleep(0.01)):.2f} % of a core")
         report("idle, % of a core", idle_load(service.tick), 5, at_least=False)
 
@@ -67,15 +86,11 @@ def service_figures(folder, url):
             pressed.append(time.monotonic())
             bench.press(button)
 
-        # Keyed work, so that every press changes the screen: half of them also save the session.
         hands.choose("procedure/cement-strength")
         hands.wait(0.35)
         delays = []
-        for number in range(PRESSES):
+        for button in itertools.islice(keyed_work(hands), PRESSES):
             pressed, before = [], bus.shown_at
-            button = "ok" if number % 2 or len(getattr(hands.prompt, "options", "..")) == 1 else "down"
-            if hands.prompt.id.endswith("/result"):
-                button = "ok"
             timer = threading.Timer(rng.uniform(0, 0.02), press, [button])  # at any moment in the loop
             timer.start()
             hands.wait(1, lambda before=before: bus.shown_at != before)
