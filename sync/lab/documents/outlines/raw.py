@@ -87,6 +87,14 @@ def _readings(facts: Facts, group: Group) -> Iterator[Block]:
                 _("A series not listed was held at the calibration point."),
             )
         )
+    points = [facts.point(row) for row in group.rows]
+    standards = [
+        each for point in points for each in (point.get("standard"), point.get("thermometer")) if each
+    ]
+    if any(standard.get("correction") for standard in standards):
+        remarks.append(
+            facts.say(_("Readings are listed as taken. The results include the standards' corrections."))
+        )
     yield blocks.notes(remarks, small=True)
     yield from characteristics.table(facts, group)
     yield from _studies(facts, group)
