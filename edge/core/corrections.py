@@ -57,8 +57,8 @@ def _interpolated(table: list[list[float]], reading: float) -> float:
 
 def _corrected_strengths(point: FullPoint, notes: Notes) -> list[float]:
     """The press's corrections are in kN."""
-    if "area" not in point:
-        raise InputError(_("the press's correction is in kN, so give loads instead of strengths"))
-    per_megapascal = point["area"] / 1000
+    from edge.core.kinds.strength import effective_area
+
+    per_megapascal = effective_area(point["planned"], point) / 1000
     loads = [strength * per_megapascal for strength in point["strengths"]]
     return [load / per_megapascal for load in corrected("loads", loads, point["standard"], notes)]

@@ -25,4 +25,4 @@ def refusal(place: object, cause: object) -> InputError:
 
 def in_words(count: int) -> object:
     """A number of specimens as a sentence writes it."""
-    return {2: _("two"), 6: _("six")}.get(count, count)
+    return {2: _("two"), 3: _("three"), 6: _("six")}.get(count, count)

@@ -27,15 +27,19 @@ def evaluate(
         notes.at(item)
         points = _points(item, worksheet, notes)
         if not points:
-            notes.add(warnings.MISSING_ITEM)
+            if not item.get("optional"):
+                notes.add(warnings.MISSING_ITEM)
             continue
         count = len({point.get("nominal", index) for index, point in enumerate(points)})
         if count < item["min_points"]:
             notes.add(warnings.FEW_POINTS, count=count, planned=item["min_points"])
-        joined = METHODS[item["kind"]].joined_points
+        joined = METHODS[item["kind"]].joined
         _prepare(item, points, worksheet, notes)
-        groups = [points] if joined else [[point] for point in points]
+        results = len(item["curve"]["thresholds"]) if "curve" in item else 1
+        groups = [points] * results if joined else [[point] for point in points]
         for number, group in enumerate(groups, 1):
+            group[0]["result"] = number
+            notes.at(item)
             if not joined:
                 notes.at(item, _point_name(item, group[0], number))
             try:
@@ -67,6 +71,7 @@ def _points(item: ItemDefinition, worksheet: Worksheet, notes: Notes) -> list[Fu
         return []
     shared = cast(FullPoint, {key: value for key, value in measured.items() if key != "points"})
     shared["unit"] = item["unit"]
+    shared["planned"] = item
     shared["repeatability"] = worksheet["report"]["repeatability"]
     if "study" in shared:  # reduced once, however many points share it
         check_study(shared, notes)
@@ -102,7 +107,7 @@ def _prepare(item: ItemDefinition, points: list[FullPoint], worksheet: Worksheet
                 raise refusal(_point_place("items." + item["name"], point, number), error)
     notes.at(item)
     method = METHODS[item["kind"]]
-    if not method.joined_points and any(point.get("pool") for point in points):
+    if not method.joined and any(point.get("pool") for point in points):
         from edge.core.pooling import pool
 
         pool(points, method, worksheet)

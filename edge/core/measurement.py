@@ -19,6 +19,8 @@ class Measurement:
     change of the model. `place` fixes the last reported digit.
     """
 
+    step = 1  # a method may report its value in steps of several units of that digit
+
     def __init__(
         self,
         figures: Measured,
@@ -52,7 +54,8 @@ class Measurement:
         digits, up = report["digits"], report["rounding"] == "up"
         text, place = rounding.uncertainty(row["U"], digits, up, self.place)
         value = self.figures["value"]
-        row["reported"] = {"value": rounding.at_place(value, place), "U": text}
+        steps = self.step * rounding.steps(value / self.step, place)
+        row["reported"] = {"value": rounding.written(steps, place), "U": text}
         row["shown"] = {
             "k": rounding.plain(row["k"])
             if row["k"] in (2, report.get("k"))

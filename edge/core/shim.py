@@ -15,6 +15,7 @@ __all__ = [
     "Callable",
     "Characteristic",
     "Correction",
+    "CurveRules",
     "Cycle",
     "Finding",
     "Fit",
@@ -33,6 +34,7 @@ __all__ = [
     "Row",
     "Sequence",
     "SeriesName",
+    "SetRules",
     "Settings",
     "Stated",
     "Study",
@@ -69,6 +71,7 @@ if TYPE_CHECKING:
         Accuracy,
         Bounds,
         Characteristic,
+        CurveRules,
         FormulaInput,
         FullPoint,
         ItemDefinition,
@@ -77,6 +80,7 @@ if TYPE_CHECKING:
         Report,
         RoomKey,
         SeriesName,
+        SetRules,
         Settings,
         Stated,
         Study,
@@ -90,6 +94,7 @@ else:
     Correction = Cycle = Fit = FitInputs = Stated = dict
     Characteristic = Finding = dict
     FormulaInput = dict
+    CurveRules = SetRules = dict
     Study = object
 
 try:

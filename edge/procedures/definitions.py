@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any, cast
 
 from edge.core.errors import InputError, refusal
-from edge.core.kinds import METHODS
-from edge.procedures import limits, schema
+from edge.core.kinds import METHODS, set_rules
+from edge.procedures import limits, schema, specimens
 from edge.procedures.checking import (
     Check,
     Unchecked,
@@ -25,7 +25,7 @@ from edge.procedures.checking import (
 )
 from edge.procedures.files import read_toml
 from sync.domain.kinds import KINDS
-from sync.domain.worksheet import Bounds, Definition, KindName, Label
+from sync.domain.worksheet import Bounds, Definition, ItemDefinition, KindName, Label
 from sync.i18n import Catalogue
 
 _ = Catalogue("worksheets")
@@ -50,7 +50,7 @@ def load_definition(reference: str, folder: Path = Path()) -> Definition:
     for name in names:
         definition = _read(BUILT_IN / f"{name}.toml")
         titles = [*in_both(definition["title"]), *in_both(definition["short_title"])]
-        if fold(reference) in map(fold, titles):
+        if fold(reference) in map(fold, titles + definition.get("aliases", [])):
             return definition
     raise refusal(
         "procedure",
@@ -160,6 +160,8 @@ def _item(value: Any, place: str) -> Unchecked:
         "prompt": _words,
         "tool": _name,
         "min_points": whole(1, _MOST_ENTRIES),
+        "optional": flag,
+        **specimens.rule_checks(name, _words),
     }
     required = ["label", *kind.required]
     if kind.has_nominal:
@@ -185,7 +187,10 @@ def _item(value: Any, place: str) -> Unchecked:
         raise refusal(f"{place}.limit_percent_fs", _("needs full_scale"))
     for limited in (item, *item.get("characteristics", ())):
         limits.require_clear(limited, place, limited.get("at", item.get("nominals", ())))
-    planned = len(set(item["nominals"])) if "nominals" in item else METHODS[name].joined_points or 1
+    specimens.check_rules(item, name, place)
+    planned = len(set(item["nominals"])) if "nominals" in item else 1
+    if METHODS[name].joined:
+        planned = set_rules(cast(ItemDefinition, item | {"kind": name}))["count"]
     return {"unit": kind.unit, "min_points": planned, **kind.defaults, **item, "kind": name}
 
 
@@ -194,6 +199,7 @@ _PROCEDURE = table(
         "name": _name,
         "title": _words,
         "short_title": _words,
+        "aliases": series(text, _MOST_ENTRIES),
         "method": text,
         "method_title": _words,
         "document": choice("certificate", "report"),

@@ -3,7 +3,7 @@
 from typing import Any
 
 from edge.core.errors import refusal
-from edge.procedures import limits, schema
+from edge.procedures import limits, schema, specimens
 from edge.procedures.checking import Check, Unchecked, anything, flag, series, table, text
 from edge.procedures.definitions import item_aliases
 from edge.procedures.files import require_few_readings
@@ -59,6 +59,7 @@ def _item_check(item: ItemDefinition) -> Check:
 
     def point(value: Any, place: str) -> Unchecked | None:
         checked: Unchecked = point_fields(value, place)
+        specimens.check_sizes(checked, dict(item), place)
         return checked if _has_readings(checked, kind, place) else None
 
     each_point: Check = point
@@ -72,6 +73,7 @@ def _item_check(item: ItemDefinition) -> Check:
         given: Unchecked = table(settings | {"points": series(each_point)})(value, place)
         points = [each for each in given.get("points", []) if each is not None]
         planned: Unchecked = dict(item)
+        specimens.check_sizes(given, planned, place)
         if "terms" in given:  # adding one term must not drop the procedure's others
             given["terms"] = item.get("terms", {}) | given["terms"]
         return {

@@ -4,7 +4,7 @@ from typing import Any, get_args
 
 from edge.core.conditions import WATER_RANGE
 from edge.core.errors import refusal
-from edge.procedures import limits
+from edge.procedures import limits, specimens
 from edge.procedures.checking import Check, anything, choice, flag, number, series, table, text, whole
 from sync.domain.kinds import Kind
 from sync.domain.names import ROOM_UNITS, SERIES
@@ -157,7 +157,12 @@ SETTINGS: dict[str, Check] = {
     "expansion": number(0, 0.002, unit=_("per °C")),
     "air_density": _air_density,
     "fill_agreement": POSITIVE,
-    "area": POSITIVE,
+    "area": specimens.areas,
+    "side": POSITIVE,
+    "span": POSITIVE,
+    "age": specimens.AGE,
+    "moulded": specimens.day,
+    "tested": specimens.day,
 }
 
 
@@ -183,3 +188,4 @@ def unit_in(item: ItemDefinition, name: str) -> str:
 
 
 _OWN_UNITS: dict[str, str | None] = {name: quantity.unit for name, quantity in SERIES.items()}
+_OWN_UNITS["area"] = "mm²"

@@ -6,7 +6,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from edge.core.kinds import METHODS
+from edge.core.kinds import set_rules
 from edge.procedures import new_work, schema
 from edge.procedures.checking import Unchecked
 from edge.procedures.definitions import in_both
@@ -34,6 +34,8 @@ def _series(item: ItemDefinition) -> list[str]:
         read = [each["name"] for each in item["inputs"] if "value" not in each]
         return read or [item["inputs"][0]["name"]]  # a point needs a row to stand in
     kind = KINDS[item["kind"]]
+    if "needles" in item.get("curve", {}):
+        return [*kind.series, "area"]
     single = kind.keyed_series if item.get("key_in") else kind.usual_series
     if any(each["figure"] == "reversibility" for each in item.get("characteristics", ())):
         return (
@@ -44,7 +46,15 @@ def _series(item: ItemDefinition) -> list[str]:
 
 def _readings(item: ItemDefinition) -> int | None:
     """The length of each series, if the procedure or the method fixes it."""
-    return item.get("repeats", METHODS[item["kind"]].readings)
+    return set_rules(item)["count"] if KINDS[item["kind"]].layout == "sets" else item.get("repeats")
+
+
+def _particulars(item: ItemDefinition) -> dict[str, str]:
+    """The settings that each test has of its own, with how each is written."""
+    if KINDS[item["kind"]].layout != "sets":
+        return {}
+    side = {"side": f"mm ({item['side']:g})"} if "size_factors" in item else {}
+    return side | {"age": "d", "moulded": "2026-03-03", "tested": "2026-03-31"}
 
 
 def _points(item: ItemDefinition) -> list[Unchecked]:
@@ -76,7 +86,8 @@ def _structure(definition: Definition, reference: str) -> Unchecked:
         "environment": dict.fromkeys(schema.ENVIRONMENT),
         "report": new_work.report(definition),
         "items": {
-            item["name"]: {**new_work.settings(definition, item), "points": _points(item)}
+            item["name"]: dict.fromkeys(_particulars(item))
+            | {**new_work.settings(definition, item), "points": _points(item)}
             for item in definition["items"]
         },
     }
@@ -98,6 +109,7 @@ def _toml(definition: Definition, reference: str) -> str:
         lines.append(f"# {key(check['name'])} = true   {_comment(' '.join(in_both(check['label'])))}")
     for item in definition["items"]:
         lines += ["", _guide(item), f"[items.{key(item['name'])}]"]
+        lines += [f"# {name} =   # {hint}" for name, hint in _particulars(item).items()]
         lines += [*_assignments(new_work.settings(definition, item)), "points = ["]
         for point in _points(item):
             lines.append(
@@ -121,6 +133,7 @@ def _rows(definition: Definition, reference: str) -> list[list[Any]]:
     for item in items:
         settings = new_work.settings(definition, item)
         rows += [[f"items.{item['name']}.{name}", json.dumps(value)] for name, value in settings.items()]
+    rows += [[f"items.{item['name']}.{key}", ""] for item in items for key in _particulars(item)]
     rows += [[], *([_guide(item)] for item in items)]
     # A nominal value that comes twice needs the point's number too.
     numbered = any(len(set(item.get("nominals", ()))) < len(_points(item)) for item in items)

@@ -16,7 +16,7 @@ SYNONYMS = {
     "mass": ("质量", "实测质量"),
     "water_temperature": ("水温", "纯水温度"),
     "loads": ("破坏荷载", "荷载", "载荷"),
-    "strengths": ("强度", "强度值", "抗压强度"),
+    "strengths": ("强度", "强度值", "抗压强度", "抗折强度"),
     "minutes": ("时间", "分钟"),
     "force": ("贯入力", "力", "力值", "压力"),
     "study": ("重复性", "重复性试验", "重复性研究", "重复性数据"),
@@ -47,7 +47,12 @@ SYNONYMS = {
     "max": ("上限",),
     "standard": ("标准器",),
     "correction": ("修正值",),
-    "area": ("面积",),
+    "area": ("面积", "测针面积"),
+    "side": ("边长",),
+    "span": ("跨距",),
+    "age": ("龄期",),
+    "moulded": ("成型日期", "molded"),
+    "tested": ("破型日期", "试验日期"),
 }
 
 # A row with one of these in its first cell is a heading or a signature, whatever follows.

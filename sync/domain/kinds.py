@@ -128,8 +128,8 @@ KINDS: dict[KindName, Kind] = {
         series=("loads", "strengths"),
         needs="one",
         usual_series="loads",
-        settings=(*_EVERY, "area"),
-        required=("area", "standard"),
+        settings=(*_EVERY, "area", "side", "span", "age", "moulded", "tested"),
+        required=("standard",),
         unit="MPa",
         sources={"press": _("press"), "rounding": _("rounding")},
         headings={"value": _("Compressive strength")},
@@ -139,13 +139,17 @@ KINDS: dict[KindName, Kind] = {
         layout="curves",
         series=("minutes", "force"),
         settings=(*_EVERY, "area"),
-        required=("area", "standard"),
+        required=("standard",),
         unit="min",
-        sources={"force": _("force"), "needle_area": _("needle area"), "clock": _("clock")},
+        sources={
+            "force": _("force"),
+            "needle_area": _("needle area"),
+            "clock": _("clock"),
+            "fit": _("fit of the curve"),
+            "rounding": _("rounding"),
+        },
         headings={"value": _("Setting time")},
-        meaning=_(
-            "Counted from adding water until the resistance reaches 0.5 MPa; the mean of the specimens."
-        ),
+        meaning=_("Each result is the mean of the specimens kept."),
     ),
 }
 

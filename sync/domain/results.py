@@ -24,6 +24,8 @@ WarningCode = Literal[
     "adjustment-queried",
     "standard-overridden",
     "void",
+    "reading-gap",
+    "wrong-age",
 ]
 
 

@@ -134,7 +134,12 @@ class Settings(TypedDict, total=False):
     expansion: float
     air_density: float | Literal["measured"]
     fill_agreement: float
-    area: float
+    area: float | list[float]  # a list has a needle's area at each reading
+    side: float
+    span: float
+    age: float  # days
+    moulded: str  # a date in ISO form, as is the next
+    tested: str
 
 
 class Point(Settings, total=False):
@@ -157,6 +162,8 @@ class Point(Settings, total=False):
 class FullPoint(Point, total=False):
     """A point as a kind's arithmetic gets it, with all that it inherits from its item and the report."""
 
+    planned: "ItemDefinition"
+    result: int  # the number of the result that is being worked out
     unit: str
     repeatability: Literal["bessel", "range"]
     formula: str
@@ -168,6 +175,35 @@ class Item(Settings):
     """An item as measured."""
 
     points: list[Point]
+
+
+class SetRules(TypedDict):
+    """How a set of specimens gives one result."""
+
+    count: int
+    screen: Literal["mean", "median", "range"]
+    within: float  # a percentage of the mean or median; for a range, in the item's unit
+    fewest: NotRequired[int]
+    round_each: NotRequired[bool]
+
+
+class Threshold(TypedDict):
+    resistance: float
+    label: NotRequired[Label]
+
+
+class CurveRules(TypedDict):
+    """How a curve of resistance is taken and read, in MPa and minutes."""
+
+    thresholds: list[Threshold]
+    end: float
+    first_after: int
+    intervals: list[list[float]]  # [from MPa, minutes]
+    area_tolerance: float
+    needles: NotRequired[list[list[float]]]  # [from MPa, mm²]
+    fit_from: NotRequired[float]
+    fewest_readings: NotRequired[int]
+    step: NotRequired[int]
 
 
 class ItemDefinition(Settings, total=False):
@@ -185,6 +221,12 @@ class ItemDefinition(Settings, total=False):
     repeats: int
     key_in: bool
     tare_each_fill: bool
+    optional: bool
+    specimens: SetRules
+    shape: Literal["area", "cube", "beam"]
+    size_factors: list[list[float]]  # [side in mm, factor]
+    ages: list[float]
+    curve: CurveRules
     characteristics: list[Characteristic]
     formula: str
     inputs: list[FormulaInput]
@@ -228,6 +270,7 @@ class Definition(TypedDict):
     name: str
     title: Label
     short_title: Label
+    aliases: NotRequired[list[str]]
     method: NotRequired[str]
     method_title: NotRequired[Label]
     document: Literal["certificate", "report"]

@@ -4,7 +4,6 @@ from typing import get_args
 
 from edge.core import warnings
 from edge.core.kinds import METHODS
-from edge.core.kinds.setting import SET_MPA
 from edge.procedures import schema
 from sync.domain.kinds import KINDS
 from sync.domain.names import ROOM_UNITS, SERIES
@@ -17,16 +16,11 @@ def test_every_kind_has_its_arithmetic_and_its_checks():
     assert set(schema.SETTINGS) == set(Settings.__annotations__)
     assert {name for kind in KINDS.values() for name in schema.series_checks(kind)} == set(SERIES)
     for name, kind in KINDS.items():
-        assert bool(METHODS[name].joined_points) == (kind.layout == "curves")
+        assert METHODS[name].joined == (kind.layout == "curves")
 
 
 def test_the_room_has_the_same_units():
     assert {key: unit for key, _label, unit in warnings.ROOM} == ROOM_UNITS
-
-
-def test_documents_state_the_threshold_that_is_used():
-    for words in KINDS["setting"].meaning.label().values():
-        assert f" {SET_MPA} MPa" in words
 
 
 def test_every_warning_code_has_a_wording():

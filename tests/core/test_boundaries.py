@@ -44,6 +44,10 @@ def test_the_core_gives_every_warning_code_of_the_domain_and_no_other():
         outcome_of("force", {"nominal": 50, "indicated": [48, 52], "study": [1, 1.1], "standard": {"U": 1}}),
         outcome_of("strength", {"strengths": [49, 49, 49, 49, 49, 55.04]}),
         outcome_of("setting_time", CURVE | {"force": [16, 15, 25]}),
+        outcome_of("setting_time", {"minutes": [200, 260], "force": [10, 25], "study": [1, 2]}),
+        outcome_of(
+            "strength", {"loads": [80] * 6, "age": 3, "moulded": "2026-03-01", "tested": "2026-03-08"}
+        ),
     ]
     given = {warning["code"] for outcome in outcomes for warning in outcome["warnings"]}
     assert given == set(get_args(WarningCode)) - RIG_CODES

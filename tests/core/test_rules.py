@@ -148,9 +148,9 @@ def test_the_flask_example_agrees_with_gtc():
         ("strength", {"strengths": [49, 49, 49, 49, 49, 55.04]}, {}, "outlier-dropped borderline"),
         ("strength", {"strengths": [50, 50, 50, 50, 60, 40]}, {}, "void"),
         ("strength", {"loads": [80000] * 5 + [80100]}, {}, "likely-slip"),
-        ("setting_time", CURVE | {"force": [10, 9, 25], "study": [1, 2]}, {}, "not-monotonic"),
-        ("setting_time", CURVE | {"force": [10, 15, 20], "study": [1, 2]}, {}, "few-readings"),
-        ("setting_time", CURVE | {"force": [10, 12, 140], "study": [1, 2]}, {}, "likely-slip"),
+        ("setting_time", CURVE | {"force": [10, 9, 25], "study": [1, 2]}, {}, "not-monotonic reading-gap"),
+        ("setting_time", CURVE | {"force": [10, 15, 20], "study": [1, 2]}, {}, "few-readings reading-gap"),
+        ("setting_time", CURVE | {"force": [10, 12, 140], "study": [1, 2]}, {}, "likely-slip reading-gap"),
         (
             "setting_time",
             CURVE | {"force": [15, 20, 25]},

@@ -38,7 +38,7 @@ def test_the_curve_shows_the_rows_own_threshold(recorded, shown):
     record["results"][0].pop("threshold", None)
     record["results"][0].update(recorded)
     (curve,) = [block for block in outlines(issued(record))[0]["blocks"] if block["type"] == "curve"]
-    height, words = curve["threshold"]
+    ((height, words),) = curve["thresholds"]
     assert words == f"{shown} MPa"
     assert height * float(curve["up"][-1][1]) == pytest.approx(shown)
 

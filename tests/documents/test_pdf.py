@@ -228,7 +228,7 @@ def test_the_resistance_curve_is_drawn_where_the_readings_lie():
     (left, right), (low, high) = ([float(curve[axis][at][1]) for at in (0, -1)] for axis in ("across", "up"))
     x, y = curve["lines"][0]["points"][-1]
     assert (left + x * (right - left), low + y * (high - low)) == pytest.approx((325, 21.9 / 30))
-    assert low + curve["threshold"][0] * (high - low) == pytest.approx(0.5)
+    assert low + curve["thresholds"][0][0] * (high - low) == pytest.approx(0.5)
 
 
 def test_deviations_and_the_chain_of_standards():

@@ -173,17 +173,29 @@ def test_a_damaged_file_never_crashes(tmp_path_factory, data, name):
 
 
 FILLING = {
-    "loads": [80, 81, 82, 80, 81, 82],
-    "minutes": [200, 230],
+    "minutes": [200, 215],
     "force": [10, 22],
     "water_temperature": [20, 20],
+}
+
+
+CONCRETE = {
+    "minutes": [240, 270, 300, 330, 360, 390],
+    "force": [100, 220, 460, 430, 800, 600],
+    "area": [100, 100, 100, 50, 50, 20],
 }
 
 
 @pytest.mark.parametrize("form", FORMATS)
 @pytest.mark.parametrize("name", built_in_names())
 def test_a_filled_template_covers_the_plan(name, form, tmp_path):
+    sets = iter([3, 6])  # flexure or cubes, then the prisms' halves
+
     def readings(series):
+        if series == "loads":
+            return [80, 81, 82, 80, 81, 82][: next(sets)]
+        if name == "concrete-setting":
+            return CONCRETE[series]
         return FILLING.get(series, [50, 51] if series == "mass" else [50, 51, 52])
 
     blank = template(load_definition(name), name, form)

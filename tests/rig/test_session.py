@@ -55,7 +55,7 @@ def readings(record, series):
     ]
 
 
-@pytest.mark.parametrize("name", sorted(set(built_in_names()) - {"mortar-setting"}))
+@pytest.mark.parametrize("name", sorted(set(built_in_names()) - {"mortar-setting", "concrete-setting"}))
 def test_every_procedure_from_the_menu(rig, name):
     record = rig.perform(f"procedure/{name}")
     assert record["warnings"] == []

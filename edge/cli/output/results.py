@@ -11,7 +11,8 @@ from edge.core import rounding
 from sync.domain.kinds import COMMON_SOURCES, KINDS
 from sync.domain.limits import all_verdicts, labelled_findings, limit_text, rule_name
 from sync.domain.names import VERDICTS, percent
-from sync.domain.worksheet import Label, Worksheet
+from sync.domain.specimens import ages_of, result_name
+from sync.domain.worksheet import ItemDefinition, Label, Settings, Worksheet
 from sync.i18n import Catalogue, Text
 
 if TYPE_CHECKING:  # building these types would slow the command's start
@@ -50,6 +51,7 @@ _DISTRIBUTIONS = {
 def results_text(worksheet: Worksheet, outcome: Outcome | Record, budgets: bool = False) -> str:
     """A table for each item, followed by the warnings."""
     lines = [_title(worksheet)]
+    items = {item["name"]: item for item in worksheet["definition"]["items"]}
     labels = {item["name"]: translated(item["label"]) for item in worksheet["definition"]["items"]}
     formulas = {
         item["name"]: item["formula"] for item in worksheet["definition"]["items"] if "formula" in item
@@ -58,10 +60,13 @@ def results_text(worksheet: Worksheet, outcome: Outcome | Record, budgets: bool 
         rows = list(group)
         lines += ["", f"{labels[name]} ({name}), {rows[0]['unit']}"]
         lines += [f"  = {' '.join(formulas[name].split())}"] if name in formulas else []
-        table = [list(_HEADINGS.values()), *map(_result_cells, rows)]
+        table = [list(_HEADINGS.values()), *(_result_cells(row, items[name]) for row in rows)]
         lines += ["  " + line for line in aligned(table, "r" * (len(_HEADINGS) - 1) + "l")]
-        item = next(each for each in worksheet["definition"]["items"] if each["name"] == name)
-        if findings := labelled_findings(item, rows):
+        measured = worksheet["items"][name]
+        shared: Settings = measured
+        ages = ages_of([{**shared, **point} for point in measured["points"]])
+        lines += ["  " + translated(sentence) for sentence in ages]
+        if findings := labelled_findings(items[name], rows):
             lines += ["", *("  " + line for line in _characteristics(findings))]
         for row in rows:
             if details := _details(row, budgets):
@@ -93,10 +98,10 @@ def _warning(warning: ResultWarning) -> str:
     return translated(_("warning [{code}] {message}", code=warning["code"], message=message))
 
 
-def _result_cells(row: Row) -> list[Text | str]:
+def _result_cells(row: Row, item: ItemDefinition) -> list[Text | str]:
     cells: dict[_Column, Text | str] = {"verdict": VERDICTS[row["verdict"]] if row["verdict"] else ""}
     if "nominal" not in row:
-        cells["point"] = str(row["point"])
+        cells["point"] = result_name(item, row) or str(row["point"])
     if row["value"] is not None:
         reported, shown = row["reported"], row["shown"]
         cells["nominal"] = shown.get("nominal", "")

@@ -5,28 +5,28 @@ A kind's module is imported on first use, to spare a board's memory.
 
 from edge.core.measurement import Measurement
 from edge.core.notes import Notes
-from edge.core.shim import Callable, FullPoint, KindName, Worksheet
+from edge.core.shim import Callable, FullPoint, ItemDefinition, KindName, SetRules, Worksheet
 
-STRENGTH_SPECIMENS = 6
-SETTING_SPECIMENS = 2
+_CEMENT: SetRules = {"count": 6, "screen": "mean", "within": 10, "round_each": True}
+_MORTAR: SetRules = {"count": 2, "screen": "range", "within": 30}
 
 
 class Method:
     """`measure` takes the points of one result.
 
-    That is one point, unless the method makes its only result from a number of `joined_points`.
-    `readings` is the length of a series, where the method fixes it.
+    That is one point, unless the method's points are `joined`: specimens that make each result together.
+    `specimens` holds for an item that has no such rules of its own.
     """
 
     def __init__(
         self,
         measure: Callable[[list[FullPoint], Worksheet, Notes], Measurement | None],
-        joined_points: int | None = None,
-        readings: int | None = None,
+        joined: bool = False,
+        specimens: SetRules | None = None,
     ) -> None:
         self.measure = measure
-        self.joined_points = joined_points
-        self.readings = readings
+        self.joined = joined
+        self.specimens = specimens
 
 
 def _indication(points: list[FullPoint], worksheet: Worksheet, notes: Notes) -> Measurement:
@@ -70,6 +70,13 @@ METHODS: dict[KindName, Method] = {
     "dimension": Method(_dimension),
     "gravimetric": Method(_gravimetric),
     "formula": Method(_formula),
-    "strength": Method(_strength, readings=STRENGTH_SPECIMENS),
-    "setting": Method(_setting, joined_points=SETTING_SPECIMENS),
+    "strength": Method(_strength, specimens=_CEMENT),
+    "setting": Method(_setting, joined=True, specimens=_MORTAR),
 }
+
+
+def set_rules(item: ItemDefinition) -> SetRules:
+    """The rules for the specimens of a strength or setting item."""
+    rules = item.get("specimens", METHODS[item["kind"]].specimens)
+    assert rules
+    return rules

@@ -1,24 +1,25 @@
-"""Setting time of mortar by penetration resistance (JGJ/T 70-2009)."""
+"""Setting time by penetration resistance. An item with no rules of its own follows JGJ/T 70-2009."""
 
-from edge.core import rounding, terms, warnings
-from edge.core.conditions import SLIP_FACTOR
-from edge.core.conformity import at_least, at_most
+from edge.core import rounding, sets, terms
+from edge.core.curves import Crossing, Curve
 from edge.core.errors import InputError, in_words
 from edge.core.gum import Model
-from edge.core.kinds import SETTING_SPECIMENS
+from edge.core.kinds import set_rules
 from edge.core.measurement import Measurement
 from edge.core.messages import Catalogue
 from edge.core.notes import Notes
-from edge.core.shim import FullPoint, Measured
+from edge.core.shim import CurveRules, FullPoint, ItemDefinition, Measured, math
 from edge.core.statistics import mean
 
 _ = Catalogue("worksheets")
 
-SET_MPA = 0.5
-END_MPA = 0.7
-_AGREEMENT_MINUTES = 30
-_FIRST_READING_MINUTES = 120
-_AREA_HALF_WIDTH = 2 * 0.05 / 6.2  # relative: the needle is 6.2 ± 0.05 mm across
+MORTAR: CurveRules = {
+    "thresholds": [{"resistance": 0.5}],
+    "end": 0.7,
+    "first_after": 120,
+    "intervals": [[0, 30], [0.3, 15]],
+    "area_tolerance": 2 * 0.05 / 6.2,  # the needle is 6.2 ± 0.05 mm across
+}
 
 
 def _time(scatter: float, force: float, area: float, clock: float, threshold: float, lag: float) -> float:
@@ -29,82 +30,74 @@ def _time(scatter: float, force: float, area: float, clock: float, threshold: fl
 _MODEL = Model(_time)
 
 
+def curve_rules(item: ItemDefinition) -> CurveRules:
+    """How the item's curves are taken and read."""
+    return item.get("curve", MORTAR)
+
+
 def setting(specimens: list[FullPoint], notes: Notes) -> Measurement | None:
-    """The mean of the specimens' times to reach SET_MPA, or None if the test is void."""
+    """The specimens' time to reach one of the item's thresholds, or None if it is void."""
     first = specimens[0]
-    if len(specimens) > SETTING_SPECIMENS:
-        raise InputError(
-            _(
-                "the test takes {wanted} specimens, not {count}",
-                wanted=in_words(SETTING_SPECIMENS),
-                count=len(specimens),
-            )
-        )
-    for key in ("area", "standard", "study"):
-        if first.get(key) != specimens[-1].get(key):
-            raise InputError(_("{key} must be the same for both specimens", key=key))
-    threshold = SET_MPA * first["area"]
-    found = [_crossing(index + 1, each, threshold, notes) for index, each in enumerate(specimens)]
+    item = first["planned"]
+    rules, screening = curve_rules(item), set_rules(item)
+    _require_one_test(specimens, screening["count"], "needles" in rules)
+    threshold = rules["thresholds"][first["result"] - 1]["resistance"]
+    found = []
+    for number, specimen in enumerate(specimens, 1):
+        curve = Curve(number, specimen, rules)
+        if first["result"] == 1:
+            curve.check(notes)
+        found.append(curve.crossing(threshold, notes))
     crossings = [crossing for crossing in found if crossing]
     if len(crossings) < len(specimens):
         return None
-    times = [time for time, _lag in crossings]
-    if not at_most(max(times) - min(times), _AGREEMENT_MINUTES):
-        notes.add(
-            warnings.TIMES_APART,
-            spread=rounding.at_place(max(times) - min(times), -1),
-            allowed=_AGREEMENT_MINUTES,
-        )
+    times = [crossing.minutes for crossing in crossings]
+    kept = sets.screened(times, screening)
+    if len(rules["thresholds"]) > 1:
+        notes.at(item, f" {rounding.plain(threshold)} MPa")
+    sets.explain(times, kept, screening, "min", notes)
+    if kept is None:
         return None
+    counted = [crossings[index] for index in kept]
+    area = counted[0].area
     budget = [
-        terms.repeatability(times, first, "min"),
-        terms.Term("force", "N", terms.standard_parts(first["standard"], threshold)),
-        terms.rectangular("needle_area", "1", _AREA_HALF_WIDTH),
+        sets.repeatability(times, kept, screening, first, "min"),
+        terms.Term("force", "N", terms.standard_parts(first["standard"], threshold * area)),
+        terms.rectangular("needle_area", "1", rules["area_tolerance"]),
         terms.rectangular("clock", "min", 0.5),
     ]
-    figures: Measured = {"value": mean(times), "n": len(times), "times": times, "threshold": SET_MPA}
-    lag = mean([lag for _minutes, lag in crossings])
-    return Measurement(figures, _MODEL, budget, constants=[threshold, lag], place=0)
+    value = mean([crossing.minutes for crossing in counted])
+    figures: Measured = {"value": value, "n": len(kept), "times": times, "threshold": threshold}
+    if len(kept) < len(times):
+        figures["dropped"] = [index + 1 for index in range(len(times)) if index not in kept]
+    lag = mean([crossing.lag * (crossing.area / area) for crossing in counted])
+    model, added = _MODEL, _added_terms(counted, rules)
+    if added:
+        model = Model(lambda *inputs: sum(inputs[4:-2], _time(*(inputs[:4] + inputs[-2:]))))
+    measurement = Measurement(figures, model, budget + added, constants=[threshold * area, lag], place=0)
+    measurement.step = rules.get("step", 1)
+    return measurement
 
 
-def _crossing(number: int, specimen: FullPoint, threshold: float, notes: Notes) -> tuple[float, float] | None:
-    """When the force first reaches the threshold, and the minutes per newton there."""
-    minutes, forces = specimen["minutes"], specimen["force"]
-    _check_curve(number, minutes, forces, notes)
-    if not at_least(max(forces), END_MPA * specimen["area"]):
-        notes.add(warnings.UNFINISHED, specimen=number, end=END_MPA)
-    for index, force in enumerate(forces):
-        if at_least(force, threshold):
-            if index == 0:
-                break
-            lag = (minutes[index] - minutes[index - 1]) / (force - forces[index - 1])
-            return minutes[index - 1] + (threshold - forces[index - 1]) * lag, lag
-    notes.add(warnings.UNBRACKETED, specimen=number, threshold=SET_MPA)
-    return None
+def _added_terms(crossings: list[Crossing], rules: CurveRules) -> list[terms.Term]:
+    """In minutes: the fits' own uncertainty, and that of reporting in coarse steps."""
+    added = []
+    if "fit_from" in rules:
+        variance = sum([each.u**2 for each in crossings])
+        inverse = sum([(each.u**2 / variance) ** 2 / each.dof for each in crossings]) if variance else 1
+        added.append(
+            terms.Term("fit", "min", [("t", math.sqrt(variance) / len(crossings))], 0.0, 1 / inverse)
+        )
+    if rules.get("step", 1) > 1:
+        added.append(terms.rectangular("rounding", "min", rules["step"] / 2))
+    return added
 
 
-def _check_curve(number: int, minutes: list[float], forces: list[float], notes: Notes) -> None:
-    falls, slips = [], []
-    for index in range(1, len(minutes)):
-        if minutes[index] <= minutes[index - 1]:
-            raise InputError(
-                _(
-                    "minutes of specimen {specimen} must rise, but {later} follows {earlier}",
-                    specimen=number,
-                    later=minutes[index],
-                    earlier=minutes[index - 1],
-                )
-            )
-        if forces[index] < forces[index - 1]:
-            falls.append(minutes[index])
-        for name, series in (("minutes", minutes), ("force", forces)):
-            pair = series[index - 1 : index + 1]
-            if max(pair) >= SLIP_FACTOR * max(min(pair), 0.5):  # fresh mortar gives forces near zero
-                slips.append((name, pair[1], pair[0]))
-    if minutes[-1] * SLIP_FACTOR <= _FIRST_READING_MINUTES:  # hours for minutes
-        slips.append(("minutes", minutes[0], _FIRST_READING_MINUTES))
-    if falls:
-        notes.add(warnings.FORCE_FALLS, specimen=number, minutes=falls[0])
-    if slips:
-        name, reading, expected = slips[0]
-        notes.add(warnings.LIKELY_SLIP, series=name, reading=reading, expected=expected)
+def _require_one_test(specimens: list[FullPoint], count: int, needles_change: bool) -> None:
+    if len(specimens) > count:
+        raise InputError(
+            _("the test takes {wanted} specimens, not {count}", wanted=in_words(count), count=len(specimens))
+        )
+    for key in ("standard", "study") if needles_change else ("area", "standard", "study"):
+        if any(each.get(key) != specimens[0].get(key) for each in specimens):
+            raise InputError(_("{key} must be the same for every specimen", key=key))

@@ -18,7 +18,8 @@ _ = Catalogue("worksheets")
 
 Entry = tuple[int, list[str], list[Cell]]  # its row's number, its dotted key, and its values
 
-_SETTINGS = sorted(schema.SETTINGS)
+# Alone, these are paperwork that sheets have always been free to carry.
+_SETTINGS = sorted(set(schema.SETTINGS) - {"age", "moulded", "tested", "span"})
 _FLAGS = [name for name, check in schema.SETTINGS.items() if check is flag]
 _ROOM_UNITS = {str(key): unit for key, unit in ROOM_UNITS.items()}
 _BARE_KEYS: dict[str, dict[str, Check]] = {
@@ -69,7 +70,8 @@ def is_paperwork(word: str) -> bool:
 
 def is_text(path: list[str]) -> bool:
     """Whether a key's value stays text even if it looks like a number."""
-    return path[0] in ("procedure", "method", "instrument") or path[-2:-1] == ["label"]
+    is_date = bool(match(path[-1], ["moulded", "tested"]))
+    return path[0] in ("procedure", "method", "instrument") or path[-2:-1] == ["label"] or is_date
 
 
 def same_unit(written: str, unit: str) -> bool:
@@ -84,7 +86,7 @@ def same_unit(written: str, unit: str) -> bool:
 def setting(path: list[str], values: list[Cell], numerals: Numerals, place: Text) -> Any:
     """The value that a key's cells hold, as a TOML worksheet would give it."""
     place = _("{place}, {key}", place=place, key=".".join(path))
-    if match(path[-1], ["study"]):
+    if match(path[-1], ["study"]) or (match(path[-1], ["area"]) and len(values) > 1):
         return [numerals.read(value, place) for value in values]
     if len(values) > 1 and match(path[-1], ["correction"]):  # reading, correction, reading, correction…
         figures = [numerals.read(value, place) for value in values]

@@ -8,7 +8,7 @@ from edge.core.errors import InputError
 from edge.rig.scripts import plans, preliminaries, weights
 from edge.rig.scripts.kinds.steps import Attempt, ItemSteps
 from edge.rig.scripts.shapes import CalibrationContext, Finished, Measured, MeasurementContent
-from edge.rig.scripts.summaries import finding_texts, result_text, warnings_option
+from edge.rig.scripts.summaries import finding_texts, named_result, warnings_option
 from edge.rig.scripts.worksheet import WorksheetDraft
 from edge.rig.session.prompts import (
     NO,
@@ -93,6 +93,11 @@ def _serial(definition: Definition) -> Script[str]:
 def _item(draft: WorksheetDraft, steps: ItemSteps) -> Script[None]:
     item = steps.item
     steps.room, steps.studies = draft.sheet["environment"], draft.studies
+    if item.get("optional") and not steps.fixed and not draft.plan.get("study"):
+        text = _("Measure this item too?")
+        answer = yield Choice(f"{item['name']}/wanted", Text.of(item["label"]), text, options=[NO, YES])
+        if answer.value == "no":
+            return
     if "prompt" in item and not steps.prompt_at_each_reading:
         title, text, start = Text.of(item["label"]), Text.of(item["prompt"]), Option("start", _("Start"))
         yield Choice(f"{item['name']}/start", title, text, options=[start], exits=("skip-item",))
@@ -104,13 +109,14 @@ def _review(draft: WorksheetDraft, steps: ItemSteps, attempt: Attempt) -> Script
     points = [draft.completed(steps, point) for point in attempt.points]
     redo = [_REDO_POINT] if attempt.can_redo else []
     try:
-        row, remarks = draft.trial(steps, points)
+        rows, remarks = draft.trial(steps, points)
     except InputError as error:
         cause = english_or(str(error.cause), _("the readings are too few or unusable"))
         text, drop = _("No result: {cause}", cause=cause), Option("drop", _("Leave it out"))
         answer = yield Choice(f"{attempt.id}/unusable", attempt.title, text, options=[*redo, drop])
         return bool(answer.value == "redo")
-    text = Text.join("\n", [result_text(row), *finding_texts(steps.item, row, whole_item=False), *remarks])
+    results = [named_result(steps.item, row) for row in rows]
+    text = Text.join("\n", [*results, *finding_texts(steps.item, rows[0], whole_item=False), *remarks])
     answer = yield Choice(f"{attempt.id}/result", attempt.title, text, options=[_NEXT, *redo])
     if answer.value == "redo":
         return True

@@ -4,6 +4,7 @@ from edge.rig.session.prompts import NOTHING, Option
 from sync.domain.limits import labelled_findings, limit_text
 from sync.domain.names import VERDICTS
 from sync.domain.results import ResultWarning, Row, Shown, Verdict
+from sync.domain.specimens import result_name
 from sync.domain.worksheet import ItemDefinition
 from sync.i18n import Catalogue, Text
 
@@ -45,6 +46,12 @@ def finding_texts(item: ItemDefinition, row: Row, whole_item: bool = True) -> li
 def _judged(verdict: Verdict, shown: Shown) -> Text:
     in_capitals = Text(lambda language: VERDICTS[verdict].said_in(language).upper())
     return in_capitals.then(f"({limit_text(shown)})")
+
+
+def named_result(item: ItemDefinition, row: Row) -> Text:
+    """As `result_text`, under the result's own name if it has one."""
+    name = result_name(item, row)
+    return name.then(result_text(row), "\n") if name else result_text(row)
 
 
 def warning_texts(warnings: list[ResultWarning]) -> list[Text]:

@@ -61,8 +61,8 @@ class WorksheetDraft:
             done["study"] = {"s": study["s"], "dof": study["dof"]}
         return done
 
-    def trial(self, steps: ItemSteps, points: list[Point]) -> tuple[Row, list[Text]]:
-        """These points' result row, and the warnings that the operator can act on."""
+    def trial(self, steps: ItemSteps, points: list[Point]) -> tuple[list[Row], list[Text]]:
+        """These points' result rows, and the warnings that the operator can act on."""
         name = steps.item["name"]
         pooled = steps.planned.get("pool") and "study" not in steps.with_settings(points[0])
         others = self._points.get(name, []) if pooled and "nominal" in points[0] else []
@@ -82,7 +82,7 @@ class WorksheetDraft:
             remarks.insert(0, _PROVISIONAL)
         if _inadequate(steps, points[0]):
             remarks.append(_INADEQUATE)
-        return row, remarks
+        return outcome["results"][len(others) :], remarks
 
     def add(self, steps: ItemSteps, points: list[Point], answers: list[int], number: int) -> None:
         """Keep these points in the order of `number`, and the numbers of the answers that they rest on."""

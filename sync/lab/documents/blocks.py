@@ -71,7 +71,7 @@ class Curve(TypedDict):
     y: str
     across: list[tuple[float, str]]
     up: list[tuple[float, str]]
-    threshold: tuple[float, str]
+    thresholds: list[tuple[float, str]]
     lines: list[Trace]
 
 

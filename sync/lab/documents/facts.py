@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from typing import Literal, NamedTuple, cast
 
+from sync.domain.kinds import KINDS
 from sync.domain.names import ROOM_UNITS, STAGES, STANDARD_PROBLEMS
 from sync.domain.record import StandardStatus, StandardUsed
 from sync.domain.results import Row
@@ -236,7 +237,8 @@ class Facts:
         item = self.worksheet["items"][row["item"]]
         if row["point"] < 1:
             raise ValueError(_("points are numbered from 1"))
-        return _with_settings(item["points"][row["point"] - 1], item)
+        joined = KINDS[row["kind"]].layout == "curves"  # every result is from all of its points
+        return _with_settings(item["points"][0 if joined else row["point"] - 1], item)
 
     def _chain(self, standards: Iterable[StandardUsed | AddedStandard], serves: str) -> Iterator[Standard]:
         for standard in standards:

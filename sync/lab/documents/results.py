@@ -4,14 +4,16 @@ import itertools
 import math
 from typing import Literal, NamedTuple
 
+from sync.domain import specimens
 from sync.domain.kinds import KINDS, Kind
 from sync.domain.limits import limit_text
 from sync.domain.names import VERDICTS
 from sync.domain.results import Row, Shown
-from sync.domain.worksheet import KindName
+from sync.domain.worksheet import ItemDefinition, KindName, Point
 from sync.i18n import Catalogue, Text
 from sync.lab.documents.checking import figure, number, plain, short, text
 from sync.lab.documents.facts import Facts
+from sync.lab.released import thresholds_of
 
 _ = Catalogue("documents")
 
@@ -92,7 +94,11 @@ def groups(facts: Facts) -> list[Group]:
         }
         if "limit" in columns and any("limit_on" in row for row in rows):
             columns["limit"] = facts.say(_("Limit")), unit
-        sentences = [meaning(name, reverse)]
+        sentences = meanings(facts.item(item), rows, facts.points(item), reverse)
+        if kind.layout == "curves" and "point" in columns:
+            columns["point"] = (facts.say(_("Result")), "")
+        if facts.item(item).get("shape") == "beam":
+            columns["value"] = (facts.say(_("Flexural strength")), unit)
         if name == "formula":
             sentences.append(_("Formula: {formula}", formula=text(facts.item(item)["formula"])))
         given = (facts.point(row).get("full_scale") for row in rows)
@@ -108,6 +114,13 @@ def groups(facts: Facts) -> list[Group]:
         label = facts.named(facts.item(item)["label"])
         found.append(Group(label, kind, unit, facts.paragraph(sentences), columns, rows, cells))
     return found
+
+
+def meanings(item: ItemDefinition, rows: list[Row], points: list[Point], reverse: bool) -> list[Text]:
+    """The sentences that stand under an item's results."""
+    if KINDS[item["kind"]].layout not in ("sets", "curves"):
+        return [meaning(item["kind"], reverse)]
+    return specimens.definition_of(item, thresholds_of(item, rows)) + specimens.ages_of(points)
 
 
 def meaning(kind: KindName, reverse: bool) -> Text:
@@ -143,6 +156,8 @@ def _cells(facts: Facts, row: Row) -> Cells:
     cells: Cells = {}
     if KINDS[row["kind"]].layout in ("sets", "values") and "nominal" not in row:
         cells["point"] = plain(row["point"])
+    if name := specimens.result_name(facts.item(row["item"]), row):
+        cells["point"] = text(facts.say(name))
     if is_void(row):
         cells["value"] = facts.say(VERDICTS["void"].capitalized())
         return cells

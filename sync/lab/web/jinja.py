@@ -58,6 +58,7 @@ def install(environment: Environment) -> None:
         STEPS=reviews.STEPS,
         STAGES=names.STAGES,
         SETTINGS=orders.SETTINGS,
+        AGE=orders.AGE,
         BOUNDS=orders.BOUNDS,
         RULE=orders.RULE,
         GUARD_BAND=orders.GUARD_BAND,

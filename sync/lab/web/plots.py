@@ -8,8 +8,8 @@ from markupsafe import Markup
 
 from sync.domain.limits import error_bounds
 from sync.domain.results import Row
+from sync.domain.specimens import areas_of
 from sync.domain.worksheet import Point
-from sync.lab.released import threshold_of
 from sync.lab.web.traces import Trace
 
 _WIDTH, _HEIGHT = 520, 250
@@ -115,24 +115,29 @@ def tolerance(row: Row) -> Markup:
     )
 
 
-def resistance(specimens: Sequence[Point], row: Row, x_title: str, y_title: str) -> Markup:
-    """Each specimen's resistance against time, and where it crosses the threshold."""
-    threshold = threshold_of(row)
+def resistance(
+    specimens: Sequence[Point], levels: Sequence[tuple[float, Row]], x_title: str, y_title: str
+) -> Markup:
+    """Each specimen's resistance against time, and where it crosses each threshold, which has its row."""
     curves = [
-        [(at, force / each["area"]) for at, force in zip(each["minutes"], each["force"], strict=True)]
+        [
+            (at, force / area)
+            for at, force, area in zip(each["minutes"], each["force"], areas_of(each), strict=True)
+        ]
         for each in specimens
     ]
     plot = _Plot(
         (x for curve in curves for x, _ in curve),
-        [0, threshold * _HEADROOM, *(y for curve in curves for _, y in curve)],
+        [0, *(threshold * _HEADROOM for threshold, _ in levels), *(y for curve in curves for _, y in curve)],
     )
-    plot.level(threshold, "limit", f"{threshold:g}")
+    for threshold, row in levels:
+        plot.level(threshold, "limit", f"{threshold:g}")
+        for number, time in enumerate(row.get("times", ())):
+            plot.line([(time, 0), (time, threshold)], f"drop series{number % _COLOURS}")
     for number, curve in enumerate(curves):
-        plot.line(curve, f"series{number}")
+        plot.line(curve, f"series{number % _COLOURS}")
         for x, y in curve:
-            plot.point(x, y, 0, f"series{number}", f"{x:g} min: {y:.3f} MPa")
-    for number, time in enumerate(row.get("times", ())):
-        plot.line([(time, 0), (time, threshold)], f"drop series{number}")
+            plot.point(x, y, 0, f"series{number % _COLOURS}", f"{x:g} min: {y:.3f} MPa")
     return plot.svg(x_title, y_title)
 
 

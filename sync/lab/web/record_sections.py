@@ -9,9 +9,11 @@ from sync.domain.kinds import KINDS, Kind, Layout
 from sync.domain.names import SERIES
 from sync.domain.record import Record
 from sync.domain.results import Row
+from sync.domain.specimens import loaded_area, result_name
 from sync.domain.worksheet import ItemDefinition, Label, Point, SeriesName
 from sync.i18n import Catalogue, Text, said
-from sync.lab.documents.results import meaning
+from sync.lab.documents.results import meanings
+from sync.lab.released import thresholds_of
 from sync.lab.web import plots
 from sync.lab.web.context import language
 from sync.lab.web.traces import traces_of
@@ -42,6 +44,7 @@ class Section(NamedTuple):
     rows: list[Row]
     more: int
     meanings: list[Text]
+    names: dict[int, Text | int]  # of each result, by its number
     plot: Markup | None
     readings: list[Readings]
     pushes: dict[int, Markup]  # a plot for each specimen
@@ -66,7 +69,8 @@ def sections_of(record: Record) -> list[Section]:
             kind=kind,
             rows=shown,
             more=len(rows) - len(shown),
-            meanings=[meaning(item["kind"], reverse) for reverse in reversals],
+            meanings=[each for reverse in reversals for each in meanings(item, shown, points, reverse)],
+            names={row["point"]: result_name(item, row) or row["point"] for row in shown},
             plot=_PLOTS[kind.layout](item, shown, points),
             readings=_readings(record, item, points),
             pushes=_plot_pushes(record, item),
@@ -87,18 +91,19 @@ def _plot_errors(item: ItemDefinition, rows: list[Row], points: list[Point]) -> 
 
 
 def _plot_sets(item: ItemDefinition, rows: list[Row], points: list[Point]) -> Markup:
-    sets = [(row, _strengths(point)) for row, point in zip(rows, points, strict=True)]
+    sets = [(row, _strengths(item, point)) for row, point in zip(rows, points, strict=True)]
     return plots.strengths(sets, said(_("Set"), language()), axis_title(_("Strength"), item["unit"]))
 
 
-def _strengths(point: Point) -> list[float]:
+def _strengths(item: ItemDefinition, point: Point) -> list[float]:
     """From the readings, because a void row has none."""
-    return point.get("strengths") or [1000 * load / point["area"] for load in point["loads"]]
+    return point.get("strengths") or [1000 * load / loaded_area(item, point) for load in point["loads"]]
 
 
 def _plot_curves(item: ItemDefinition, rows: list[Row], points: list[Point]) -> Markup:
     x_title = axis_title(_("Time since water was added"), item["unit"])
-    return plots.resistance(points, rows[0], x_title, axis_title(_("Resistance"), "MPa"))
+    levels = list(zip(thresholds_of(item, rows), rows, strict=False))
+    return plots.resistance(points, levels, x_title, axis_title(_("Resistance"), "MPa"))
 
 
 def _plot_pushes(record: Record, item: ItemDefinition) -> dict[int, Markup]:
@@ -129,4 +134,7 @@ def _readings(record: Record, item: ItemDefinition, points: list[Point]) -> list
                 values = given if isinstance(given, list) else [given]
                 shown, more = values[:_MOST_SHOWN], len(values) > _MOST_SHOWN
                 lines.append(Readings(number, point.get("nominal"), label, unit, shown, more))
+        if isinstance(areas := point.get("area"), list):
+            label, more = _("needle area").label(), len(areas) > _MOST_SHOWN
+            lines.append(Readings(number, None, label, "mm²", areas[:_MOST_SHOWN], more))
     return lines

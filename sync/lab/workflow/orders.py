@@ -29,6 +29,7 @@ SETTINGS: dict[Literal["full_scale", "resolution"], Text] = {
 }
 BOUNDS: dict[Literal["min", "max"], Text] = {"min": _("Lower limit"), "max": _("Upper limit")}
 RULE, GUARD_BAND = _("Decision rule"), _("Guard band, as a multiple of U")
+AGE = {"age": _("Age (days)"), "moulded": _("Moulding date")}
 _MOST_OPEN = 200  # for one rig: they travel in one message and are listed four at a time
 
 
@@ -136,14 +137,26 @@ def _rule(form: Mapping[str, str]) -> Report:
     return {"decision": decision, "guard_band": width}
 
 
+def _age(form: Mapping[str, str]) -> Settings:
+    """One moulding serves every item of an order."""
+    found: Settings = {}
+    if age := fields.number(form.get("age", ""), AGE["age"], 0.1, 3650):
+        found["age"] = age
+    if moulded := fields.day(form.get("moulded", ""), AGE["moulded"]):
+        found["moulded"] = moulded
+    return found
+
+
 def _plan(
     form: Mapping[str, str], definition: Definition
 ) -> tuple[dict[str, list[float]], dict[str, Settings]]:
     points, settings = {}, {}
     for item in definition["items"]:
+        if "ages" in item and (age := _age(form)):
+            settings[item["name"]] = age
         if "nominals" not in item:
             if bounds := _bounds(form, item):
-                settings[item["name"]] = bounds
+                settings[item["name"]] = settings.get(item["name"], {}) | bounds
             continue
         name, label = item["name"], Text.of(item["label"])
         least = -1e6 if has_scale(item) or "formula" in item else 0.001

@@ -5,8 +5,10 @@ from math import exp, log
 from statistics import linear_regression
 from typing import NamedTuple
 
-from edge.core.kinds.setting import END_MPA, SET_MPA
+from edge.core.kinds import setting
+from sync.domain.worksheet import CurveRules
 
+_NEGLIGIBLE = 0.06  # of the first threshold
 _RECENT = 4  # readings that give the trend
 _SCATTER = 1.4  # the ratio by which a sound reading may miss the trend
 _USUAL_DOUBLING, _SLOWEST_DOUBLING = 30, 240  # minutes
@@ -16,30 +18,35 @@ _FURTHEST = 600  # minutes for which a trend is carried on
 class Method(NamedTuple):
     """The thresholds and times of a setting test. The plan's points are its specimens."""
 
-    set_mpa: float
-    end_mpa: float
-    fast_from_mpa: float
-    negligible_mpa: float  # a difference that says nothing about the curve
-    first_after: int  # minutes from moulding
-    slow_interval: int  # minutes
-    fast_interval: int
-    depth_mm: int
-    push_seconds: int
-    lightest_pot: float  # N
+    rules: CurveRules
+    depth_mm: int = 25
+    push_seconds: int = 10
+    lightest_pot: float = 10.0  # N
+
+    @property
+    def thresholds(self) -> list[float]:
+        """In MPa, rising."""
+        return sorted(each["resistance"] for each in self.rules["thresholds"])
+
+    @property
+    def set_mpa(self) -> float:
+        """The first threshold."""
+        return self.thresholds[0]
+
+    @property
+    def negligible_mpa(self) -> float:
+        """A difference that says nothing about the curve."""
+        return _NEGLIGIBLE * self.set_mpa
+
+    @property
+    def heaviest_push(self) -> float:
+        """The most newtons that any of the method's `needles` bears before it is changed."""
+        needles = self.rules["needles"]
+        ends = [*(start for start, _area in needles[1:]), self.rules["end"]]
+        return max(end * area for end, (_start, area) in zip(ends, needles, strict=True))
 
 
-MORTAR = Method(
-    set_mpa=SET_MPA,
-    end_mpa=END_MPA,
-    fast_from_mpa=0.3,
-    negligible_mpa=0.03,
-    first_after=120,
-    slow_interval=30,
-    fast_interval=15,
-    depth_mm=25,
-    push_seconds=10,
-    lightest_pot=10.0,
-)
+MORTAR = Method(setting.MORTAR)
 
 
 class Outlook(NamedTuple):

@@ -8,7 +8,7 @@ from edge.rig.equipment.shapes import Sensors
 from edge.rig.scripts.kinds.hardening import Method, outlook
 from edge.rig.scripts.kinds.specimen import Penetration, Specimen, Weighing
 from edge.rig.scripts.readings import ZERO_LIFE, Place, Scale, TakenReading, scale_of, stands
-from edge.rig.session.prompts import Answer, Capture, Exit, Number, Peak, Script
+from edge.rig.session.prompts import Answer, Capture, Choice, Exit, Number, Option, Peak, Script
 from sync.domain.record import Evidence
 from sync.i18n import Catalogue, Text
 
@@ -26,6 +26,9 @@ def penetrate(item: str, specimen: Specimen, fellows: Sequence[Specimen], sensor
     """Adds a penetration to `specimen`. A redo starts from the zero, which may be what was wrong."""
     title = _("No. {number}, reading {repeat}", number=specimen.number, repeat=specimen.repeat)
     about: Evidence = {"item": item, "point": specimen.number, "repeat": specimen.repeat}
+    fitted = []
+    if "needles" in specimen.method.rules:
+        fitted = [(yield from _needle(item, title, specimen, fellows))]
     place = Place(title, about | {"area": specimen.area}, EXITS)
     while True:
         zeros: list[Answer] = []
@@ -36,7 +39,8 @@ def penetrate(item: str, specimen: Specimen, fellows: Sequence[Specimen], sensor
             zeros = [(yield from _zero(place, scale, specimen, fellows))]
             prompt, least = _push(place, scale, specimen, zeros[0]), 2 * scale.band
         else:
-            keyed = place.number("force", _("Penetrate now; key in the peak"), "N", 0, 0.1, 0, 1000)
+            most = 3 * specimen.method.heaviest_push if fitted else 1000
+            keyed = place.number("force", _("Penetrate now; key in the peak"), "N", 0, 0.1, 0, most)
             prompt = replace(keyed, start=None, timed=True)
         answer = yield prompt
         minute = round(specimen.minutes_at(answer.at - answer.evidence.get("peak_age", 0)))
@@ -48,10 +52,25 @@ def penetrate(item: str, specimen: Specimen, fellows: Sequence[Specimen], sensor
         # A push cannot be repeated, so its query waits through a power cut.
         if (yield from _stands(replace(prompt, exits=("skip-item",)), answer, doubt)):
             break
-    numbers = [each.number for each in (*zeros, answer)]
-    specimen.add(Penetration(minute, max(0.0, answer.value), numbers), answer)
+    numbers = [each.number for each in (*fitted, *zeros, answer)]
+    specimen.add(Penetration(minute, max(0.0, answer.value), numbers, specimen.area), answer)
     if zeros and not (answer.struck or answer.from_format_1):
         specimen.pot = Weighing(minute, zeros[0].value)
+
+
+def _needle(item: str, title: Text, specimen: Specimen, fellows: Sequence[Specimen]) -> Script[Answer]:
+    """Asked each time, because the specimens share one apparatus and may need different needles."""
+    due = specimen.needle_due()
+    taken = [penetration for each in fellows for penetration in each.penetrations]
+    text = _("Needle of {area:g} mm² fitted?", area=due)
+    if taken and max(taken, key=lambda each: each.answers[-1]).area != due:
+        text = _("Change the needle to {area:g} mm²", area=due)
+    areas = {area for _start, area in specimen.method.rules["needles"]} | set(specimen.planned_areas)
+    options = [Option(str(float(area)), Text.of(f"{area:g} mm²")) for area in sorted(areas, reverse=True)]
+    id = f"{item}/{specimen.number}/{specimen.repeat}/needle"
+    answer = yield Choice(id, title, text, options=options, start=str(float(due)), exits=EXITS)
+    specimen.area = float(answer.value)
+    return answer
 
 
 def _zero(place: Place, scale: Scale, specimen: Specimen, fellows: Sequence[Specimen]) -> Script[Answer]:

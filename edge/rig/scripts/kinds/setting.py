@@ -1,7 +1,8 @@
 """The setting test: specimens, each penetrated on its own schedule over hours."""
 
 from edge.core.errors import InputError
-from edge.rig.scripts.kinds.hardening import MORTAR
+from edge.core.kinds.setting import curve_rules
+from edge.rig.scripts.kinds.hardening import Method
 from edge.rig.scripts.kinds.penetration import EXITS, penetrate
 from edge.rig.scripts.kinds.specimen import LONGEST_MINUTES, Specimen
 from edge.rig.scripts.kinds.steps import Attempt, ItemSteps, Review, Sensed, StandardKey
@@ -31,7 +32,10 @@ _END = Option("end", _("Yes, end it"))
 
 
 class SettingSteps(ItemSteps):
-    method = MORTAR
+    @property
+    def method(self) -> Method:
+        """The item's rules."""
+        return Method(curve_rules(self.item))
 
     @staticmethod
     def sensed(item: ItemDefinition) -> Sensed:
@@ -46,13 +50,20 @@ class SettingSteps(ItemSteps):
             )
 
     def working_point(self, point: Point, key: StandardKey) -> tuple[float, float]:
-        return self.method.set_mpa * self.with_settings(point)["area"], 1.0
+        if "needles" in self.method.rules:
+            return self.method.heaviest_push, 1.0
+        return self.method.thresholds[-1] * self._areas(point)[0], 1.0
+
+    def _areas(self, point: Point) -> list[float]:
+        area = self.with_settings(point).get("area", [])
+        return area if isinstance(area, list) else [area]
 
     def measure(self, review: Review) -> Script[None]:
-        specimens = [
-            Specimen(number, self.with_settings(point)["area"], self.method)
-            for number, point in enumerate(self.planned["points"], 1)
-        ]
+        specimens = []
+        for number, point in enumerate(self.planned["points"], 1):
+            specimen = Specimen(number, 0.0, self.method, self._areas(point))
+            specimen.area = specimen.needle_due()
+            specimens.append(specimen)
         yield from self._follow(specimens)
         points, answers = [], []
         for point, specimen in zip(self.planned["points"], specimens, strict=True):
@@ -61,6 +72,8 @@ class SettingSteps(ItemSteps):
             if taken:
                 minutes: list[float] = [each.minute for each in taken]
                 points.append(point | {"minutes": minutes, "force": [each.force for each in taken]})
+                if "needles" in self.method.rules:
+                    points[-1]["area"] = [each.area for each in taken]
         if points:
             title = Text.of(self.item["label"])
             yield from review(Attempt(self.item["name"], title, points, answers, can_redo=False))
@@ -69,7 +82,7 @@ class SettingSteps(ItemSteps):
         """Fills in `specimens`. A worksheet's test goes on past the last threshold until it is ended."""
         ending = False
         while True:
-            going = [each for each in specimens if self.fixed or not each.reached(self.method.end_mpa)]
+            going = [each for each in specimens if self.fixed or not each.reached(self.method.rules["end"])]
             try:
                 if not ending:
                     ending = yield from self._take_turn(specimens, going)
@@ -155,7 +168,7 @@ class SettingSteps(ItemSteps):
         )
 
     def _whether_to_end(self, specimens: list[Specimen]) -> Choice:
-        threshold = self.method.set_mpa
+        threshold = self.method.thresholds[-1]
         short = [each.number for each in specimens if not each.reached(threshold)]
         text = _("No more readings can be added")
         if short:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from edge.core.conformity import at_least
+from edge.core.curves import stage_at
 from edge.rig.scripts.kinds.hardening import Method
 from edge.rig.session.prompts import Answer, Resumed
 
@@ -16,6 +17,7 @@ class Penetration(NamedTuple):
     minute: int
     force: float
     answers: list[int]
+    area: float
 
 
 class Weighing(NamedTuple):
@@ -30,8 +32,9 @@ class Specimen:
     """`watered_at` is in monotonic seconds, which mean nothing after a restart until `timed` holds again."""
 
     number: int
-    area: float
+    area: float  # of the needle that is in use
     method: Method
+    planned_areas: list[float] = field(default_factory=list)  # for each penetration; the last goes on
     penetrations: list[Penetration] = field(default_factory=list)
     pot: Weighing | None = None
     repeat: int = 1  # of the next penetration; one that is struck out keeps its own
@@ -48,11 +51,21 @@ class Specimen:
 
     def curve(self) -> list[tuple[float, float]]:
         """Minutes and MPa."""
-        return [(each.minute, each.force / self.area) for each in self.penetrations]
+        return [(each.minute, each.force / each.area) for each in self.penetrations]
 
     def reached(self, megapascals: float) -> bool:
         """Whether any penetration has met this resistance."""
-        return any(at_least(each.force, megapascals * self.area) for each in self.penetrations)
+        return any(at_least(each.force, megapascals * each.area) for each in self.penetrations)
+
+    def highest(self) -> float:
+        """The highest resistance so far, in MPa."""
+        return max((resistance for _minute, resistance in self.curve()), default=0.0)
+
+    def needle_due(self) -> float:
+        """The area that the next penetration should have."""
+        if self.planned_areas:
+            return self.planned_areas[min(len(self.penetrations), len(self.planned_areas) - 1)]
+        return stage_at(self.method.rules["needles"], self.highest())
 
     def due(self) -> float:
         """When the next penetration is due, in monotonic seconds."""
@@ -64,7 +77,7 @@ class Specimen:
         self.watered_at, self.timed, self._seen = answer.at - 60 * answer.value, True, None
         self.note_time(answer)
         if self.due_minute is None:  # it has just been moulded, unless that time is already past
-            wait = self.method.first_after
+            wait = self.method.rules["first_after"]
             self.due_minute = answer.value + (wait if answer.value < wait else 0)
 
     def forget_clock(self) -> None:
@@ -97,5 +110,5 @@ class Specimen:
         if not answer.struck:
             self.penetrations = [each for each in self.penetrations if each.minute < minute]
             self.penetrations.append(penetration)
-        interval = method.fast_interval if self.reached(method.fast_from_mpa) else method.slow_interval
+        interval = stage_at(method.rules["intervals"], self.highest())
         self.due_minute = minute if answer.struck == "redo" else minute + interval

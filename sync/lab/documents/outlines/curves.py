@@ -4,6 +4,7 @@ import itertools
 import math
 
 from sync.domain.results import Row
+from sync.domain.specimens import areas_of
 from sync.domain.worksheet import Point
 from sync.i18n import Catalogue
 from sync.lab import released
@@ -15,18 +16,20 @@ from sync.lab.documents.results import Group, Readings
 
 _ = Catalogue("documents")
 _RESISTANCE = _("Resistance (MPa)")
+_COLUMNS = (_("Time (min)"), _("Force (N)"), _RESISTANCE)
 _HEADROOM = 1.4  # the plot reaches at least this many times the threshold
 
 
 def plot(facts: Facts, group: Group) -> list[Block]:
-    """Each specimen's curve, and the threshold that it crosses."""
+    """Each specimen's curve, and the thresholds that it crosses."""
     lines = [_resistances(point) for point in facts.points(group.rows[0]["item"])]
-    if len(lines) > 2:
-        raise ValueError(_("a setting test has two specimens"))
-    threshold = number(released.threshold_of(group.rows[0]))
+    item = facts.item(group.rows[0]["item"])
+    if len(lines) > (item["specimens"]["count"] if "specimens" in item else 2):
+        raise ValueError(_("the record has more specimens than its test takes"))
+    thresholds = [number(each) for each in released.thresholds_of(item, group.rows)]
     spots = [spot for line in lines for spot in line]
     across = _ticks([minutes for minutes, _resistance in spots])
-    up = _ticks([0, _HEADROOM * threshold, *(resistance for _minutes, resistance in spots)])
+    up = _ticks([0, _HEADROOM * max(thresholds), *(resistance for _minutes, resistance in spots)])
     curve: Curve = {
         "type": "curve",
         "caption": facts.say(_("Penetration resistance against time")),
@@ -34,7 +37,7 @@ def plot(facts: Facts, group: Group) -> list[Block]:
         "y": facts.say(_RESISTANCE),
         "across": [(_share(tick, across), plain(tick)) for tick in across],
         "up": [(_share(tick, up), words) for tick, words in zip(up, aligned(up), strict=True)],
-        "threshold": (_share(threshold, up), f"{plain(threshold)} MPa"),
+        "thresholds": [(_share(each, up), f"{plain(each)} MPa") for each in thresholds],
         "lines": [
             {"name": _name(facts, at), "points": [(_share(x, across), _share(y, up)) for x, y in line]}
             for at, line in enumerate(lines, 1)
@@ -46,15 +49,28 @@ def plot(facts: Facts, group: Group) -> list[Block]:
 def penetrations(facts: Facts, group: Group) -> list[Block]:
     """Every reading of every specimen, followed by the plot."""
     points = facts.points(group.rows[0]["item"])
+    areas = {area for point in points for area in areas_of(point)}
+    if len(areas) > 1 or len(points) > 2:
+        tables = [_with_needles(facts, at, point) for at, point in enumerate(points, 1)]
+        return [*tables, *plot(facts, group)]
     head, columns = [], []
     for at, point in enumerate(points, 1):
-        for name in (_("Time (min)"), _("Force (N)"), _RESISTANCE):
-            head.append(f"{_name(facts, at)}\n{facts.say(name)}")
-        columns += [aligned(point["minutes"]), aligned(point["force"])]
-        columns.append([fixed(resistance, 3) for _minutes, resistance in _resistances(point)])
-    caption = facts.say(_("Penetrations, with a needle of {area} mm²", area=plain(points[0]["area"])))
+        head += [f"{_name(facts, at)}\n{facts.say(name)}" for name in _COLUMNS]
+        columns += _columns(point)
+    caption = facts.say(_("Penetrations, with a needle of {area} mm²", area=plain(areas.pop())))
     table = blocks.table(head, itertools.zip_longest(*columns, fillvalue=""), caption=caption)
     return [table, *plot(facts, group)]
+
+
+def _with_needles(facts: Facts, at: int, point: Point) -> Block:
+    head = [facts.say(name) for name in (*_COLUMNS, _("Needle (mm²)"))]
+    lines = zip(*_columns(point), aligned(areas_of(point)), strict=True)
+    return blocks.table(head, lines, caption=_name(facts, at))
+
+
+def _columns(point: Point) -> list[list[str]]:
+    resistances = [fixed(resistance, 3) for _minutes, resistance in _resistances(point)]
+    return [aligned(point["minutes"]), aligned(point["force"]), resistances]
 
 
 def times(facts: Facts, group: Group, rows: list[Row]) -> Readings:
@@ -67,8 +83,8 @@ def _name(facts: Facts, at: int) -> str:
 
 
 def _resistances(point: Point) -> list[tuple[float, float]]:
-    pairs = zip(point["minutes"], point["force"], strict=True)
-    return [(number(minutes), number(force) / number(point["area"])) for minutes, force in pairs]
+    readings = zip(point["minutes"], point["force"], areas_of(point), strict=True)
+    return [(number(minutes), number(force) / number(area)) for minutes, force, area in readings]
 
 
 def _share(value: float, ticks: list[float]) -> float:

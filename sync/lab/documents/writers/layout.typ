@@ -165,10 +165,12 @@
   let put(spot, body) = place(
     dx: spot.at(0) - 30mm, dy: spot.at(1) - 5mm, box(width: 60mm, height: 10mm, align(center + horizon, body)),
   )
-  let pens = (accent, rgb("#b4571a"))
-  let marker(index) = if index == 0 { circle(radius: 1.9pt, fill: pens.at(0)) } else {
-    square(size: 3.6pt, fill: white, stroke: 0.8pt + pens.at(1))
-  }
+  let pen(index) = (accent, rgb("#b4571a"), rgb("#3f9084"), rgb("#7d5aa6")).at(calc.rem(index, 4))
+  let marker(index) = (
+    circle(radius: 1.9pt, fill: pen(index)),
+    square(size: 3.6pt, fill: white, stroke: 0.8pt + pen(index)),
+    polygon.regular(size: 5pt, vertices: 3, fill: pen(index)),
+  ).at(calc.rem(index, 3))
   caption(it.caption)
   pad(left: 18mm, top: 2mm, bottom: 13mm, box(width: width, height: height, stroke: 0.6pt + muted, {
     for (x, words) in it.across {
@@ -181,13 +183,14 @@
     }
     put((width / 2, height + 9mm), label(it.x))
     put((-14mm, height / 2), rotate(-90deg, label(it.y)))
-    let (level, words) = it.threshold
-    place(line(start: at((0, level)), end: at((1, level)), stroke: (paint: ink, thickness: 0.7pt, dash: "dashed")))
-    put((width - 9mm, (1 - level) * height + 2.6mm), label(words))
+    for (level, words) in it.thresholds {
+      place(line(start: at((0, level)), end: at((1, level)), stroke: (paint: ink, thickness: 0.7pt, dash: "dashed")))
+      put((width - 9mm, (1 - level) * height + 2.6mm), label(words))
+    }
     for (index, each) in it.lines.enumerate() {
       let spots = each.points.map(at)
       for (start, end) in spots.zip(spots.slice(1)) {
-        place(line(start: start, end: end, stroke: 1pt + pens.at(index)))
+        place(line(start: start, end: end, stroke: 1pt + pen(index)))
       }
       for spot in spots { put(spot, marker(index)) }
     }

@@ -105,7 +105,10 @@ def _results(measured: Element, both: Both) -> None:
 def _point(point: Element, pair: tuple[Group, ...], at: int, rule: str) -> None:
     group = pair[0]
     row, cells = group.rows[at], group.cells[at]
-    add_words(point, "name", [f"#{text(row['point'])}"])
+    named = group.kind.layout == "curves" and "point" in cells
+    add_words(
+        point, "name", [each.cells[at]["point"] for each in pair] if named else [f"#{text(row['point'])}"]
+    )
     for key, ref in _QUANTITIES.items():
         if key not in cells:
             continue
