@@ -3,6 +3,7 @@
 import pytest
 
 from edge.app.config import Config
+from edge.core.errors import InputError
 from edge.core.evaluation import evaluate
 from edge.procedures.definitions import load_definition
 from edge.procedures.worksheets import evaluate_file
@@ -70,3 +71,13 @@ def test_the_rig_performs_the_examples(tmp_path, example):
     for row, wanted in zip(record["results"], outcome["results"], strict=True):
         figures = [each["value"] for each in wanted.get("characteristics", [])]
         assert [each["value"] for each in row.get("characteristics", [])] == pytest.approx(figures, abs=0.02)
+
+
+def test_a_new_session_reads_falling_loads_below_the_top_and_keeps_within_its_ranges():
+    definition = load_definition(str(EXAMPLES / "testing-machine-procedure.toml"))
+    job = {"id": "1", "points": {"force": [20, 50, 100]}}
+    points = plans.from_definition(definition, job)["items"]["force"]["points"]
+    assert [point["take"]["falling"] for point in points] == [1, 1, 0]
+    job["settings"] = {"force": {"limit_ranges": [{"to": 50, "limit": 1}]}}
+    with pytest.raises(InputError, match="100 is in none"):
+        plans.from_definition(definition, job)

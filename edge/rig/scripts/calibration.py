@@ -116,7 +116,11 @@ def _review(draft: WorksheetDraft, steps: ItemSteps, attempt: Attempt) -> Script
         answer = yield Choice(f"{attempt.id}/unusable", attempt.title, text, options=[*redo, drop])
         return bool(answer.value == "redo")
     results = [named_result(steps.item, row) for row in rows]
-    text = Text.join("\n", [*results, *finding_texts(steps.item, rows[0], whole_item=False), *remarks])
+    findings = finding_texts(steps.item, rows[0], whole_item=False)
+    # The first page must not say PASS alone while a later one holds a failure.
+    hidden_failure = rows[0]["verdict"] != "fail" and "fail" in all_verdicts(rows[:1])
+    warning = [_("A characteristic FAILS")] if findings and hidden_failure else []
+    text = Text.join("\n", [*warning, *results, *findings, *remarks])
     answer = yield Choice(f"{attempt.id}/result", attempt.title, text, options=[_NEXT, *redo])
     if answer.value == "redo":
         return True

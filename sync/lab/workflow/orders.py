@@ -154,16 +154,16 @@ def _plan(
     for item in definition["items"]:
         if "ages" in item and (age := _age(form)):
             settings[item["name"]] = age
+        if bounds := _bounds(form, item):
+            settings[item["name"]] = settings.get(item["name"], {}) | bounds
         if "nominals" not in item:
-            if bounds := _bounds(form, item):
-                settings[item["name"]] = settings.get(item["name"], {}) | bounds
             continue
         name, label = item["name"], Text.of(item["label"])
         least = -1e6 if has_scale(item) or "formula" in item else 0.001
         points[name] = fields.numbers(form.get(f"points-{name}", ""), label, least, 1e6)
         changed = _changed_settings(form, item)
         if changed:
-            settings[name] = changed
+            settings[name] = bounds | changed
         full_scale = changed.get("full_scale", item.get("full_scale"))
         if full_scale and any(abs(point) > full_scale for point in points[name]):
             raise Refused(_("a point lies beyond the full scale"), label)
