@@ -77,8 +77,7 @@ def compile_gradient(model: Any, values: Sequence[float]) -> Any:
     inputs = [_Symbol(program, f"x{index}") for index in range(len(values))]
     try:
         captures.pin(program.name_of(model) + ".function", model.function)
-        if not model.pure:
-            captures.watch(model.function)
+        captures.watch(model.function)
         value, slopes = Tape(program).gradient(model.function, inputs)
     except (Unprovable, ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError, ValueError):
         return None

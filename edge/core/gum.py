@@ -81,14 +81,10 @@ class Budget:
 
 
 class Model:
-    """A measurement function. Keep one and reuse it: its derivatives are compiled once it is used often.
+    """A measurement function. Keep one and reuse it: its derivatives are compiled once it is used often."""
 
-    `pure` promises that nothing the function reads can change, for one of which that cannot be proved.
-    """
-
-    def __init__(self, function: Callable[..., Any], pure: bool = False) -> None:
+    def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
-        self.pure = pure
         self._compiled: Any = None
         self._uses = 0
 
