@@ -13,7 +13,7 @@ from tests.mosquitto import Mosquitto
 from tests.support import CALRIG, EXAMPLES, calrig, free_port, wait_until
 
 SHEETS = sorted(path.name for path in EXAMPLES.glob("*.toml") if "procedure" not in path.name)
-TOLERANCES = {"g": 1e-9, "N": 0.05, "mL": 0.02, "mm": 1e-9, "MPa": 1e-9, "min": 0.2}
+TOLERANCES = {"kN": 0.005, "°C": 0.02, "g": 1e-9, "N": 0.05, "mL": 0.02, "mm": 1e-9, "MPa": 1e-9, "min": 0.2}
 
 
 def simulate(sheet, data, *words):
