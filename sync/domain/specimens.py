@@ -61,12 +61,26 @@ def age_in_words(point: Settings) -> list[Text]:
 
 
 def ages_of(points: Sequence[Point]) -> list[Text]:
-    """A sentence for each set whose age or dates are known."""
+    """A sentence for the sets that share an age and dates, as far as those are known."""
     comma = _.pgettext("between the entries of a list", ", ")
+    return by_set([Text.join(comma, age_in_words(point)) for point in points])
+
+
+def by_set(particulars: Sequence[Text]) -> list[Text]:
+    """Given some words for each set, sentences that say each thing once and name its sets."""
+    sets: dict[str, tuple[Text, list[str]]] = {}
+    for number, words in enumerate(particulars, 1):
+        if str(words):
+            sets.setdefault(str(words), (words, []))[1].append(str(number))
     return [
-        _("Set {number}: {particulars}.", number=number, particulars=Text.join(comma, known))
-        for number, point in enumerate(points, 1)
-        if (known := age_in_words(point))
+        _.ngettext(
+            "Set {number}: {particulars}.",
+            "Sets {number}: {particulars}.",
+            len(numbers),
+            number=", ".join(numbers),
+            particulars=words,
+        )
+        for words, numbers in sets.values()
     ]
 
 

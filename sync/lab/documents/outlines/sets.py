@@ -1,6 +1,6 @@
 """What each specimen of a set gave."""
 
-from sync.domain.specimens import size_factor
+from sync.domain.specimens import by_set, days_old, size_factor
 from sync.domain.worksheet import ItemDefinition, Point
 from sync.i18n import Catalogue, Text
 from sync.lab.documents import blocks
@@ -33,7 +33,7 @@ def specimens(facts: Facts, group: Group) -> list[Block]:
     head = [facts.say(_("Set")), facts.say(_("Specimen")), *map(str, numbers)]
     item = facts.item(group.rows[0]["item"])
     points = [facts.point(row) for row in group.rows]
-    note = list({str(words): words for words in (_size(item, point) for point in points)}.values())
+    note = by_set([_size(item, point) for point in points]) + _late_or_early(facts, points)
     if any(row.get("dropped") for row in group.rows):
         note.append(_("A specimen in brackets was dropped."))
     widths = [0.8, 2.4] + [1] * len(numbers)
@@ -43,12 +43,23 @@ def specimens(facts: Facts, group: Group) -> list[Block]:
     ]
 
 
+def _late_or_early(facts: Facts, points: list[Point]) -> list[Text]:
+    """The core holds an age to a set's own date of test. Where it has none, the report's date serves."""
+    date, found = facts.detail("date"), []
+    for point in points:
+        days = days_old(point | {"tested": date}) if date and "tested" not in point else None
+        wrong = days is not None and abs(days - point.get("age", days)) >= 1
+        words = _("the date of test is {days} d after moulding, which is not the stated age", days=days)
+        found.append(words if wrong else Text.of(""))
+    return by_set(found)
+
+
 def _size(item: ItemDefinition, point: Point) -> Text:
     shape = item.get("shape", "area")
     if shape == "area":
-        return _("Loaded area: {areas} mm².", areas=plain(point["area"]))
+        return _("loaded area {area} mm²", area=plain(point["area"]))
     side = plain(point["side"])
     if shape == "beam":
-        return _("Prisms of {side} mm square, on a span of {span} mm.", side=side, span=plain(point["span"]))
+        return _("prisms of {side} mm square, on a span of {span} mm", side=side, span=plain(point["span"]))
     factor = size_factor(item, point)
-    return _("Cubes of {side} mm, with a size factor of {factor}.", side=side, factor=plain(factor))
+    return _("cubes of {side} mm, with a size factor of {factor}", side=side, factor=plain(factor))
