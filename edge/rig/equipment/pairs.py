@@ -20,6 +20,11 @@ class Pair(TypedDict):
 def pairs_in(record: Record) -> list[Pair]:
     """Each pair that gave a result, however well it agreed: choosing among them would bias their s."""
     worksheet = record["worksheet"]
+    if not worksheet:
+        return []
+    # An item with rules of its own has another limit for void, or several results.
+    items = worksheet["definition"]["items"]
+    usual = {item["name"] for item in items if "specimens" not in item and "curve" not in item}
     return [
         {
             "record": record["id"],
@@ -29,7 +34,7 @@ def pairs_in(record: Record) -> list[Pair]:
             "difference": row["times"][0] - row["times"][1],
         }
         for row in record["results"]
-        if worksheet and row["verdict"] != "void" and len(row.get("times", ())) == 2
+        if row["item"] in usual and row["verdict"] != "void" and len(row.get("times", ())) == 2
     ]
 
 
