@@ -107,7 +107,7 @@ def test_a_pooled_result_is_provisional_until_it_is_the_records():
     said = []
     for number, (planned, fills) in enumerate(zip(steps.planned["points"], FILLS, strict=True)):
         points = [draft.completed(steps, planned | fills)]
-        row, remarks = draft.trial(steps, points)
+        (row,), remarks = draft.trial(steps, points)
         said.append([str(each).partition(":")[0] for each in remarks])
         draft.add(steps, points, [], number)
     assert said == [["Provisional"]] * 4 + [[]]
