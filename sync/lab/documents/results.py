@@ -99,7 +99,7 @@ def groups(facts: Facts) -> list[Group]:
             columns["point"] = (facts.say(_("Result")), "")
         if facts.item(item).get("shape") == "beam":
             columns["value"] = (facts.say(_("Flexural strength")), unit)
-        if name == "formula":
+        if kind.layout == "values":
             sentences.append(_("Formula: {formula}", formula=text(facts.item(item)["formula"])))
         given = (facts.point(row).get("full_scale") for row in rows)
         scales = sorted({number(scale) for scale in given if scale is not None})
@@ -165,7 +165,7 @@ def _cells(facts: Facts, row: Row) -> Cells:
     cells |= {"value": figure(reported["value"]), "U": figure(reported["U"]), "k": figure(shown["k"])}
     if "nominal" in row:
         cells["nominal"] = figure(shown["nominal"])
-    if "nominal" in row and row["kind"] != "formula":
+    if "nominal" in row and KINDS[row["kind"]].layout != "values":
         cells["error"] = figure(reported["error"])
     for key in _OPTIONAL:
         if key in shown:
