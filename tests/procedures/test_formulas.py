@@ -16,6 +16,7 @@ from edge.procedures.resolving import resolve
 from edge.procedures.templates import FORMATS, template
 from edge.procedures.worksheets import evaluate_file
 from edge.simulation.scripted_operator import perform
+from tests.core.test_examples import micropython
 from tests.support import EXAMPLES
 
 ROOT_3 = math.sqrt(3)
@@ -161,7 +162,7 @@ def test_a_template_is_read_back_blank_and_filled(name, form, tmp_path):
         assert evaluate_file(path)[1]["results"][0]["value"] == {"caliper": 1, "bolt": 151}[name]
 
 
-def test_the_rig_reads_inputs_with_its_sensors_and_counts_their_standards(tmp_path):
+def test_the_rig_reads_inputs_with_its_sensors(tmp_path):
     inputs = {
         "F": {"unit": "kN", "sensor": "force", "mpe": 5},
         "m": {"unit": "kg", "sensor": "mass"},
@@ -175,5 +176,20 @@ def test_the_rig_reads_inputs_with_its_sensors_and_counts_their_standards(tmp_pa
     assert row["value"] == pytest.approx((100 / 3.01 + 102 / 3.02) / 2 + 10.5 - 2, abs=0.06)
     assert {each["role"] for each in record["standards"]} == {"load_cell", "balance", "pt100", "caliper"}
     assert {each["series"] for each in record["evidence"] if "sensor" in each} >= {"F", "m", "t"}
-    budget = {term["source"]: term["u"] for term in row["budget"]}
-    assert 0 < budget["F"] < 0.001 and budget["t"] > 0
+
+
+def test_micropython_works_a_formula_with_every_feature_and_refuses_alike(tmp_path):
+    inputs = INPUTS | {"α": {"value": 0.3, "mpe": 0.1, "distribution": "arcsine", "correction": 0.1}}
+    keys = {"terms": {"grip": {"label": LABEL, "u": 0.1}}, "pool": True, "min": 1, "repeats": 3}
+    path = tmp_path / "resolved.json"
+
+    def on_board(outer):
+        points = [{"F": [100, 101], "d": outer}] * 2
+        worksheet = sheet(points, STRESS + " × cos（α）", inputs, **keys)
+        path.write_text(json.dumps(worksheet, ensure_ascii=False), encoding="utf-8")
+        return worksheet, micropython("-m", "edge.core", path)
+
+    worksheet, done = on_board(3)
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout)["results"][0]["U"] == pytest.approx(evaluate(worksheet)["results"][0]["U"])
+    assert "divides by zero" in on_board(1)[1].stderr

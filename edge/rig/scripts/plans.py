@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import cast
 
 from edge.core.errors import InputError
-from edge.procedures import limits, new_work, schema
-from edge.procedures.checking import Unchecked, series, table
+from edge.procedures import formulas, limits, new_work, schema
+from edge.procedures.checking import Check, Unchecked, series, table
 from edge.rig.equipment.shapes import Sensors
 from edge.rig.scripts import air
 from edge.rig.scripts.kinds import STEPS
@@ -29,9 +29,7 @@ def from_definition(definition: Definition, job: Job | None = None) -> Plan:
     """A work order may bring the instrument's details, the method, its own points and settings."""
     order: Mapping[str, object] = job or {}  # it came from the network, so each part is checked here
     point_checks = {item["name"]: series(schema.ANY, 100) for item in definition["items"]}
-    setting_checks = {
-        item["name"]: table(schema.setting_checks(KINDS[item["kind"]])) for item in definition["items"]
-    }
+    setting_checks = {item["name"]: table(_setting_checks(item)) for item in definition["items"]}
     nominals = table(point_checks)(order.get("points") or {}, "points")
     settings = table(setting_checks)(order.get("settings") or {}, "settings")
     items: dict[str, PlannedItem] = {}
@@ -104,6 +102,11 @@ def needs_room(plan: Plan) -> bool:
     return any(layer.get("air_density") == "measured" for layer in layers)
 
 
+def _setting_checks(item: ItemDefinition) -> dict[str, Check]:
+    checks = schema.setting_checks(KINDS[item["kind"]])
+    return checks | formulas.setting_checks(item) if "formula" in item else checks
+
+
 def _settings(item: ItemDefinition) -> Settings:
     known = KINDS[item["kind"]].settings
     return cast(Settings, {key: value for key, value in item.items() if key in known})
@@ -115,7 +118,7 @@ def _points(item: ItemDefinition, nominals: list[float]) -> list[PlannedPoint]:
     if any(each["figure"] == "reversibility" for each in item.get("characteristics", ())):
         turn = max(nominals, key=abs, default=0)
         return [{"nominal": each, "take": take | {"falling": int(each != turn)}} for each in nominals]
-    if "nominals" in item:
+    if "nominals" in item or ("formula" in item and nominals):
         return [{"nominal": nominal, "take": take} for nominal in nominals]
     return [{"take": take} for _number in range(item["min_points"])]
 

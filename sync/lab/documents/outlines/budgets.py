@@ -41,6 +41,8 @@ def outline(facts: Facts, groups: list[Group]) -> list[Block]:
     rows = [row for group in groups for row in group.rows]
     if any(term["source"] == "unsteadiness" for row in rows for term in row.get("budget") or []):
         notes.append(facts.say(_("The load's unsteadiness is counted in their place where it is larger.")))
+    if any(group.kind.layout == "values" for group in groups):
+        notes.append(facts.say(_("In a formula's budget, every term is counted, resolution included.")))
     return [
         blocks.title(facts.say(_("Uncertainty budgets")), new_page=True),
         blocks.notes(notes, small=True),

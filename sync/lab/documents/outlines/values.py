@@ -30,7 +30,7 @@ def readings(facts: Facts, group: Group, rows: list[Row]) -> Readings:
     found: Readings = {}
     for each in facts.item(rows[0]["item"])["inputs"]:
         if any(each["name"] in facts.point(row) for row in rows):
-            name = f"{facts.named(each['label'])} {text(each['name'])}"
+            name = " ".join(dict.fromkeys([facts.named(each["label"]), text(each["name"])]))
             unit = "" if each["unit"] == "1" else short(each["unit"])
             found[with_unit(name, unit)] = [aligned(_given(facts, row, each)) for row in rows]
     if any(len(row["repeats"]) > 1 for row in rows):
