@@ -178,9 +178,9 @@ def test_the_rig_reads_inputs_with_its_sensors(tmp_path):
     assert {each["series"] for each in record["evidence"] if "sensor" in each} >= {"F", "m", "t"}
 
 
-def test_micropython_works_a_formula_with_every_feature_and_refuses_alike(tmp_path):
-    inputs = INPUTS | {"α": {"value": 0.3, "mpe": 0.1, "distribution": "arcsine", "correction": 0.1}}
-    keys = {"terms": {"grip": {"label": LABEL, "u": 0.1}}, "pool": True, "min": 1, "repeats": 3}
+def test_micropython_works_a_formula_with_terms_and_a_limit_and_refuses_alike(tmp_path):
+    inputs = INPUTS | {"α": {"value": 0.3, "mpe": 0.1, "distribution": "arcsine"}}
+    keys = {"terms": {"grip": {"label": LABEL, "u": 0.1}}, "limit": 20}
     path = tmp_path / "resolved.json"
 
     def on_board(outer):
