@@ -44,13 +44,13 @@ def of_full_scale(settings: Settings) -> float | None:
 
 def judge(row: Row, settings: Settings, report: Report, error_sign: int = 1) -> None:
     """Adds the limit and the verdict to a row that has its figures."""
-    if is_plain(settings) and "error" in row:
+    if is_plain(settings) and ("error" in row or row["kind"] == "formula"):
         limit = limit_of(settings)
         if limit is None:
             return
         row["limit"] = limit
         row["shown"]["limit"] = rounding.plain(limit)
-        bounded = row["error"], -limit, limit
+        bounded = row.get("error", row["value"] or 0.0), -limit, limit
     elif is_plain(settings) and limit_of(settings) is None:
         return
     else:

@@ -71,7 +71,7 @@ def changed(record, path, value):
 
 def every_sort_is_present(records):
     rows = [(record["source"], row) for record in records for row in record["results"]]
-    kinds = {"indication", "dimension", "gravimetric", "strength", "setting"}
+    kinds = {"indication", "dimension", "gravimetric", "formula", "strength", "setting"}
     for source in ("import", "simulated"):
         assert {row["kind"] for origin, row in rows if origin == source} == kinds
     assert "void" in {row["verdict"] for _, row in rows}
