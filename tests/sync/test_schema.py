@@ -24,7 +24,7 @@ JOB = json.loads(PAGE.partition("## Jobs")[2].partition("```json")[2].partition(
 WORKSHEETS = [
     path for path in sorted(EXAMPLES.iterdir()) if path.suffix != ".json" and "procedure" not in path.name
 ]
-SIMULATED = ("mortar-full", "bleeding-published", "cement-published", "setting-full")
+SIMULATED = ("caliper", "mortar-full", "bleeding-published", "cement-published", "setting-full")
 ABSENT = object()
 
 
