@@ -48,3 +48,9 @@ def test_each_specimen_is_given_the_needle_that_it_is_due(rig):
     assert rig.screen.text.endswith("3.00 MPa")
     rig.hands.choose("so-far")
     assert rig.screen.options[1].endswith("6.00 MPa")
+
+
+def test_a_cell_adjusted_short_of_concretes_forces_is_named_at_the_start(rig):
+    rig.perform("adjust/force")  # to 490 N, where the method reaches 1,000
+    rig.begin("procedure/concrete-setting", "standard/load_cell")
+    assert "not calibrated over this range" in rig.screen.text

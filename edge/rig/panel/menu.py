@@ -95,8 +95,7 @@ class Menu:
         sensors = self.equipment.sensors()
         needed: dict[str, StandardInUse] = {}
         for steps in plans.steps_of(plan, sensors):
-            points = steps.planned["points"]
-            values = [point["nominal"] * steps.per_unit for point in points if "nominal" in point]
+            values = steps.values_needed()
             for key, role in steps.roles().items():
                 standard = needed.setdefault(role, self.equipment.standard(role, today))
                 if (

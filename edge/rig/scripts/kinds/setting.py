@@ -54,6 +54,10 @@ class SettingSteps(ItemSteps):
             return self.method.heaviest_push, 1.0
         return self.method.thresholds[-1] * self._areas(point)[0], 1.0
 
+    def values_needed(self) -> list[float]:
+        """A cell that is too small is named at the start, not hours into the test."""
+        return [self.method.heaviest_push] if "needles" in self.method.rules and not self.fixed else []
+
     def _areas(self, point: Point) -> list[float]:
         area = self.with_settings(point).get("area", [])
         return area if isinstance(area, list) else [area]

@@ -84,6 +84,10 @@ class ItemSteps(ABC):
         """The role of the rig's own sensor, or else of the instrument whose readings are keyed in."""
         return self.sensors[sensor]["role"] if sensor in self.sensors else _KEYED_ROLES[sensor]
 
+    def values_needed(self) -> list[float]:
+        """The values, in the standard's unit, that its calibration must cover."""
+        return [point["nominal"] * self.per_unit for point in self.planned["points"] if "nominal" in point]
+
     def working_point(self, point: Point, key: StandardKey) -> tuple[float, float]:
         """The value at which a standard is used, and how many of the standard's units make one of its."""
         return point.get("nominal", 0), self.per_unit
