@@ -6,6 +6,7 @@ from typing import Any
 
 from edge.core.errors import refusal
 from edge.procedures.checking import Check, Unchecked, choice, flag, number, series, shown, table, whole
+from edge.procedures.vocabulary import DATE_PATTERN
 from sync.domain.kinds import KINDS
 from sync.domain.worksheet import KindName
 from sync.i18n import Catalogue
@@ -15,14 +16,13 @@ _ = Catalogue("worksheets")
 _POSITIVE = number(0, above=True)
 _MOST = 12  # specimens, thresholds or stages
 _SIZES = {"area": ("area",), "cube": ("side",), "beam": ("side", "span")}
-_DATE = r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?(?:[ T][\d:]+)?"
 
 AGE = number(0, 3650, above=True, unit=_("(days)"))
 
 
 def day(value: Any, place: str) -> str:
     """Checks a date, which is written year first, and gives it in ISO form."""
-    found = re.fullmatch(_DATE, str(value).strip()) if isinstance(value, str | date) else None
+    found = re.fullmatch(DATE_PATTERN, str(value).strip()) if isinstance(value, str | date) else None
     try:
         return date(*map(int, found.groups() if found else (0, 0, 0))).isoformat()
     except ValueError:

@@ -77,3 +77,6 @@ PAPERWORK = (
 
 TRUE_WORDS = ("true", "yes", "y", "1", "ok", "是", "合格", "符合", "√", "✓")
 FALSE_WORDS = ("false", "no", "n", "0", "否", "不合格", "不符合", "×", "✗")
+
+# Year first. A spreadsheet may add a time of day.
+DATE_PATTERN = r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?(?:[ T][\d:]+)?"
