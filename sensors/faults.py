@@ -77,6 +77,10 @@ _CHIP_FAULTS = {
         _("Stray voltage on PT100. Check its cable"),
         _("a PT100 lead is above the supply or below ground; check the cable for contact with other wiring"),
     ),
+    "display-missing": FaultText(
+        _("No display. Check VCC, GND, SDA, SCL"),
+        _("the display does not answer; check its VCC, GND, SDA and SCL wires"),
+    ),
     "spi-unavailable": FaultText(
         _("No SPI bus. Enable it in config.txt"),
         _(

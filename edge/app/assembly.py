@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 
 from edge.app.config import PROGRESS_FOLDER, Config
-from edge.app.hardware import Hardware, open_oled
+from edge.app.hardware import Hardware, open_i2c
 from edge.app.setup import read_history
 from edge.rig import host
 from edge.rig.equipment.inventory import Equipment
@@ -22,6 +22,7 @@ from edge.rig.session.state_files import StateFiles
 from edge.store import Store
 from edge.store.wallclock import clock_synced
 from sensors.buttons import Buttons
+from sensors.parts import Accessory
 from sensors.signals import Signals
 from sync.broker import BrokerSettings
 from sync.domain.record import Source
@@ -66,16 +67,27 @@ def assembled(
     equipment = equipment_of(config, hardware, None if plan else store)
     menu = Menu(equipment, config.procedures(), list(config.operators), plan=plan)
     memory = StateFiles(config.data / hardware.source if resumable else None)
-    if panel.display != "none":
-        from edge.rig.panel.oled import Oled
-
-        displays = [Oled(lambda: open_oled(panel)), *displays]
-    buttons = Buttons(hardware.gpio, hardware.setup.button_pins, clock)
     broker = config.section("broker", BrokerSettings)
-    with (
-        Uplink(broker, config.rig, store, config.data / PROGRESS_FOLDER) as uplink,
-        contextlib.closing(Signals(hardware.gpio, panel.led, panel.buzzer, clock)) as signals,
-    ):
+    with contextlib.ExitStack() as stack:
+        if panel.display != "none":
+            from edge.rig.panel.oled import Oled
+
+            oled = Oled(lambda: open_i2c(panel), clock, panel.display, panel.upside_down)
+            stack.callback(oled.close)
+            displays = [oled, *displays]
+
+        def open_buttons(held: contextlib.ExitStack) -> Buttons:
+            return Buttons(hardware.gpio, hardware.setup.button_pins, clock)
+
+        def open_signals(held: contextlib.ExitStack) -> Signals:
+            return held.enter_context(
+                contextlib.closing(Signals(hardware.gpio, panel.led, panel.buzzer, clock))
+            )
+
+        buttons = Accessory("buttons", open_buttons, clock, "gpio-unavailable")
+        signals = Accessory("signals", open_signals, clock, "gpio-unavailable")
+        stack.callback(signals.close)
+        uplink = stack.enter_context(Uplink(broker, config.rig, store, config.data / PROGRESS_FOLDER))
         menu.station = Station(config.rig, store, calendar, uplink.has_delivered, power_off)
         controller = Controller(
             menu,

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import fcntl
+import functools
 import os
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta
@@ -22,6 +23,7 @@ from sensors.faults import SensorFault
 from sensors.gpio import BUZZER_PIN, GPIO, LED_PIN, open_gpio
 from sensors.hx711 import HX711, SpiHX711
 from sensors.instruments import open_instrument
+from sensors.parts import Part
 from sensors.pt100 import PT100
 from sensors.sim.bench import Bench
 from sensors.spi import SpiDev, open_spi
@@ -43,16 +45,6 @@ class Hardware:
     source: Source
     factory: dict[AdjustedSensor, Correction] = dataclasses.field(default_factory=dict)
     bench: Bench | None = None
-
-
-class _Unavailable:
-    """A sensor whose bus would not open. Work that does not need it goes on."""
-
-    def __init__(self, fault: SensorFault) -> None:
-        self._fault = fault
-
-    def poll(self) -> None:
-        raise self._fault.with_traceback(None)
 
 
 @contextlib.contextmanager
@@ -107,13 +99,19 @@ def simulated_hardware(
         yield Hardware(setup, clock, bench.gpio, channels, "simulated", factory, bench)
 
 
-def open_oled(panel: settings.Panel) -> Any:
-    """The luma device for the panel's display."""
+def open_i2c(panel: settings.Panel) -> Any:
+    """luma's interface to the panel's display."""
     from luma.core.interface.serial import i2c
+
+    return i2c(port=panel.i2c_bus, address=panel.i2c_address)
+
+
+def open_oled(panel: settings.Panel) -> Any:
+    """The luma device for the panel's display. It is never freed, so this is for a single test."""
     from luma.oled import device
 
     drivers = {"ssd1306": device.ssd1306, "sh1106": device.sh1106}
-    bus = i2c(port=panel.i2c_bus, address=panel.i2c_address)
+    bus = open_i2c(panel)
     try:
         return drivers[panel.display](bus, rotate=2 if panel.upside_down else 0)
     except Exception:
@@ -143,6 +141,12 @@ def exclusive(folder: Path) -> Iterator[None]:
         yield
 
 
+def _opened(attach: Callable[[contextlib.ExitStack], Driver], held: contextlib.ExitStack) -> Driver:
+    driver = attach(held)
+    held.callback(getattr(driver, "close", lambda: None))
+    return driver
+
+
 def _channels(
     setup: Setup,
     gpio: GPIO,
@@ -152,18 +156,18 @@ def _channels(
 ) -> dict[SensorName, Channel]:
     cell, probe, balance, gauge = setup.cell, setup.thermometer, setup.balance, setup.gauge
 
-    def force() -> Driver:
+    def force(held: contextlib.ExitStack) -> Driver:
         if gauge.port:
             return open_instrument("mark-10", gauge.port, clock, gauge.baud, gauge.framing)
         limit = _SAFE_OVERLOAD * cell.rated_output
         if cell.interface == "spi":
-            bus = spi("force", cell.spi_bus, cell.spi_device)
+            bus = held.enter_context(contextlib.closing(spi("force", cell.spi_bus, cell.spi_device)))
             return SpiHX711(bus, clock, gain=cell.gain, rate=cell.rate, limit=limit)
         return HX711(gpio, cell.data_pin, cell.clock_pin, clock, gain=cell.gain, rate=cell.rate, limit=limit)
 
-    def temperature() -> Driver:
+    def temperature(held: contextlib.ExitStack) -> Driver:
         return PT100(
-            spi("temperature", probe.spi_bus, probe.spi_device),
+            held.enter_context(contextlib.closing(spi("temperature", probe.spi_bus, probe.spi_device))),
             clock,
             wires=probe.wires,
             mains=probe.mains,
@@ -172,27 +176,31 @@ def _channels(
             lead_ohms=probe.lead_ohms,
         )
 
-    def mass() -> Driver:
+    def mass(held: contextlib.ExitStack) -> Driver:
         return open_instrument(balance.protocol, balance.port or "", clock, balance.baud, balance.framing)
 
     channels = {}
-    sensors: tuple[tuple[SensorName, Callable[[], Driver], object], ...] = (
+    sensors: tuple[tuple[SensorName, Callable[[contextlib.ExitStack], Driver], object], ...] = (
         ("force", force, gauge.port or cell.enabled),
         ("temperature", temperature, probe.enabled),
         ("mass", mass, balance.port),
     )
     raw_band = gauge.steady_within if gauge.port else cell.band * cell.rated_output / cell.capacity
+    cell_lost = "spi-unavailable" if cell.interface == "spi" else "gpio-unavailable"
+    lost = {
+        "force": "gauge-unplugged" if gauge.port else cell_lost,
+        "temperature": "spi-unavailable",
+        "mass": "balance-unplugged",
+    }
     for name, attach, fitted in sensors:
         if not fitted:
             continue
         try:
-            driver = attach()
-        except SensorFault as fault:
-            driver = _Unavailable(fault)
+            part = Part(functools.partial(_opened, attach), clock, lost[name], name)
         except ValueError as error:
             raise InputError(
                 _("the configuration of the {name} sensor: {error}", name=name, error=error)
             ) from None
-        stack.callback(getattr(driver, "close", lambda: None))
-        channels[name] = Channel(name, driver, raw_band if name == "force" else None)
+        stack.callback(part.close)
+        channels[name] = Channel(name, part, raw_band if name == "force" else None)
     return channels

@@ -12,6 +12,7 @@ from edge.rig.panel.typed_lines import TERMINAL, TypedLines
 from sensors.buttons import Buttons
 from sensors.clock import Clock
 from sensors.keyboards import Keyboards, Keystroke
+from sensors.parts import Accessory
 from sensors.signals import Signals
 from sync.domain.record import Record, Source
 from sync.record import timestamp
@@ -30,8 +31,8 @@ class Service:
     def __init__(
         self,
         controller: Controller,
-        buttons: Buttons,
-        signals: Signals,
+        buttons: Accessory[Buttons],
+        signals: Accessory[Signals],
         displays: Sequence[Display],
         uplink: Uplink,
         clock: Clock,
@@ -61,7 +62,7 @@ class Service:
             # The balance is asked only when needed: it may be switched off the rest of the time.
             if name != "mass" or name in wanted:
                 channel.poll(now)
-        presses = self._buttons.poll()
+        presses = self._buttons.use(Buttons.poll) or []
         strokes, self._typed = self._typed + (self.keyboards.poll() if self.keyboards else []), []
         try:
             for stroke in strokes:
@@ -76,11 +77,11 @@ class Service:
         if screen:
             self._redraw(screen, now)
         while controller.sounds:
-            self._signals.beep(controller.sounds.pop())
+            self._beep(controller.sounds.pop())
         while controller.saved:
             self.last_record = controller.saved.pop()
             self._uplink.wake()
-        self._signals.poll()
+        self._signals.use(Signals.poll)
         if now >= self._report_at:
             self._report(now)
         self.clock.sleep(max(0.001, now + TICK - self.clock.monotonic()))
@@ -94,10 +95,14 @@ class Service:
         was_faulty = self.screen.fault
         self.screen = screen._replace(status=self._status())
         if self.screen.fault and not was_faulty:
-            self._signals.beep("error")
-        self._signals.show(self._light())
+            self._beep("error")
+        light = self._light()
+        self._signals.use(lambda signals: signals.show(light))
         for display in self._displays:
             display.show(self.screen)
+
+    def _beep(self, kind: str) -> None:
+        self._signals.use(lambda signals: signals.beep(kind))
 
     def _status(self) -> str:
         marks = []

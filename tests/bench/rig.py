@@ -52,7 +52,6 @@ def keyed_work(hands):
 
 
 def service_figures(folder, url):
-    from luma.oled.device import ssd1306
 
     from edge.app.assembly import assembled
     from edge.app.config import Config
@@ -68,7 +67,7 @@ def service_figures(folder, url):
     bench, config = Bench(clock), Config("bench", Path(folder), "zh", (), (), None, {"broker": {"url": url}})
     with (
         simulated_hardware(bench, clock) as hardware,
-        assembled(config, hardware, [Oled(lambda: ssd1306(bus))]) as (service, uplink),
+        assembled(config, hardware, [Oled(lambda: bus, hardware.clock)]) as (service, uplink),
     ):
         hands = BenchActions(service, bench)
         hands.wait(2)

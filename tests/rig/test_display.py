@@ -8,6 +8,7 @@ from luma.oled.device import sh1106, ssd1306
 from edge.rig.panel import layout
 from edge.rig.panel.oled import Oled, picture
 from edge.rig.panel.screen import Screen
+from sensors.sim.clock import VirtualClock
 from tests.rig.bench_rig import BenchRig
 
 
@@ -43,14 +44,15 @@ def lit(image):
 
 
 def test_the_panel_reaches_the_chip_and_outlives_a_loose_wire(tmp_path):
-    bus = Bus()
-    with BenchRig(tmp_path, displays=[Oled(lambda: ssd1306(bus))]) as rig:
+    bus, clock = Bus(), VirtualClock()
+    with BenchRig(tmp_path, displays=[Oled(lambda: bus, clock)]) as rig:
         home, sent = lit(picture(rig.screen)), bus.sent
         rig.hands.wait(5)
         assert (bus.lit(), bus.sent) == (home, sent)
         bus.connected = False
         rig.hands.choose("procedure/mortar-tester")
         bus.connected = True
+        clock.sleep(2)
         rig.hands.wait(3)
         assert bus.lit() == lit(picture(rig.screen)) != home
 
@@ -59,7 +61,7 @@ def test_the_panel_reaches_the_chip_and_outlives_a_loose_wire(tmp_path):
 @pytest.mark.parametrize("chip", [ssd1306, sh1106])
 def test_sending_only_changes_leaves_what_luma_would(chip, rotate):
     ours, lumas = Bus(), Bus()
-    oled, whole = Oled(lambda: chip(ours, rotate=rotate)), chip(lumas, rotate=rotate)
+    oled, whole = Oled(lambda: ours, VirtualClock(), chip.__name__, bool(rotate)), chip(lumas, rotate=rotate)
     reading = Screen("Force", "加载", "19.98", "N", "stable")
     for screen in (Screen("calrig", options=tuple("abcde")), reading, reading._replace(value="19.99")):
         before = ours.sent

@@ -74,7 +74,7 @@ def test_the_force_is_that_at_the_press_whatever_it_sinks_to(rig):
 def test_ok_on_a_sinking_lever_lapses_seen_and_heard(rig, sinks_for, monkeypatch):
     rig.begin(MORTAR, FIRST)
     beeps = []
-    monkeypatch.setattr(rig.service._signals, "beep", beeps.append)
+    monkeypatch.setattr(rig.service, "_beep", beeps.append)
     rig.bench.load(22.5)
     rig.hands.wait(2)
     for step in range(10 + sinks_for):

@@ -46,7 +46,7 @@ def test_a_reminder_reaches_another_session_and_leads_to_the_test(rig, monkeypat
     leave_a_test(rig)
     rig.begin("procedure/mortar-tester", "force/1/1/reference")
     heard = []
-    monkeypatch.setattr(rig.service._signals, "beep", heard.append)
+    monkeypatch.setattr(rig.service, "_beep", heard.append)
     assert len(titles(rig)) == 1
     rig.clock.sleep(2 * 3600)
     assert len(titles(rig) - {"DUE: Test 1"}) == 1

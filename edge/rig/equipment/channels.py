@@ -10,6 +10,7 @@ from edge.rig.equipment.shapes import SensorName
 from edge.rig.equipment.spikes import Sample, SpikeFilter
 from sensors.faults import SensorFault
 from sensors.instruments import Reading
+from sensors.parts import Part
 from sync.domain.record import Evidence
 
 # Readings that must agree. Water is judged over 5 s, because a probe creeps to its value.
@@ -24,8 +25,8 @@ class Driver(Protocol):
 class Channel:
     """With `raw_band`, a steady reading's band in the driver's unit, spikes never reach `samples`."""
 
-    def __init__(self, name: SensorName, driver: Driver, raw_band: float | None = None) -> None:
-        self.driver = driver
+    def __init__(self, name: SensorName, part: Part[Driver], raw_band: float | None = None) -> None:
+        self._part = part
         self._filter = SpikeFilter(raw_band) if raw_band else None
         self._heard_at = -inf
         self.samples: deque[Sample] = deque(maxlen=200)
@@ -33,6 +34,11 @@ class Channel:
         # At 80 samples/s, ten readings would be over before a load had stopped swinging.
         self._window = _WINDOWS[name]
         self._span = 0.75 if name == "force" else 0.0
+
+    @property
+    def driver(self) -> Driver | None:
+        """The driver, unless its bus is out of order."""
+        return self._part.device
 
     @property
     def rejected(self) -> int:
@@ -47,7 +53,7 @@ class Channel:
     def poll(self, now: float) -> None:
         """Take the driver's next sample or its fault, without waiting."""
         try:
-            found = self.driver.poll()
+            found = self._part.use(lambda driver: driver.poll())
         except SensorFault as fault:
             self.fault = fault
             self._forget()

@@ -1,7 +1,6 @@
 """Headless logging: a row of force and temperature at each interval, to CSV and to telemetry."""
 
 import contextlib
-import logging
 import math
 from collections.abc import Callable, Mapping
 from datetime import date, datetime
@@ -13,14 +12,13 @@ from edge.rig.equipment.inventory import Equipment
 from edge.rig.equipment.shapes import SensorName
 from edge.rig.logger.files import LogFiles
 from sensors.clock import Clock
+from sensors.parts import TroubleLog
 from sync.domain.record import Source, StandardStatus
 from sync.i18n import Catalogue
 from sync.i18n.os_errors import reason_of
 from sync.record import timestamp
 
 _ = Catalogue("panel")
-
-log = logging.getLogger(__name__)
 
 Gap = Literal["start", "restart", "stall", "clock-jump", "disk"]
 
@@ -96,7 +94,7 @@ class Logger:
         # The gaps that no row on disk shows yet.
         self._unmarked: list[Gap] = ["restart" if self._earlier else "start"]
         self._faults: dict[SensorName, str] = {}  # since the last row
-        self._told: dict[str, str | None] = {}
+        self._logs = {part: TroubleLog(part, clock) for part in (*self._channels, "disk")}
 
     def tick(self) -> None:
         """One turn of the loop, with its sleep."""
@@ -153,7 +151,7 @@ class Logger:
         status = standard["status"]
         if value is not None and status == "valid" and not standards.covers(standard, value):
             status = "out-of-range"
-        self._tell(name, fault, channel.fault or f"{name}: {fault}")
+        self._logs[name].note(fault, channel.fault or f"{name}: {fault}")
         columns = SENSORS[name]
         row[columns.value] = None if value is None else round(value, 4) + 0.0  # never -0.0
         row[columns.fault] = fault
@@ -189,17 +187,11 @@ class Logger:
                 folder=self._files.folder,
                 cause=cause,
             )
-            self._tell("disk", str(cause), advice)
+            self._logs["disk"].note(str(cause), advice)
             return str(cause)
         self._unmarked, self._written_at = [], now
-        self._tell("disk", None, "")
+        self._logs["disk"].note(None)
         return "ok"
-
-    def _tell(self, part: str, trouble: str | None, advice: object) -> None:
-        """Once for each change, so that a lasting fault does not fill the journal."""
-        if trouble != self._told.get(part):
-            log.warning("%s", advice if trouble else _("{part}: working again", part=part))
-        self._told[part] = trouble
 
 
 def _cell(value: object) -> str:

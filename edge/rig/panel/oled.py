@@ -1,30 +1,27 @@
 """Screens as 128×64 pictures, and the OLED that shows them."""
 
 import functools
-import logging
 from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pylopdf_fonts_zh_cn
 from PIL import Image, ImageDraw, ImageFont
 
 from edge.rig.panel import layout
 from edge.rig.panel.screen import Screen
-from sync.i18n import Catalogue
+from sensors.clock import Clock
+from sensors.parts import Accessory
 
 if TYPE_CHECKING:
-    from edge.rig.panel.oled_pages import PageWriter
-
-_ = Catalogue("panel")
-
-log = logging.getLogger(__name__)
+    from edge.rig.panel.oled_pages import Bus, PageWriter
 
 WIDTH, HEIGHT = 128, 64
 # Debian's xfonts-wqy. Drawn pixel by pixel, it is far clearer at this size than the scaled font.
 PIXEL_FONT = Path("/usr/share/fonts/X11/misc/wenquanyi_9pt.pcf")
 _ROW = 13
-_REOPEN_EVERY = 8  # frames
+_REFRESH_EVERY = 1.0  # seconds for each of the eight pages
 _NARROWED = {" ": 3, "…": 8}
 
 
@@ -120,36 +117,39 @@ def _arrows(draw: ImageDraw.ImageDraw, x: int, y: int, size: int, ink: int) -> N
 
 
 class Oled:
-    """`open_device` gives a luma.oled device. A display that fails is tried again, and stops nothing."""
+    """`open_bus` gives luma's serial interface. A display that fails is tried again, and stops nothing."""
 
-    def __init__(self, open_device: Callable[[], Any]) -> None:
-        self._open_device = open_device
-        self._chip: PageWriter | None = None
+    def __init__(
+        self, open_bus: Callable[[], "Bus"], clock: Clock, chip: str = "ssd1306", upside_down: bool = False
+    ) -> None:
+        # Only a real display needs luma: the demo draws pictures without it.
+        from edge.rig.panel.oled_pages import PageWriter
+
+        def open_chip(held: ExitStack) -> PageWriter:
+            bus = open_bus()
+            held.callback(bus.cleanup)
+            writer = PageWriter(bus, chip, upside_down)
+            held.callback(writer.close)
+            self._screen = None
+            return writer
+
+        self._clock = clock
         self._screen: Screen | None = None
-        self._frames = -1
-        self._complained = False
+        self._refresh_at = clock.monotonic() + _REFRESH_EVERY
+        self._chip = Accessory("display", open_chip, clock, "display-missing")
 
     def show(self, screen: Screen) -> None:
         """Send the screen, if it has changed."""
-        self._frames += 1
-        try:
-            if self._chip is None:
-                if self._frames % _REOPEN_EVERY:
-                    return
-                # Only a real display needs luma: the demo draws pictures without it.
-                from edge.rig.panel.oled_pages import PageWriter
+        self._chip.use(lambda writer: self._draw(writer, screen))
 
-                self._chip, self._screen = PageWriter(self._open_device()), None
-            if screen != self._screen:
-                self._screen = screen
-                self._chip.send(picture(screen))
-            self._complained = False
-        except Exception as error:  # luma's own errors derive from Exception alone
-            self._chip = None
-            if not self._complained:
-                advice = _(
-                    "the display does not answer ({cause}): check its VCC, GND, SDA and SCL wires",
-                    cause=error,
-                )
-                log.warning("%s", advice)
-            self._complained = True
+    def close(self) -> None:
+        """Switch the display off and release its bus."""
+        self._chip.close()
+
+    def _draw(self, writer: "PageWriter", screen: Screen) -> None:
+        if screen != self._screen:
+            self._screen = screen
+            writer.send(picture(screen))
+        if self._clock.monotonic() >= self._refresh_at:
+            self._refresh_at = self._clock.monotonic() + _REFRESH_EVERY
+            writer.refresh()
