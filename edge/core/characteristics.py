@@ -43,6 +43,18 @@ def add(item: ItemDefinition, points: list[FullPoint], rows: list[Row], report: 
                 continue  # the load turns here
             notes.at(item, " " + row["shown"]["nominal"] + " " + row["unit"])
             row.setdefault("characteristics", []).append(_of_point(wanted, point, row, report, notes))
+    for row in rows:
+        _take_worst(row)
+
+
+def _take_worst(row: Row) -> None:
+    """Whoever reads only `verdict` must not miss a characteristic. `own_verdict` keeps the row's own."""
+    verdicts = [row["verdict"]] + [finding["verdict"] for finding in row.get("characteristics", [])]
+    for verdict in ("void", "fail", "undecided", "pass"):
+        if verdict in verdicts:
+            if verdict != row["verdict"]:
+                row["own_verdict"], row["verdict"] = row["verdict"], verdict
+            return
 
 
 def _of_point(wanted: Characteristic, point: FullPoint, row: Row, report: Report, notes: Notes) -> Finding:
@@ -161,7 +173,7 @@ def _finished(finding: Finding, wanted: Characteristic, expanded: float, report:
             finding["max"], shown["max"] = high, rounding.plain(high)
     if low > -INF or high < INF:
         doubt = max(finding.get("U", 0.0), 2 * finding.get("u_c", 0.0))
-        finding["verdict"] = (
-            "undecided" if value is None else conformity.decide(value, doubt, low, high, report)
-        )
+        finding["verdict"] = "undecided"
+        if value is not None:
+            finding["verdict"] = conformity.decide(value, doubt, low, high, report, "limit" in finding)
     return finding

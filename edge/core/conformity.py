@@ -14,16 +14,19 @@ def at_least(figure: float, limit: float) -> bool:
     return at_most(-figure, -limit)
 
 
-def decide(figure: float, expanded: float, low: float, high: float, report: Report) -> Verdict:
+def decide(
+    figure: float, expanded: float, low: float, high: float, report: Report, plus_minus: bool = False
+) -> Verdict:
     """The verdict on a figure between two bounds, either of which may be infinite.
 
-    JJF 1094 ignores U up to a third of the ± limit. A single bound has no such width, so there U counts.
+    JJF 1094 ignores U up to a third of a `plus_minus` limit. Against `min` and `max` U always counts, so
+    that a distant bound cannot change the verdict at a near one.
     """
     rule = report.get("decision", "jjf1094")
     inside = outside = 0.0
     if rule == "guard-band":
         inside = expanded * report.get("guard_band", 1)
-    elif rule == "jjf1094" and not (high - low < INF and at_most(expanded, (high - low) / 6)):
+    elif rule == "jjf1094" and not (plus_minus and at_most(expanded, high / 3)):
         inside = outside = expanded
     noise = 0.0 if low and high else 1e-9 * expanded  # a bound of zero gives no scale of its own
     if at_least(figure - inside + noise, low) and at_most(figure + inside - noise, high):

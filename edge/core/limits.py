@@ -62,7 +62,8 @@ def judge(row: Row, settings: Settings, report: Report, error_sign: int = 1) -> 
         bounded = stated
     figure, low, high = bounded
     row["advisory"] = settings.get("advisory", False)
-    row["verdict"] = conformity.decide(figure, max(row["U"], 2 * row["u_c"]), low, high, report)
+    doubt = max(row["U"], 2 * row["u_c"])
+    row["verdict"] = conformity.decide(figure, doubt, low, high, report, "limit" in row)
     row["p_conformity"] = conformity.probability_between(figure, row["u_c"], row["dof"] or INF, low, high)
 
 

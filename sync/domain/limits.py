@@ -62,9 +62,14 @@ def labelled_findings(item: ItemDefinition, rows: Iterable[Row]) -> list[tuple[L
     ]
 
 
+def own_verdict(row: Row) -> Verdict | None:
+    """The verdict to show beside the row's own limit, which leaves its characteristics out."""
+    return row.get("own_verdict", row.get("verdict"))
+
+
 def all_verdicts(rows: Iterable[Row]) -> list[Verdict]:
     """The verdicts of these rows and of their characteristics."""
     found: list[Verdict | None] = []
     for row in rows:
-        found += [row.get("verdict"), *(finding.get("verdict") for finding in findings_in(row))]
+        found += [own_verdict(row), *(finding.get("verdict") for finding in findings_in(row))]
     return [verdict for verdict in found if verdict]

@@ -152,6 +152,7 @@ class Row(Figures, total=False):
     error_min: float
     error_max: float
     characteristics: list[Finding]
+    own_verdict: Verdict | None  # against the row's own limit, where a characteristic changed `verdict`
     advisory: bool
     p_conformity: float
     monte_carlo: MonteCarlo

@@ -12,7 +12,7 @@ from edge.core.montecarlo import simulate
 from edge.procedures.definitions import load_definition
 from edge.procedures.resolving import resolve
 from edge.procedures.worksheets import evaluate_file
-from sync.domain.limits import all_verdicts, limit_text
+from sync.domain.limits import all_verdicts, limit_text, own_verdict
 from tests.support import EXAMPLES
 
 INF = float("inf")
@@ -108,8 +108,18 @@ def test_a_small_k_does_not_make_a_pass():
 
 def test_a_cement_fails_its_grade():
     sets = [{"strengths": [mean + step for step in (-0.3, 0.3, 0, 0, 0.1, -0.1)]} for mean in (40, 42.6, 45)]
-    found = rows("cement-strength", "strength", sets, min=42.5)
+    for bounds in ({"min": 42.5}, {"min": 42.5, "max": 62.5}):
+        found = rows("cement-strength", "strength", sets, **bounds)
+        assert [row["verdict"] for row in found] == ["fail", "pass", "pass"]
+        found = rows("cement-strength", "strength", sets, {"decision": "jjf1094"}, **bounds)
+        assert [row["verdict"] for row in found] == ["fail", "undecided", "pass"]
+
+
+def test_a_row_is_no_better_than_its_characteristics():
+    points = [{"nominal": at, "reference": [at - 0.25, at, at + 0.25]} for at in (30, 60, 300)]
+    found = rows(MACHINE, "force", points, limit=20)  # ranges of 1.7, 0.8 and 0.2 %, and no falling loads
     assert [row["verdict"] for row in found] == ["fail", "undecided", "pass"]
+    assert [own_verdict(row) for row in found] == ["pass"] * 3
 
 
 def test_bounds_on_a_reversed_error_agree_with_monte_carlo():

@@ -77,7 +77,7 @@ def test_rounding_agrees_with_decimal(count, decimals, tie):
     ],
 )
 def test_verdict(error, expanded, verdict):
-    assert conformity.decide(error, expanded, -0.3, 0.3, {}) == verdict
+    assert conformity.decide(error, expanded, -0.3, 0.3, {}, plus_minus=True) == verdict
 
 
 def test_range_method_and_coverage():

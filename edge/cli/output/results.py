@@ -9,7 +9,7 @@ from edge.app.messages import translated
 from edge.cli.output.tables import aligned
 from edge.core import rounding
 from sync.domain.kinds import COMMON_SOURCES, KINDS
-from sync.domain.limits import all_verdicts, labelled_findings, limit_text, rule_name
+from sync.domain.limits import all_verdicts, labelled_findings, limit_text, own_verdict, rule_name
 from sync.domain.names import VERDICTS, percent
 from sync.domain.specimens import ages_of, result_name
 from sync.domain.worksheet import ItemDefinition, Label, Settings, Worksheet
@@ -99,7 +99,8 @@ def _warning(warning: ResultWarning) -> str:
 
 
 def _result_cells(row: Row, item: ItemDefinition) -> list[Text | str]:
-    cells: dict[_Column, Text | str] = {"verdict": VERDICTS[row["verdict"]] if row["verdict"] else ""}
+    verdict = own_verdict(row)
+    cells: dict[_Column, Text | str] = {"verdict": VERDICTS[verdict] if verdict else ""}
     if "nominal" not in row:
         cells["point"] = result_name(item, row) or str(row["point"])
     if row["value"] is not None:

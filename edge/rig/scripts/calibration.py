@@ -23,7 +23,7 @@ from edge.rig.session.prompts import (
     english_or,
     notice,
 )
-from sync.domain.limits import all_verdicts
+from sync.domain.limits import all_verdicts, own_verdict
 from sync.domain.names import VERDICTS
 from sync.domain.record import StudyTaken
 from sync.domain.results import Outcome
@@ -118,7 +118,7 @@ def _review(draft: WorksheetDraft, steps: ItemSteps, attempt: Attempt) -> Script
     results = [named_result(steps.item, row) for row in rows]
     findings = finding_texts(steps.item, rows[0], whole_item=False)
     # The first page must not say PASS alone while a later one holds a failure.
-    hidden_failure = rows[0]["verdict"] != "fail" and "fail" in all_verdicts(rows[:1])
+    hidden_failure = own_verdict(rows[0]) != "fail" and "fail" in all_verdicts(rows[:1])
     warning = [_("A characteristic FAILS")] if findings and hidden_failure else []
     text = Text.join("\n", [*warning, *results, *findings, *remarks])
     answer = yield Choice(f"{attempt.id}/result", attempt.title, text, options=[_NEXT, *redo])

@@ -1,7 +1,7 @@
 """Results and warnings in the panel's words."""
 
 from edge.rig.session.prompts import NOTHING, Option
-from sync.domain.limits import labelled_findings, limit_text
+from sync.domain.limits import labelled_findings, limit_text, own_verdict
 from sync.domain.names import VERDICTS
 from sync.domain.results import ResultWarning, Row, Shown, Verdict
 from sync.domain.specimens import result_name
@@ -22,10 +22,11 @@ def result_text(row: Row) -> Text:
     else:
         figure = _("Result {value} {unit}", value=reported["value"], unit=unit)
     lines = figure.then(f"U {reported['U']} {unit}  k={row['shown']['k']}", "\n")
-    if row["verdict"] is None:
+    verdict = own_verdict(row)
+    if verdict is None:
         return lines
     advisory = _("advisory") if row["advisory"] else NOTHING
-    return lines.then(_judged(row["verdict"], row["shown"]).then(advisory), "\n")
+    return lines.then(_judged(verdict, row["shown"]).then(advisory), "\n")
 
 
 def finding_texts(item: ItemDefinition, row: Row, whole_item: bool = True) -> list[Text]:

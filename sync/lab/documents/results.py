@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from sync.domain import specimens
 from sync.domain.kinds import KINDS, Kind
-from sync.domain.limits import limit_text
+from sync.domain.limits import limit_text, own_verdict
 from sync.domain.names import VERDICTS
 from sync.domain.results import Row, Shown
 from sync.domain.worksheet import ItemDefinition, KindName, Point
@@ -135,7 +135,7 @@ def is_void(row: Row) -> bool:
 
 def is_judged(facts: Facts, row: Row) -> bool:
     """Whether the document states this row's verdict."""
-    if is_void(row) or row.get("verdict") is None:
+    if is_void(row) or own_verdict(row) is None:
         return False
     return facts.states_verdict(row)
 
@@ -174,7 +174,7 @@ def _cells(facts: Facts, row: Row) -> Cells:
         raise ValueError(_("an uncertainty, its k or its coverage is impossible"))
     # Downward, so that no coverage is overstated.
     cells["p"] = str(min(99, math.floor(row["coverage"] * 100 + 1e-6)))
-    verdict = row.get("verdict")
+    verdict = own_verdict(row)
     if verdict is not None and is_judged(facts, row):
         cells |= {
             "limit": limit_cell(shown),

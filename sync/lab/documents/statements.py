@@ -87,8 +87,7 @@ def decision_rule(facts: Facts) -> list[str]:
     if decision == "jjf1094" and any("limit" not in each for each in uncertain):
         sentences.append(
             _(
-                "Between a lower and an upper limit, the MPE is half their distance and the error is counted "
-                "from their middle. Against a single limit, a result passes if it is at least U inside it, "
+                "Against a lower or an upper limit, a result passes if it is at least U inside it, "
                 "fails if it is at least U outside it, and is undecided in between."
             )
         )

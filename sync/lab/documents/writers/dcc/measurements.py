@@ -3,7 +3,7 @@
 import math
 from xml.etree.ElementTree import Element
 
-from sync.domain.limits import rule_name
+from sync.domain.limits import own_verdict, rule_name
 from sync.domain.record import Stage
 from sync.domain.results import Finding, Row
 from sync.domain.worksheet import RoomKey
@@ -122,7 +122,7 @@ def _point(point: Element, pair: tuple[Group, ...], at: int, rule: str) -> None:
         _real(quantity, cells[key], group.unit, cells if uncertain else None, key == "error")
         if key == row.get("limit_on", "error" if "error" in row else "value") and "verdict" in cells:
             words = [each.cells[at]["verdict"] for each in pair]
-            _conformity(quantity, rule, row, words, difference=key == "error")
+            _conformity(quantity, rule, row | {"verdict": own_verdict(row)}, words, difference=key == "error")
 
 
 def _characteristic(point: Element, pair: tuple[Line, ...], unit: str, rule: str) -> None:
