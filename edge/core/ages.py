@@ -1,7 +1,7 @@
 """A specimen's age against its dates. MicroPython has no calendar, so days are counted here."""
 
-from edge.core import warnings
 from edge.core.errors import InputError
+from edge.core.kinds import specimen_warnings
 from edge.core.messages import Catalogue
 from edge.core.notes import Notes
 from edge.core.shim import Settings
@@ -15,7 +15,7 @@ def check_age(point: Settings, notes: Notes) -> None:
     if days < 0:
         raise InputError(_("tested is earlier than moulded"))
     if "age" in point and abs(days - point["age"]) >= 1:
-        notes.add(warnings.WRONG_AGE, age=point["age"], days=days)
+        notes.add(specimen_warnings.WRONG_AGE, age=point["age"], days=days)
 
 
 def _day_number(iso: str) -> int:

@@ -4,13 +4,13 @@ The function's bytecode is read, and that of each function it can reach. Only wh
 accepted, so an unknown instruction or object costs speed and never gives a stale derivative.
 """
 
-from edge.core import tracing
+from edge.core import gum
 from edge.core.shim import Any, Callable, instructions, math
 
 _MOST_CHECKS = 300
 _SCALARS = (float, int, bool, str, type(None))
 _PURE = (abs, enumerate, float, int, len, list, max, min, pow, range, reversed, round, sum, tuple, zip)
-_PURE_OURS = (tracing.atan, tracing.cos, tracing.exp, tracing.log, tracing.sin, tracing.sqrt, tracing.tan)
+_PURE_OURS = (gum.atan, gum.cos, gum.exp, gum.log, gum.sin, gum.sqrt, gum.tan)
 _ATTRIBUTE = ("LOAD_ATTR", "LOAD_METHOD")
 # How the names begin of instructions that touch only the stack, local variables and their operands.
 _LOCAL = (

@@ -4,6 +4,7 @@ from edge.core import warnings
 from edge.core.conditions import SLIP_FACTOR
 from edge.core.conformity import at_least, at_most
 from edge.core.errors import InputError
+from edge.core.kinds import specimen_warnings
 from edge.core.messages import Catalogue
 from edge.core.notes import Notes
 from edge.core.shim import CurveRules, FullPoint, math
@@ -72,12 +73,12 @@ class Curve:
         if minutes[-1] * SLIP_FACTOR <= rules["first_after"]:  # hours for minutes
             slips.append(("minutes", minutes[0], rules["first_after"]))
         if falls:
-            notes.add(warnings.FORCE_FALLS, specimen=self.number, minutes=falls[0])
+            notes.add(specimen_warnings.FORCE_FALLS, specimen=self.number, minutes=falls[0])
         if slips:
             name, reading, expected = slips[0]
             notes.add(warnings.LIKELY_SLIP, series=name, reading=reading, expected=expected)
         if not at_least(max(self.resistances), rules["end"]):
-            notes.add(warnings.UNFINISHED, specimen=self.number, end=rules["end"])
+            notes.add(specimen_warnings.UNFINISHED, specimen=self.number, end=rules["end"])
         if len(minutes) < rules.get("fewest_readings", 0):
             notes.add(warnings.FEW_READINGS, count=len(minutes), planned=rules["fewest_readings"])
 
@@ -89,11 +90,17 @@ class Curve:
             gap = self.minutes[after] - self.minutes[after - 1]
             interval = stage_at(self.rules["intervals"], max(self.resistances[:after]))
             if not at_most(gap, _LONGEST_GAP * interval):
-                notes.add(warnings.GAP, specimen=self.number, threshold=threshold, gap=gap, interval=interval)
+                notes.add(
+                    specimen_warnings.GAP,
+                    specimen=self.number,
+                    threshold=threshold,
+                    gap=gap,
+                    interval=interval,
+                )
         if "fit_from" in self.rules:
             return self._fitted(threshold, self.areas[after], notes)
         if after <= 0:
-            notes.add(warnings.UNBRACKETED, specimen=self.number, threshold=threshold)
+            notes.add(specimen_warnings.UNBRACKETED, specimen=self.number, threshold=threshold)
             return None
         area, before = self.areas[after], self._force_before(after)
         lag = (self.minutes[after] - self.minutes[after - 1]) / (self.forces[after] - before)
@@ -109,7 +116,7 @@ class Curve:
         used = [(f, t) for f, t in zip(self.resistances, self.minutes) if t and at_least(f, lowest)]
         levels = [f for f, _t in used] or [0]
         if not min(levels) / _FURTHEST_REACH <= threshold <= max(levels) * _FURTHEST_REACH:
-            notes.add(warnings.UNBRACKETED, specimen=self.number, threshold=threshold)
+            notes.add(specimen_warnings.UNBRACKETED, specimen=self.number, threshold=threshold)
             return None
         fit = None
         if len(set(levels)) > 2:
@@ -117,10 +124,10 @@ class Curve:
 
             fit = PolynomialFit([math.log(f) for f in levels], [math.log(t) for _f, t in used], 1)
         if fit is None or fit.coefficients[1] <= 0:
-            notes.add(warnings.NO_FIT, specimen=self.number, lowest=lowest)
+            notes.add(specimen_warnings.NO_FIT, specimen=self.number, lowest=lowest)
             return None
         if not (at_most(min(levels), threshold) and at_least(max(levels), threshold)):
-            notes.add(warnings.EXTRAPOLATED, specimen=self.number, threshold=threshold)
+            notes.add(specimen_warnings.EXTRAPOLATED, specimen=self.number, threshold=threshold)
         logarithm = fit.predict(math.log(threshold))
         minutes = math.exp(min(logarithm.value, 30))  # absurd readings must not overflow
         lag = fit.coefficients[1] * minutes / (threshold * area)

@@ -62,6 +62,8 @@ def _load_early(worksheet: Worksheet) -> None:
     for item in worksheet["definition"]["items"]:
         if item.get("characteristics"):
             __import__("edge.core.characteristics")
+        if item["kind"] in ("gravimetric", "strength", "setting"):
+            __import__("edge.core.tracing")
 
 
 def _points(item: ItemDefinition, worksheet: Worksheet, notes: Notes) -> list[FullPoint]:

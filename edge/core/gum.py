@@ -2,12 +2,19 @@
 
 from edge.core import student
 from edge.core.shim import INF, Any, Callable, Sequence, math, sys
-from edge.core.tracing import Tape, atan, cos, exp, log, sin, sqrt, tan
 
 __all__ = ["Budget", "Input", "Model", "atan", "cos", "exp", "log", "sin", "sqrt", "tan"]
 
 # Compiling costs about as much as this many direct uses.
 USES_BEFORE_COMPILING = 20
+
+
+def _elementary(name: str) -> Callable[[Any], Any]:
+    plain = getattr(math, name)
+    return lambda x: x.through(name) if hasattr(x, "tape") else plain(x)
+
+
+sqrt, exp, log, sin, cos, tan, atan = map(_elementary, ("sqrt", "exp", "log", "sin", "cos", "tan", "atan"))
 
 
 class Input:
@@ -109,6 +116,8 @@ class Model:
         return Budget(value, inputs, self._differentiate(inputs, values, value), correlations)
 
     def _differentiate(self, inputs: Sequence[Input], values: list[float], value: float) -> list[float]:
+        from edge.core.tracing import Tape  # here, to spare a board's memory where slopes are known
+
         tape = Tape()
         try:
             traced, slopes = tape.gradient(self.function, values)

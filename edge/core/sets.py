@@ -1,7 +1,8 @@
 """Rules for a set of specimens: which of them count, their result, and its repeatability."""
 
-from edge.core import rounding, terms, warnings
+from edge.core import rounding, terms
 from edge.core.conformity import at_most
+from edge.core.kinds import specimen_warnings
 from edge.core.notes import Notes
 from edge.core.shim import FullPoint, SetRules, cast, math
 from edge.core.statistics import mean
@@ -33,16 +34,19 @@ def explain(values: list[float], kept: list[int] | None, rules: SetRules, unit: 
     screen, within = rules["screen"], rules["within"]
     if kept is None and screen == "range":
         spread = rounding.at_place(max(values) - min(values), -1)
-        notes.add(warnings.APART, spread=spread, unit=unit, allowed=within)
+        notes.add(specimen_warnings.APART, spread=spread, unit=unit, allowed=within)
     elif kept is None:
-        notes.add(warnings.SCATTERED if screen == "mean" else warnings.BOTH_EXTREMES, percent=within)
+        notes.add(
+            specimen_warnings.SCATTERED if screen == "mean" else specimen_warnings.BOTH_EXTREMES,
+            percent=within,
+        )
     elif screen == "median" and len(kept) < len(values):
-        notes.add(warnings.MEDIAN_TAKEN, percent=within)
+        notes.add(specimen_warnings.MEDIAN_TAKEN, percent=within)
     else:
         for at, value in enumerate(values):
             if at not in kept:
                 shown = rounding.at_place(value, -1)
-                notes.add(warnings.OUTLIER, specimen=at + 1, value=shown, unit=unit, percent=within)
+                notes.add(specimen_warnings.OUTLIER, specimen=at + 1, value=shown, unit=unit, percent=within)
 
 
 def repeatability(

@@ -65,7 +65,7 @@ def half_width(settings: Settings) -> float | None:
 
 def state_limit(row: Row, settings: Settings, error_sign: int) -> tuple[float, float, float] | None:
     """Writes the limit into the row. Gives the figure that is judged, and its bounds."""
-    settings = in_force(settings, row.get("nominal"))
+    settings = in_force(settings, row.get("nominal", row.get("threshold")))
     if "min" in settings or "max" in settings:
         return _state_bounds(row, settings, error_sign)
     if not any(key in settings for key in _WIDTHS):

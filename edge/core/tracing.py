@@ -2,6 +2,16 @@
 
 from edge.core.shim import Any, Callable, Sequence, math
 
+_SLOPES: dict[str, Callable[..., Any]] = {
+    "sqrt": lambda y, x, m: 0.5 / y,
+    "exp": lambda y, x, m: y,
+    "log": lambda y, x, m: 1.0 / x,
+    "sin": lambda y, x, m: m.cos(x),
+    "cos": lambda y, x, m: -m.sin(x),
+    "tan": lambda y, x, m: 1.0 + y * y,
+    "atan": lambda y, x, m: 1.0 / (1.0 + x * x),
+}
+
 
 class Tape:
     """One run of a function. `library` has sqrt and its like for the values, which need not be floats."""
@@ -107,26 +117,10 @@ class Traced:
     def __abs__(self) -> "Traced":
         return self.then(abs(self.value), lambda y, x, m: x / y)
 
+    def through(self, name: str) -> "Traced":
+        """The result of sqrt, or another function of that kind."""
+        return self.then(getattr(self.tape.library, name)(self.value), _SLOPES[name])
+
     def then(self, value: Any, slope: Callable[..., Any]) -> "Traced":
         """The result of a function of this value alone."""
         return Traced(self.tape, value, (self,), (slope,), (self.value, self.tape.library))
-
-
-def _elementary(name: str, slope: Callable[..., Any]) -> Callable[[Any], Any]:
-    plain = getattr(math, name)
-
-    def function(x: Any) -> Any:
-        if isinstance(x, Traced):
-            return x.then(getattr(x.tape.library, name)(x.value), slope)
-        return plain(x)
-
-    return function
-
-
-sqrt = _elementary("sqrt", lambda y, x, m: 0.5 / y)
-exp = _elementary("exp", lambda y, x, m: y)
-log = _elementary("log", lambda y, x, m: 1.0 / x)
-sin = _elementary("sin", lambda y, x, m: m.cos(x))
-cos = _elementary("cos", lambda y, x, m: -m.sin(x))
-tan = _elementary("tan", lambda y, x, m: 1.0 + y * y)
-atan = _elementary("atan", lambda y, x, m: 1.0 / (1.0 + x * x))

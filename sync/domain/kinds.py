@@ -138,7 +138,7 @@ KINDS: dict[KindName, Kind] = {
     "setting": Kind(
         layout="curves",
         series=("minutes", "force"),
-        settings=(*_EVERY, "area"),
+        settings=(*_EVERY, "limit_ranges", "area"),
         required=("standard",),
         unit="min",
         sources={

@@ -57,7 +57,7 @@ def compare(name, text, given):
     best = best_seconds(candidates, 40, 20)
     print(f"{name}: " + ", ".join(f"{each} {seconds * 1e6:.1f} µs" for each, seconds in best.items()))
     report("from its text, times as fast as GTC", best["GTC"] / best["from text"], 1)
-    report("reused, times as fast as GTC", best["GTC"] / best["reused"], 5)
+    report("reused, times as fast as GTC", best["GTC"] / best["reused"], 20)
 
 
 if __name__ == "__main__":

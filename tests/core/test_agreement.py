@@ -3,7 +3,7 @@
 from typing import get_args
 
 from edge.core import warnings
-from edge.core.kinds import METHODS
+from edge.core.kinds import METHODS, specimen_warnings, volume_warnings
 from edge.procedures import schema
 from sync.domain.kinds import KINDS
 from sync.domain.names import ROOM_UNITS, SERIES
@@ -24,6 +24,9 @@ def test_the_room_has_the_same_units():
 
 
 def test_every_warning_code_has_a_wording():
-    codes = {each.code for each in vars(warnings).values() if isinstance(each, warnings.Wording)}
+    named = [
+        each for module in (warnings, specimen_warnings, volume_warnings) for each in vars(module).values()
+    ]
+    codes = {each.code for each in named if isinstance(each, warnings.Wording)}
     from_the_rig = {"adjustment-queried", "standard-inadequate", "standard-overridden"}
     assert codes == set(get_args(WarningCode)) - from_the_rig

@@ -114,6 +114,31 @@ def test_random_formulas_agree_with_gtc():
     assert compared > 600
 
 
+def test_a_much_used_formula_gives_and_refuses_what_a_fresh_one_does():
+    def outcome(formula, values):
+        try:
+            value, slopes = formula.gradient(values)
+        except InputError as error:
+            return str(error)
+        return value, slopes
+
+    chance, compared = random.Random(13), 0
+    for text in ["1/(a*a*b)", "atan(a*a*b)", "abs(a)", "a^b", *(expression(chance, 3) for _ in range(250))]:
+        used = Formula(text, NAMES)
+        for _ in range(25):
+            outcome(used, [1.5, 2.0, 0.5])
+        for _ in range(12):
+            values = chance.choices([0.0, -1.5, 2.0, 0.7, 3.0, 1e200], k=3)
+            found, wanted = outcome(used, values), outcome(Formula(text, NAMES), values)
+            if isinstance(wanted, str):
+                assert found == wanted, (text, values)
+            elif 1e200 not in values and math.isfinite(sum(wanted[1])):
+                assert found[0] == wanted[0], (text, values)
+                assert found[1] == pytest.approx(wanted[1], rel=1e-9, abs=1e-9), (text, values)
+                compared += 1
+    assert compared > 800
+
+
 def test_random_text_gives_a_number_or_a_refusal():
     chance, worked = random.Random(12), 0
     pieces = [

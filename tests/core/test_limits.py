@@ -115,6 +115,17 @@ def test_a_cement_fails_its_grade():
         assert [row["verdict"] for row in found] == ["fail", "undecided", "pass"]
 
 
+def test_the_initial_and_the_final_set_have_a_limit_each():
+    points = evaluate_file(EXAMPLES / "concrete-setting.toml")[0]["items"]["setting_time"]["points"]
+    ranges = [{"to": 3.5, "min": 240}, {"to": 28, "max": 400}]  # they set after about 5½ and 8 hours
+    found = rows("concrete-setting", "setting_time", points, limit_ranges=ranges)
+    judged = [(limit_text(row["shown"]), row["verdict"]) for row in found]
+    assert judged == [("≥ 240", "pass"), ("≤ 400", "fail")]
+    points[1]["max"] = 400
+    with pytest.raises(InputError, match="max must be the same for every specimen"):
+        rows("concrete-setting", "setting_time", points, min=240)
+
+
 def test_a_row_is_no_better_than_its_characteristics():
     points = [{"nominal": at, "reference": [at - 0.25, at, at + 0.25]} for at in (30, 60, 300)]
     found = rows(MACHINE, "force", points, limit=20)  # ranges of 1.7, 0.8 and 0.2 %, and no falling loads

@@ -178,13 +178,15 @@ def test_the_rig_reads_inputs_with_its_sensors(tmp_path):
     assert {each["series"] for each in record["evidence"] if "sensor" in each} >= {"F", "m", "t"}
 
 
-def test_micropython_works_a_formula_with_a_limit_and_refuses_alike(tmp_path):
+def test_micropython_works_a_formula_with_every_feature_and_refuses_alike(tmp_path):
     inputs = INPUTS | {"α": {"value": 0.3, "mpe": 0.1, "distribution": "arcsine"}}
+    inputs["F"] = inputs["F"] | {"correction": [[0, 0], [200, -2]]}
+    keys = {"terms": {"grip": {"label": LABEL, "u": 0.1}}, "min": 10, "pool": True}
     path = tmp_path / "resolved.json"
 
     def on_board(outer):
-        points = [{"F": [100, 101, 103], "d": outer}]
-        worksheet = sheet(points, STRESS + " × cos（α）", inputs, limit=20)
+        points = [{"F": [100, 101], "d": outer}] * 2
+        worksheet = sheet(points, STRESS + " × cos（α）", inputs, **keys)
         path.write_text(json.dumps(worksheet, ensure_ascii=False), encoding="utf-8")
         return worksheet, micropython("-m", "edge.core", path)
 

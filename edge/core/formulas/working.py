@@ -5,7 +5,7 @@ from edge.core.errors import InputError
 from edge.core.formulas.parsing import Parser
 from edge.core.formulas.tokens import mistake
 from edge.core.messages import Catalogue
-from edge.core.shim import INF, Any, Callable, Sequence, math
+from edge.core.shim import INF, Any, Callable, Sequence, math, sys
 
 _ = Catalogue("worksheets")
 
@@ -32,6 +32,8 @@ class Formula:
         self._rest = parsed.slots[self._count :]
         self._steps = parsed.steps
         self._result = parsed.result
+        self._uses = 0
+        self._compiled: Any = None
 
     def value(self, values: Sequence[float]) -> float:
         """`values` are floats, in the order of the names. Raises InputError where there is no real value."""
@@ -49,6 +51,18 @@ class Formula:
 
     def gradient(self, values: Sequence[float]) -> tuple[float, list[float]]:
         """The value, and its derivative by each name. One that does not exist is not finite."""
+        if self._compiled:
+            try:
+                found: tuple[float, list[float]] | None = self._compiled(*values)
+                if found:
+                    return found
+            except (ArithmeticError, ValueError):
+                pass  # the steps below name the cause and its place
+        self._uses += 1
+        if self._uses == gum.USES_BEFORE_COMPILING and sys.implementation.name == "cpython":
+            from edge.core.compiling import compile_steps
+
+            self._compiled = compile_steps(self._traced, self._count)
         slots = self._forward(values, math, math.pow)
         self._require_finite(slots)
         slopes = [0.0] * len(slots)
@@ -77,6 +91,9 @@ class Formula:
             else:
                 slopes[left] += slope * _SLOPES[operation](slots[left], slots[result])
         return slots[self._result], slopes[: self._count]
+
+    def _traced(self, *values: Any) -> Any:
+        return self._forward(values, gum, _real_power)[self._result]
 
     def _forward(self, values: Sequence[Any], library: Any, power: Callable[[Any, Any], Any]) -> list[Any]:
         slots = list(values) + self._rest
@@ -108,6 +125,11 @@ class Formula:
             for operation, result, left, right, place in self._steps:
                 if not -INF < slots[result] < INF:
                     raise _failure(operation, slots[left], slots[right], place)
+
+
+def _real_power(base: Any, exponent: Any) -> Any:
+    plain = isinstance(base, float) and isinstance(exponent, float)
+    return math.pow(base, exponent) if plain else base**exponent
 
 
 def _power_slopes(base: float, exponent: float, power: float) -> tuple[float, float]:

@@ -2,15 +2,29 @@
 
 from edge.core import terms
 from edge.core.conditions import check_slips
-from edge.core.gum import Model
+from edge.core.gum import Budget, Input, Model
 from edge.core.measurement import Measurement
 from edge.core.notes import Notes
-from edge.core.shim import FullPoint, Measured
+from edge.core.shim import Any, FullPoint, Measured, Sequence
 from edge.core.statistics import mean
 
-_INDICATION = Model(lambda scatter, step, standard: scatter + step - standard)
-_UNSTEADY = Model(lambda scatter, step, standard, hand: scatter + step - standard - hand)
-_DIMENSION = Model(lambda scatter, step, standard: scatter + step + standard)
+
+class _Sum(Model):
+    """Terms that are each added or taken away, so that nothing needs tracing."""
+
+    def __init__(self, *signs: float) -> None:
+        super().__init__(lambda *values: sum([sign * value for sign, value in zip(signs, values)]))
+        self._signs = signs
+
+    def budget(self, inputs: Sequence[Input], correlations: Any = None) -> Budget:
+        value = self.function(*[each.value for each in inputs])
+        return Budget(value, inputs, list(self._signs), correlations)
+
+
+# Of the scatter, the resolution, the standard and an unsteady hand.
+_INDICATION = _Sum(1.0, 1.0, -1.0)
+_UNSTEADY = _Sum(1.0, 1.0, -1.0, -1.0)
+_DIMENSION = _Sum(1.0, 1.0, 1.0)
 
 
 def indication(point: FullPoint, notes: Notes) -> Measurement:

@@ -31,14 +31,21 @@ class FormulaModel(Model):
         """Raises InputError where an uncertain input has no usable sensitivity."""
         added = self._added
         values = [each.value for each in inputs]
-        value, slopes = self._formula.gradient(values[added:])
-        slopes = [1.0] * added + slopes
+        value, slopes = self._formula.gradient(values[added:] if added else values)
+        if added:
+            value, slopes = value + sum(values[:added]), [1.0] * added + slopes
+        try:
+            budget = Budget(value, inputs, slopes, correlations)
+            if budget.u < LARGEST:
+                return budget
+        except ValueError:
+            pass  # a slope is not finite, which does not matter where its input is exact
         for index, each in enumerate(inputs):
             if not -LARGEST < slopes[index] * each.u < LARGEST:
                 if each.u:
                     raise InputError(_("the formula has no usable slope in {name} here", name=each.name))
                 slopes[index] = 0.0
-        return Budget(value + sum(values[:added]), inputs, slopes, correlations)
+        return Budget(value, inputs, slopes, correlations)
 
 
 def set_apart(item: ItemDefinition, point: FullPoint) -> None:

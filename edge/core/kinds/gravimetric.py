@@ -1,10 +1,11 @@
 """Volume at 20 °C from the mass of the water that fills it."""
 
-from edge.core import terms, warnings
+from edge.core import terms
 from edge.core.conditions import WATER_RANGE, check_slips
 from edge.core.conformity import at_most
 from edge.core.errors import InputError
 from edge.core.gum import Model
+from edge.core.kinds import volume_warnings
 from edge.core.limits import limit_of
 from edge.core.measurement import Measurement
 from edge.core.messages import Catalogue
@@ -57,7 +58,9 @@ def gravimetric(point: FullPoint, worksheet: Worksheet, notes: Notes) -> Measure
     limit, spread = limit_of(point), max(volumes) - min(volumes)
     if limit is not None and not at_most(spread, limit * point["fill_agreement"]):
         notes.add(
-            warnings.FILLS_DISAGREE, spread=at_place(spread, -3), allowed=limit * point["fill_agreement"]
+            volume_warnings.FILLS_DISAGREE,
+            spread=at_place(spread, -3),
+            allowed=limit * point["fill_agreement"],
         )
 
     value, mass, t = mean(volumes), mean(masses), mean(temperatures)
@@ -108,7 +111,7 @@ def _check_water(temperatures: list[float], worksheet: Worksheet, notes: Notes) 
     bounds: Bounds = conditions.get("temperature", {}) if room is None else {"min": room, "max": room}
     gap, farthest = max([(max(bounds.get("min", t) - t, t - bounds.get("max", t)), t) for t in temperatures])
     if not at_most(gap, allowed):
-        wording = warnings.WATER_FROM_ANY_ROOM if room is None else warnings.WATER_FROM_ROOM
+        wording = volume_warnings.WATER_FROM_ANY_ROOM if room is None else volume_warnings.WATER_FROM_ROOM
         notes.add(wording, water=farthest, allowed=allowed)
 
 
@@ -121,5 +124,5 @@ def _air(setting: float | str, room: dict[RoomKey, float], notes: Notes) -> floa
     if "pressure" in room:
         implied = air_density(room["pressure"], room.get("humidity", 50), room.get("temperature", 20))
         if not at_most(abs(implied - setting), 5e-5):
-            notes.add(warnings.AIR_DENSITY, implied=at_place(implied, -6), used=setting)
+            notes.add(volume_warnings.AIR_DENSITY, implied=at_place(implied, -6), used=setting)
     return setting

@@ -98,6 +98,7 @@ def _require_one_test(specimens: list[FullPoint], count: int, needles_change: bo
         raise InputError(
             _("the test takes {wanted} specimens, not {count}", wanted=in_words(count), count=len(specimens))
         )
-    for key in ("standard", "study") if needles_change else ("area", "standard", "study"):
+    shared = ("standard", "study", "min", "max", "limit_ranges", "advisory")
+    for key in shared if needles_change else ("area",) + shared:
         if any(each.get(key) != specimens[0].get(key) for each in specimens):
             raise InputError(_("{key} must be the same for every specimen", key=key))

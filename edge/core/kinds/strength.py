@@ -4,7 +4,7 @@ from edge.core import rounding, sets, terms, warnings
 from edge.core.conditions import check_slips
 from edge.core.errors import InputError, in_words
 from edge.core.gum import Model
-from edge.core.kinds import set_rules
+from edge.core.kinds import set_rules, specimen_warnings
 from edge.core.measurement import Measurement
 from edge.core.messages import Catalogue
 from edge.core.notes import Notes
@@ -66,7 +66,7 @@ def strength(point: FullPoint, notes: Notes) -> Measurement | None:
     rounded = [rounding.steps(value, -1) / 10 for value in exact]
     kept = sets.screened(exact, rules)
     if kept != sets.screened(rounded, rules):
-        notes.add(warnings.BORDERLINE)
+        notes.add(specimen_warnings.BORDERLINE)
     sets.explain(exact, kept, rules, "MPa", notes)
     if kept is None:
         return None
