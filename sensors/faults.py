@@ -159,15 +159,59 @@ def _serial_faults(sensor: str, name: Text, short_name: Text, unit: str) -> dict
     }
 
 
+def _modbus_faults(sensor: str, name: Text, short_name: Text) -> dict[str, FaultText]:
+    return {
+        f"{sensor}-unplugged": _serial_faults(sensor, name, short_name, "")[f"{sensor}-unplugged"],
+        f"{sensor}-silent": FaultText(
+            _("{short_name} silent. Check power, A/B wires, unit id", short_name=short_name),
+            _(
+                "the {name} does not answer in time; check its power, the A and B wires (they may need "
+                "swapping), unit_id, baud, framing and timeout",
+                name=name,
+            ),
+        ),
+        f"{sensor}-garbled": FaultText(
+            _("{short_name} garbled. Check baud rate and cable", short_name=short_name),
+            _(
+                "the {name}'s replies fail their CRC or are not its own; check baud, framing, the cable and "
+                "its termination, and that no two devices share a unit id",
+                name=name,
+            ),
+        ),
+        f"{sensor}-exception": FaultText(
+            _("{short_name} refuses. Check function and register", short_name=short_name),
+            _(
+                "the {name} answers with a Modbus exception; check function, type and the registers, which "
+                "count from 0",
+                name=name,
+            ),
+        ),
+        f"{sensor}-range": FaultText(
+            _("{short_name} out of range. Check it and its scale", short_name=short_name),
+            _(
+                "the {name}'s value is out of range; check what it measures, and its register, type, "
+                "word_order and scale",
+                name=name,
+            ),
+        ),
+        f"{sensor}-not-a-number": FaultText(
+            _("{short_name} gives no number. Check its sensor", short_name=short_name),
+            _("the {name}'s value is not a number; check its sensor, type and word_order", name=name),
+        ),
+    }
+
+
 CATALOGUE: dict[str, FaultText] = {
     **_CHIP_FAULTS,
     **_serial_faults("balance", _("balance"), _("Balance"), "g"),
     **_serial_faults("gauge", _("force gauge"), _("Gauge"), "N"),
+    **_modbus_faults("transmitter", _("force transmitter"), _("Transmitter")),
+    **_modbus_faults("room", _("room sensor"), _("Room sensor")),
 }
 
 
 class SensorFault(Exception):
-    """`sensor` is force, temperature, balance, gauge, spi or gpio."""
+    """`sensor` is force, temperature, balance, gauge, transmitter, room, spi or gpio."""
 
     def __init__(self, code: str, sensor: str, detail: str = "") -> None:
         self.code = code

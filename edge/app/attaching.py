@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import dataclasses
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -36,5 +37,9 @@ def attached(
     bench = Bench(clock)
     for fault in faults:
         bench.inject(fault)
-    with exclusive(data / "simulated"), simulated_hardware(bench, clock, tools) as hardware:
+
+    def with_room(simulated: Setup) -> Setup:
+        return dataclasses.replace(simulated, room=setup.room)
+
+    with exclusive(data / "simulated"), simulated_hardware(bench, clock, tools, with_room) as hardware:
         yield hardware

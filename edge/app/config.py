@@ -32,6 +32,8 @@ SECTIONS = (
     "thermometer",
     "balance",
     "gauge",
+    "transmitter",
+    "room",
     "panel",
     "site",
     "standards",

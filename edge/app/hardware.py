@@ -15,7 +15,8 @@ from edge.app.setup import Setup
 from edge.core.errors import InputError
 from edge.rig.equipment import settings
 from edge.rig.equipment.channels import Channel, Driver
-from edge.rig.equipment.shapes import SensorName
+from edge.rig.equipment.modbus_settings import RoomSensor
+from edge.rig.equipment.shapes import ROOM_SENSORS, SensorName
 from edge.rig.equipment.standards import NAMES
 from edge.store.durable import make_folder
 from sensors.clock import Clock, SystemClock
@@ -34,6 +35,7 @@ from sync.i18n import Catalogue
 _ = Catalogue("commands")
 
 _SAFE_OVERLOAD = 1.2  # of capacity
+_MODBUS_ROLES = ("transmitter", "room_thermometer", "hygrometer")
 
 
 @dataclasses.dataclass
@@ -82,13 +84,16 @@ def simulated_hardware(
         settings.Gauge(),
         settings.Panel(display="none", led=LED_PIN, buzzer=BUZZER_PIN),
         settings.Site(latitude=43.9, altitude=220),
-        dict.fromkeys((*NAMES, *tools), valid)
+        dict.fromkeys((*(role for role in NAMES if role not in _MODBUS_ROLES), *tools), valid)
         | {
             "weights": dataclasses.replace(valid, mpe_percent=0.005, loads=loads),
             "thermometer": dataclasses.replace(valid, mpe=0.05),
         },
     )
     setup = change(setup)
+    if setup.room.port:  # whatever was asked for, the bench has an XY-MD02
+        certified = {role: valid for _name, role in ROOM_SENSORS.values()} | setup.standards
+        setup = dataclasses.replace(setup, room=RoomSensor(port=bench.room_port), standards=certified)
     buses: dict[str, SpiDev] = {"force": bench.hx711_spi, "temperature": bench.pt100_spi}
     factory: dict[AdjustedSensor, Correction] = {
         "force": {"origin": cell.zero_offset, "coefficients": [0.0, cell.capacity / cell.rated_output]}
@@ -181,7 +186,7 @@ def _channels(
 
     channels = {}
     sensors: tuple[tuple[SensorName, Callable[[contextlib.ExitStack], Driver], object], ...] = (
-        ("force", force, gauge.port or cell.enabled),
+        ("force", force, gauge.port or (cell.enabled and not setup.transmitter.port)),
         ("temperature", temperature, probe.enabled),
         ("mass", mass, balance.port),
     )
@@ -203,4 +208,8 @@ def _channels(
             ) from None
         stack.callback(part.close)
         channels[name] = Channel(name, part, raw_band if name == "force" else None)
+    if setup.transmitter.port or setup.room.port:
+        from edge.app.modbus import modbus_channels
+
+        channels |= modbus_channels(setup, clock, stack)
     return channels

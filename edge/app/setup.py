@@ -1,6 +1,7 @@
 """The configuration's description of a rig, checked as a whole."""
 
 import dataclasses
+import os
 from pathlib import Path
 
 from edge.app.config import Config
@@ -8,12 +9,13 @@ from edge.core.errors import InputError
 from edge.rig.equipment import settings
 from edge.rig.equipment.history import History
 from edge.rig.equipment.inventory import Equipment
+from edge.rig.equipment.modbus_settings import RoomSensor, Transmitter
 from edge.rig.equipment.standards import SENSORS
 from edge.rig.logger.files import LogSettings
 from edge.store import Store
 from sync.broker import BrokerSettings
 from sync.domain.record import Source
-from sync.i18n import Catalogue
+from sync.i18n import Catalogue, Text
 from sync.lab.settings import LabSettings
 
 _ = Catalogue("commands")
@@ -31,6 +33,8 @@ class Setup:
     panel: settings.Panel
     site: settings.Site
     standards: dict[str, settings.Standard]
+    transmitter: Transmitter = dataclasses.field(default_factory=Transmitter)
+    room: RoomSensor = dataclasses.field(default_factory=RoomSensor)
 
     @property
     def button_pins(self) -> dict[str, int]:
@@ -40,7 +44,15 @@ class Setup:
     def equipment(self, history: History) -> Equipment:
         has_balance = bool(self.balance.port)
         return Equipment(
-            history, self.cell, self.thermometer, self.gauge, has_balance, self.site, self.standards
+            history,
+            self.cell,
+            self.thermometer,
+            self.gauge,
+            has_balance,
+            self.site,
+            self.standards,
+            transmitter=self.transmitter,
+            has_room_sensor=bool(self.room.port),
         )
 
 
@@ -74,7 +86,11 @@ def load_setup(config: Config) -> Setup:
         config.section("panel", settings.Panel),
         config.section("site", settings.Site),
         {role: config.section(f"standards.{role}", settings.Standard) for role in roles},
+        config.section("transmitter", Transmitter),
+        config.section("room", RoomSensor),
     )
+    if clash := _modbus_clash(setup):
+        raise InputError(Text.join(": ", (config.file, clash)))
     owners: dict[int, str] = {}
     for key, pin in _pins(setup):
         if pin not in range(28):
@@ -100,13 +116,27 @@ def load_setup(config: Config) -> Setup:
     return setup
 
 
+def _modbus_clash(setup: Setup) -> Text | None:
+    cell, room = setup.transmitter, setup.room
+    if cell.port and setup.gauge.port:
+        return _("give a port to [gauge] or to [transmitter], not to both")
+    if cell.port and room.port and os.path.realpath(cell.port) == os.path.realpath(room.port):
+        same_line = (cell.baud, cell.framing) == (room.baud, room.framing)
+        if not same_line or cell.unit_id == room.unit_id:
+            return _(
+                "on one port, [transmitter] and [room] need the same baud and framing, and a unit_id each"
+            )
+    return None
+
+
 def _pins(setup: Setup) -> list[tuple[str, int]]:
     cell, probe, panel = setup.cell, setup.thermometer, setup.panel
     pins = [("panel.i2c_bus", pin) for pin in (2, 3) if panel.display != "none" and panel.i2c_bus == 1]
     buses = [("thermometer", probe.spi_bus, probe.spi_device)] if probe.enabled else []
-    if cell.enabled and cell.interface == "spi":
+    has_cell = cell.enabled and not setup.transmitter.port
+    if has_cell and cell.interface == "spi":
         buses.append(("load_cell", cell.spi_bus, cell.spi_device))
-    elif cell.enabled:
+    elif has_cell:
         pins += [("load_cell.data_pin", cell.data_pin), ("load_cell.clock_pin", cell.clock_pin)]
     for name, bus, device in buses:
         select = [_CHIP_SELECTS[bus, device]] if (bus, device) in _CHIP_SELECTS else []

@@ -46,6 +46,8 @@ FAULTS = (
     "balance-overload",
     "gauge-unplugged",
     "gauge-silent",
+    "room-unplugged",
+    "room-silent",
 )
 _SPIKE_EVERY = 30  # conversions
 _SPIKE_SIZES = (5.0, 300.0)  # N
@@ -77,6 +79,7 @@ class Bench:
         self._conversions = self._spike_at = 0
         self._pan = Settling(clock, 0.0, 0.1)
         self._water = Settling(clock, 20.0, self.probe.time_constant)
+        self.room(20.0, 50.0)
         self._cell_noise = self._random("cell")
         self._balance_parity = "E" if balance == "and" else "N"
         self._balance = Balance(
@@ -101,6 +104,15 @@ class Bench:
     @property
     def gauge_port(self) -> str:
         return self._line("gauge").path
+
+    @property
+    def room_port(self) -> str:
+        return self._line("room").path
+
+    def room(self, celsius: float, humidity: float, drift: float = 0.0) -> None:
+        """Set the room's air, which from now on warms by `drift` °C an hour."""
+        since = self._clock.monotonic()
+        self._air = lambda time: (celsius + drift * (time - since) / 3600, humidity)
 
     def load(self, newtons: float, *, resting: float = 0.0) -> None:
         """Set the whole force on the load cell and on the gauge.
@@ -174,6 +186,10 @@ class Bench:
             random = self._random(f"{name} line")
             if name == "balance":
                 line = SerialLine(self._clock, self._balance.answer, random, self._balance_parity)
+            elif name == "room":
+                from sensors.sim.room import RoomSensorLine
+
+                line = RoomSensorLine(self._clock, lambda time: self._air(time), random)
             else:
                 line = SerialLine(self._clock, Gauge(self._clock, self.force, random).answer, random)
             self._lines[name] = line

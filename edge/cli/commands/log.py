@@ -42,7 +42,13 @@ def run(args: argparse.Namespace) -> int:
             settings = dataclasses.replace(settings, interval=args.interval)
         except ValueError as error:
             raise InputError(Text.join("", ("--", error))) from None
-    if not (args.simulate or setup.cell.enabled or setup.gauge.port or setup.thermometer.enabled):
+    if not (
+        args.simulate
+        or setup.cell.enabled
+        or setup.gauge.port
+        or setup.transmitter.port
+        or setup.thermometer.enabled
+    ):
         raise InputError(_("{file}: nothing to log; enable [load_cell] or [thermometer]", file=config.file))
     # Apart, so that a simulation's quota never deletes real readings.
     files = LogFiles(config.data / ("simulated/log" if args.simulate else "log"), COLUMNS, settings)

@@ -14,7 +14,13 @@ from sensors.parts import Part
 from sync.domain.record import Evidence
 
 # Readings that must agree. Water is judged over 5 s, because a probe creeps to its value.
-_WINDOWS: dict[SensorName, int] = {"force": 10, "temperature": 20, "mass": 3}
+_WINDOWS: dict[SensorName, int] = {
+    "force": 10,
+    "temperature": 20,
+    "mass": 3,
+    "room_temperature": 3,
+    "room_humidity": 3,
+}
 _STALE_AFTER = 1.5  # seconds
 
 

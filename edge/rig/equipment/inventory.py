@@ -6,8 +6,9 @@ from datetime import date
 from edge.core import adjustment
 from edge.rig.equipment import standards
 from edge.rig.equipment.history import AdjustmentRecord, History
+from edge.rig.equipment.modbus_settings import Transmitter
 from edge.rig.equipment.settings import Gauge, LoadCell, Site, Standard, Thermometer
-from edge.rig.equipment.shapes import Sensors, StandardInUse
+from edge.rig.equipment.shapes import ROOM_SENSORS, Sensors, StandardInUse
 from sync.domain.adjustment import AdjustedSensor, Correction, FitInputs
 
 _FORMULA_GRAVITY_U = 0.0005  # m/s²: the formula misses local anomalies by up to a part in 10,000
@@ -26,6 +27,8 @@ class Equipment:
     registered: dict[str, Standard] = field(default_factory=dict)
     # For a sensor that has no adjustment record but is known to be right: its `origin` and `coefficients`.
     factory: dict[AdjustedSensor, Correction] = field(default_factory=dict)
+    transmitter: Transmitter = field(default_factory=Transmitter)
+    has_room_sensor: bool = False
 
     def standard(self, role: str, today: date) -> StandardInUse:
         """The standard in this role, as it stands today."""
@@ -45,6 +48,8 @@ class Equipment:
         found: Sensors = {}
         if self.gauge.port:
             found["force"] = {"role": "gauge", "fit": _IDENTITY, "band": self.gauge.steady_within}
+        elif self.transmitter.port:
+            found["force"] = {"role": "transmitter", "fit": _IDENTITY, "band": self.transmitter.steady_within}
         elif self.cell.enabled:
             rated: Correction = {
                 "origin": 0.0,
@@ -56,6 +61,9 @@ class Equipment:
             found["temperature"] = {"role": "pt100", "fit": fit, "band": _WATER_BAND}
         if self.has_balance:
             found["mass"] = {"role": "balance", "fit": _IDENTITY, "band": 0.0}
+        if self.has_room_sensor:
+            for name, role in ROOM_SENSORS.values():
+                found[name] = {"role": role, "fit": _IDENTITY, "band": 0.0}
         return found
 
     def adjustable(self) -> list[AdjustedSensor]:

@@ -12,7 +12,9 @@ _ = Catalogue("panel")
 
 
 class LiveQuantity(NamedTuple):
-    telemetry_key: Literal["force_n", "temperature_c", "mass_g"]
+    telemetry_key: Literal[
+        "force_n", "temperature_c", "mass_g", "room_temperature_c", "room_humidity_percent"
+    ]
     label: Text
     unit: str
 
@@ -21,6 +23,12 @@ QUANTITIES: dict[SensorName, LiveQuantity] = {
     "force": LiveQuantity("force_n", _("Force"), "N"),
     "temperature": LiveQuantity("temperature_c", _("Water"), "°C"),
     "mass": LiveQuantity("mass_g", _.pgettext("beside its live reading", "Balance"), "g"),
+    "room_temperature": LiveQuantity(
+        "room_temperature_c", _.pgettext("beside its live reading", "Room"), "°C"
+    ),
+    "room_humidity": LiveQuantity(
+        "room_humidity_percent", _.pgettext("beside its live reading", "Humidity"), "%"
+    ),
 }
 
 
@@ -48,9 +56,11 @@ def health(channels: Mapping[SensorName, Channel]) -> dict[SensorName, str]:
 
 def live_text(channels: Mapping[SensorName, Channel], sensors: Sensors, now: float) -> Text:
     """A line for each sensor: its reading or its fault."""
-    lines = []
+    lines: list[Text] = []
     for name, channel in channels.items():
         quantity, value = QUANTITIES[name], live_value(name, channel, sensors, now)
         figure = "----" if value is None else f"{value:z.2f} {quantity.unit}"
-        lines.append(channel.fault.display if channel.fault else quantity.label.then(figure))
+        line = channel.fault.display if channel.fault else quantity.label.then(figure)
+        if not (channel.fault and lines and lines[-1] is line):  # two channels of one device
+            lines.append(line)
     return Text.join("\n", lines)

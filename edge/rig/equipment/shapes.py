@@ -4,9 +4,14 @@ from typing import Literal, NotRequired, TypedDict
 
 from sync.domain.adjustment import Correction, Fit
 from sync.domain.record import StandardStatus, StandardUsed
-from sync.domain.worksheet import Accuracy, Label
+from sync.domain.worksheet import Accuracy, Label, RoomKey
 
-SensorName = Literal["force", "temperature", "mass"]
+SensorName = Literal["force", "temperature", "mass", "room_temperature", "room_humidity"]
+# The conditions that a room sensor measures, each with its channel and its standard's role.
+ROOM_SENSORS: dict[RoomKey, tuple[SensorName, str]] = {
+    "temperature": ("room_temperature", "room_thermometer"),
+    "humidity": ("room_humidity", "hygrometer"),
+}
 
 
 class Sensor(TypedDict):
@@ -18,6 +23,22 @@ class Sensor(TypedDict):
 
 
 Sensors = dict[SensorName, Sensor]
+
+
+class Surveyed(TypedDict, total=False):
+    """One of the room's channels, uncorrected. What is not known is left out."""
+
+    value: float  # the mean of the last `count` readings
+    count: int
+    drift: float  # per hour
+    minutes: int  # how many one-minute means the next three rest on
+    lowest: float
+    highest: float
+    fastest: float  # drift
+    fault: str
+
+
+RoomSurvey = dict[RoomKey, Surveyed]
 
 
 class StandardSummary(TypedDict):

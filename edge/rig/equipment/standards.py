@@ -24,6 +24,9 @@ NAMES = {
     "load_cell": _("Load cell"),
     "pt100": _("PT100 thermometer"),
     "gauge": _("Force gauge"),
+    "transmitter": _("Force transmitter"),
+    "room_thermometer": _("Room thermometer"),
+    "hygrometer": _("Hygrometer"),
     "balance": _("Balance"),
     "thermometer": _("Thermometer"),
     "micrometer": _("Micrometer"),
@@ -33,7 +36,16 @@ NAMES = {
     "standard": _("Standard"),
 }
 SENSORS: dict[str, AdjustedSensor] = {"load_cell": "force", "pt100": "temperature"}
-UNITS = {"load_cell": "N", "gauge": "N", "pt100": "°C", "thermometer": "°C", "balance": "g"}
+UNITS = {
+    "load_cell": "N",
+    "gauge": "N",
+    "pt100": "°C",
+    "thermometer": "°C",
+    "balance": "g",
+    "transmitter": "N",
+    "room_thermometer": "°C",
+    "hygrometer": "%RH",
+}
 
 # All that a sensor is good for on its maker's word: a cheap cell's rated output, a class B probe on the chip.
 _UNADJUSTED: dict[str, Accuracy] = {"load_cell": {"mpe_percent": 15}, "pt100": {"mpe": 1.0}}

@@ -1,6 +1,7 @@
 """The rig as a state machine: presses and the passing of time in, screens and records out."""
 
 import logging
+import math
 import uuid
 from collections.abc import Callable, Mapping
 from datetime import date, datetime
@@ -20,7 +21,7 @@ from edge.rig.panel.zero_watch import ZeroWatch
 from edge.rig.scripts.shapes import Task
 from edge.rig.session.corrections import READINGS, apply, correcting, go_back
 from edge.rig.session.entries import Moment
-from edge.rig.session.prompts import Capture, Choice, Monitor, Prompt, Script
+from edge.rig.session.prompts import Capture, Choice, Monitor, Prompt, Script, Survey
 from edge.rig.session.replay import Session
 from edge.rig.session.saved_session import SavedSession
 from edge.rig.session.state_files import StateFiles
@@ -245,6 +246,8 @@ class Controller:
     def _enter(self, session: Session) -> None:
         self.session = session
         self._overlay = None
+        while isinstance(session.prompt, Survey):
+            session.answer(self._survey(session.prompt))
         if isinstance(session, SavedSession):
             session.keep()
         prompt = session.prompt
@@ -262,6 +265,14 @@ class Controller:
             self._end_correcting(self._corrected)
         else:
             self._begin(session.outcome)
+
+    def _survey(self, prompt: Survey) -> dict[str, object]:
+        from edge.rig.equipment.room import survey
+
+        run, since = prompt.since or (self._run, self._now)
+        # After a restart, all that the sensor remembers lies within the session.
+        room = survey(self.channels, since if run == self._run else -math.inf, self._now)
+        return {"room": room, "time": self._moment().time, "mark": [self._run, self._now]}
 
     def _show(self, prompt: Prompt) -> None:
         self._widget = widget_for(prompt, self.channels, self._now, self._live)

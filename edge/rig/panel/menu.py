@@ -8,7 +8,7 @@ from typing import Literal
 from edge.core.errors import InputError
 from edge.rig.equipment import standards
 from edge.rig.equipment.inventory import Equipment
-from edge.rig.equipment.shapes import StandardInUse
+from edge.rig.equipment.shapes import ROOM_SENSORS, StandardInUse
 from edge.rig.panel.preferences import next_language
 from edge.rig.panel.station import OPTIONS, Station
 from edge.rig.scripts import adjustments, plans, weights
@@ -118,6 +118,10 @@ class Menu:
             "ask_serial": reusable and not plan["sheet"]["instrument"].get("serial", "").strip(),
             "studies": [study for study in studies if study["item"] in plan["items"]],
         }
+        if self.equipment.has_room_sensor and not plan.get("fixed"):
+            context["room_standards"] = {
+                key: self.equipment.standard(role, today) for key, (_name, role) in ROOM_SENSORS.items()
+            }
         if offered := weights.offered(plan, self.equipment, today):
             context["weights"] = offered
         return Task("calibrate", context)

@@ -7,6 +7,7 @@ from functools import partial
 from edge.core.errors import InputError
 from edge.rig.scripts import plans, preliminaries, weights
 from edge.rig.scripts.kinds.steps import Attempt, ItemSteps
+from edge.rig.scripts.room import RoomWatch
 from edge.rig.scripts.shapes import CalibrationContext, Finished, Measured, MeasurementContent
 from edge.rig.scripts.summaries import finding_texts, named_result, warnings_option
 from edge.rig.scripts.worksheet import WorksheetDraft
@@ -58,9 +59,11 @@ def calibrate(context: CalibrationContext) -> Script[Finished | None]:
     if context.get("ask_serial") and (serial := (yield from _serial(definition))):
         draft.sheet["instrument"] = draft.sheet["instrument"] | {"serial": serial}
     draft.sheet["checks"] = yield from preliminaries.checklist(definition)
-    draft.sheet["environment"] = yield from preliminaries.room(
-        plan["room"], plans.needs_room(plan), definition
-    )
+    room = RoomWatch(context.get("room_standards", {}), definition)
+    yield from room.begin()
+    unknown = {key: step for key, step in plan["room"].items() if key not in room.found}
+    keyed = yield from preliminaries.room(unknown, plans.needs_room(plan), definition)
+    draft.sheet["environment"] = room.found | keyed
 
     for steps in draft.items:
         with suppress(SkipItem):
@@ -69,6 +72,7 @@ def calibrate(context: CalibrationContext) -> Script[Finished | None]:
     if measured is None:
         yield from notice("empty", _("Nothing to save"), _("No point was measured"))
         return None
+    yield from room.end(measured, max(draft.answers, default=0))
     if plan.get("study"):
         measured["study"] = _study(measured, draft.items[0])
     yield Choice(
@@ -78,7 +82,7 @@ def calibrate(context: CalibrationContext) -> Script[Finished | None]:
         options=[SAVE, *warnings_option(measured["outcome"]["warnings"])],
     )
     content: MeasurementContent = {**measured, "operator": operator, "stage": stage, "job": context["job"]}
-    return Finished(content, draft.answers)
+    return Finished(content, draft.answers, room.evidence)
 
 
 def _serial(definition: Definition) -> Script[str]:

@@ -101,13 +101,14 @@ def room(steps: dict[RoomKey, float], required: bool, definition: Definition) ->
         with suppress(SkipQuestion):
             while key not in found:
                 value = (yield prompt).value
-                doubt = _room_doubt(key, value, unit, definition["conditions"].get(key, {}))
+                doubt = room_doubt(key, value, unit, definition["conditions"].get(key, {}))
                 if doubt is None or (yield from keeps(prompt, doubt)):
                     found[key] = value
     return found
 
 
-def _room_doubt(key: RoomKey, value: float, unit: str, bounds: Bounds) -> Text | None:
+def room_doubt(key: RoomKey, value: float, unit: str, bounds: Bounds) -> Text | None:
+    """What is wrong with one of the room's conditions, if anything."""
     figure = abs(value) if key == "drift" else value
     if not bounds.get("min", figure) <= figure <= bounds.get("max", figure):
         if "min" not in bounds:

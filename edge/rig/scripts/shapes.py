@@ -1,10 +1,11 @@
 """The shapes of what a script starts from, which its session's file keeps, and of what it ends with."""
 
+from collections.abc import Sequence
 from typing import Literal, NamedTuple, NotRequired, Required, TypedDict, final
 
 from edge.rig.equipment.shapes import Sensors, StandardInUse
 from sync.domain.adjustment import AdjustedSensor, Adjustment, Fit, FitInputs
-from sync.domain.record import Job, Labels, Stage, StandardUsed, StudyTaken, StudyUsed
+from sync.domain.record import Evidence, Job, Labels, Stage, StandardUsed, StudyTaken, StudyUsed
 from sync.domain.results import Outcome, ResultWarning
 from sync.domain.worksheet import (
     Definition,
@@ -94,6 +95,7 @@ class CalibrationContext(People):
     stage: Stage
     studies: list[StudyUsed]
     weights: NotRequired[WeightsOffered]
+    room_standards: NotRequired[dict[RoomKey, StandardInUse]]
     ask_serial: NotRequired[bool]
     altitude: NotRequired[float | None]
 
@@ -154,3 +156,4 @@ class Finished(NamedTuple):
 
     content: MeasurementContent | AdjustmentContent
     answers: set[int]
+    evidence: Sequence[Evidence] = ()  # of what the rig measured unasked

@@ -16,6 +16,7 @@ _ = Catalogue("panel")
 
 
 NOTHING = Text.of("")
+SURVEY = "survey/"  # how the id of a Survey begins
 # The ways out of a prompt, other than answering it.
 Exit = Literal["again", "stale", "resumed", "skip", "skip-point", "skip-item"]
 # What became of a timed reading: it is left out, and for "redo" another is wanted at once.
@@ -128,6 +129,13 @@ class Peak(Capture):
 @dataclass(frozen=True, kw_only=True)
 class Monitor(Prompt):
     """Every sensor's live value."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Survey(Prompt):
+    """The rig answers this itself: its `room` sensor's findings, their `time`, and a `mark` for `since`."""
+
+    since: tuple[str, float] | None = None  # a start of the service, and monotonic seconds
 
 
 class Answer(NamedTuple):

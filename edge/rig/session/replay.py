@@ -24,6 +24,7 @@ from edge.rig.session.entries import (
 )
 from edge.rig.session.prompts import (
     INTERRUPTIONS,
+    SURVEY,
     Capture,
     Exit,
     Prompt,
@@ -99,7 +100,7 @@ class Session:
 
     def last_step(self) -> Entry | None:
         """The latest thing that the operator did."""
-        entries = (step.entry for step in reversed(self.steps))
+        entries = (step.entry for step in reversed(self.steps) if not step.prompt.id.startswith(SURVEY))
         return next((entry for entry in entries if entry.get("interruption") not in _AUTOMATIC), None)
 
     def return_to(self, entry: Entry) -> None:

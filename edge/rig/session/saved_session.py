@@ -176,7 +176,7 @@ class SavedSession(Session):
         else:
             body = bodies.measurement(source=source, clock_synced=clock_synced, **content)
         body["id"] = self.state["id"]
-        body["evidence"] = self.evidence(finished.answers)
+        body["evidence"] = [*self.evidence(finished.answers), *finished.evidence]
         record = store.append(body, self.state["after_seq"])
         self._files.forget(self._file)
         return record

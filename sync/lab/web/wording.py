@@ -51,8 +51,24 @@ SOURCES: dict[Source, Text] = {
     "simulated": _("Simulated"),
 }
 ORDER_STATES: dict[OrderState, Text] = {"open": _("Open"), "closed": _("Done"), "cancelled": _("Cancelled")}
-SENSORS = {"force": _("Force"), "temperature": _("Temperature"), "mass": _("Balance")}
+SENSORS = {
+    "force": _("Force"),
+    "temperature": _("Temperature"),
+    "mass": _("Balance"),
+    "room": _("Room sensor"),
+}
 STEP_NAMES = {
+    "temperature-start": _("temperature at the start"),
+    "temperature-end": _("temperature at the end"),
+    "temperature-lowest": _("lowest temperature"),
+    "temperature-highest": _("highest temperature"),
+    "humidity-start": _("humidity at the start"),
+    "humidity-end": _("humidity at the end"),
+    "humidity-lowest": _("lowest humidity"),
+    "humidity-highest": _("highest humidity"),
+    "drift-start": _("drift at the start"),
+    "drift-end": _("drift at the end"),
+    "drift-highest": _("fastest drift"),
     "zero": _("zero"),
     "clock": _("time since water"),
     "empty": _("empty"),

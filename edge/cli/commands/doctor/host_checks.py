@@ -57,7 +57,7 @@ def buses(setup: Setup, root: Path) -> Iterator[Finding]:
     chip = next(iter(sorted(root.glob("dev/gpiochip*"))), root / "dev/gpiochip0")
     yield _device("gpio", chip, _("use a Raspberry Pi, or --simulate"))
     on_spi: dict[str, LoadCell | Thermometer] = {}
-    if cell.enabled and cell.interface == "spi" and not setup.gauge.port:
+    if cell.enabled and cell.interface == "spi" and not (setup.gauge.port or setup.transmitter.port):
         on_spi["force"] = cell
     if probe.enabled:
         on_spi["temperature"] = probe
@@ -76,7 +76,12 @@ def buses(setup: Setup, root: Path) -> Iterator[Finding]:
                 "add dtparam=i2c_arm_baudrate={speed} to {file} and reboot", speed=_FAST_I2C, file=_BOOT
             )
             yield Finding("i2c speed", "fail", detail, remedy)
-    for name, port in (("balance", setup.balance.port), ("gauge", setup.gauge.port)):
+    for name, port in (
+        ("balance", setup.balance.port),
+        ("gauge", setup.gauge.port),
+        ("transmitter", setup.transmitter.port),
+        ("room", setup.room.port),
+    ):
         if port:
             remedy = _("plug it in, and take its name from /dev/serial/by-id")
             yield _device(f"{name} port", root / port.lstrip("/"), remedy)
