@@ -72,7 +72,7 @@ class Device:
         self.first = min(each.address for each in registers)
         self.count = max(each.address + each.width for each in registers) - self.first
         self.marker = 1 if self.count > 1 else 2
-        self.words: list[int] = []
+        self.words: Sequence[int] = []
         self.rejected = 0
         self.read_at = self.asked_at = self.polled_at = self.understood_at = self.heard_at = -inf
         self.trouble = ("silent", "")
@@ -237,7 +237,3 @@ class Quantity:
             raise SensorFault(f"{device.sensor}-range", device.sensor, f"{value:g}")
         is_new, self._given_at = device.read_at > self._given_at, device.read_at
         return value if is_new else None
-
-    def close(self) -> None:
-        """Release the port. The next poll of any device on it opens it again."""
-        self._bus.close()

@@ -5,12 +5,13 @@ import os
 
 from edge.app.setup import Setup
 from edge.core.errors import InputError
-from edge.rig.equipment.channels import Channel
+from edge.rig.equipment.channels import Channel, Driver
 from edge.rig.equipment.modbus_settings import ModbusDevice
 from edge.rig.equipment.room import RoomChannel
 from edge.rig.equipment.shapes import SensorName
 from sensors.clock import Clock
 from sensors.modbus import Bus, Device, Quantity, Register
+from sensors.parts import Part
 from sync.i18n import Catalogue
 
 _ = Catalogue("commands")
@@ -25,7 +26,7 @@ def modbus_channels(setup: Setup, clock: Clock, stack: contextlib.ExitStack) -> 
     """Devices on the same port share one bus, which `stack` closes."""
     buses: dict[str, Bus] = {}
 
-    def drivers(name: str, table: ModbusDevice, interval: float, *registers: Register) -> list[Quantity]:
+    def parts(name: str, table: ModbusDevice, interval: float, *registers: Register) -> list[Part[Driver]]:
         assert table.port
         path = os.path.realpath(table.port)
         if path not in buses:
@@ -37,7 +38,11 @@ def modbus_channels(setup: Setup, clock: Clock, stack: contextlib.ExitStack) -> 
                 ) from None
             stack.callback(buses[path].close)
         device = Device(name, table.unit_id, table.function, registers, interval, table.timeout)
-        return [Quantity(buses[path], device, register) for register in registers]
+
+        def part(register: Register) -> Part[Driver]:
+            return Part(lambda held: Quantity(buses[path], device, register), clock, f"{name}-garbled", name)
+
+        return [part(register) for register in registers]
 
     channels: dict[SensorName, Channel] = {}
     cell, room = setup.transmitter, setup.room
@@ -46,11 +51,11 @@ def modbus_channels(setup: Setup, clock: Clock, stack: contextlib.ExitStack) -> 
         assert cell.scale
         limit = _SAFE_OVERLOAD * cell.capacity
         register = Register(cell.register, cell.type, cell.word_order, cell.scale, cell.offset, -limit, limit)
-        (force,) = drivers("transmitter", cell, _FORCE_EVERY, register)
+        (force,) = parts("transmitter", cell, _FORCE_EVERY, register)
         channels["force"] = Channel("force", force, cell.steady_within)
     if room.port:
         form = room.type, room.word_order
-        air, humidity = drivers(
+        air, humidity = parts(
             "room",
             room,
             _ROOM_EVERY,

@@ -1,5 +1,6 @@
 """The whole simulated bench: the wires that drivers attach to, and the world behind them."""
 
+from collections.abc import Callable
 from random import Random
 
 from sensors.clock import Clock
@@ -112,7 +113,10 @@ class Bench:
     def room(self, celsius: float, humidity: float, drift: float = 0.0) -> None:
         """Set the room's air, which from now on warms by `drift` °C an hour."""
         since = self._clock.monotonic()
-        self._air = lambda time: (celsius + drift * (time - since) / 3600, humidity)
+        self._air: Callable[[float], tuple[float, float]] = lambda time: (
+            celsius + drift * (time - since) / 3600,
+            humidity,
+        )
 
     def load(self, newtons: float, *, resting: float = 0.0) -> None:
         """Set the whole force on the load cell and on the gauge.

@@ -9,6 +9,7 @@ from edge.app.config import SECTIONS, General, load_config
 from edge.app.setup import load_setup
 from edge.cli.main import main
 from edge.rig.equipment import settings
+from edge.rig.equipment.modbus_settings import RoomSensor, Transmitter
 from edge.rig.logger.files import LogSettings
 from sync.broker import BrokerSettings
 from sync.lab.settings import LabSettings
@@ -24,6 +25,8 @@ KINDS = {
     "thermometer": settings.Thermometer,
     "balance": settings.Balance,
     "gauge": settings.Gauge,
+    "transmitter": Transmitter,
+    "room": RoomSensor,
     "panel": settings.Panel,
     "site": settings.Site,
 }
@@ -42,7 +45,8 @@ def test_every_key_is_shown_and_accepted(tmp_path):
     for kind, table in shown.items():
         assert set(table) == {field.name for field in dataclasses.fields(kind)}, kind
     (tmp_path / "flask.toml").write_bytes((EXAMPLES / "flask-procedure.toml").read_bytes())
-    assert load_setup(loaded(tmp_path, UNCOMMENTED)).panel.led == 24
+    one_force_sensor = re.sub(r"port = .*usb-gauge.*", "", UNCOMMENTED)
+    assert load_setup(loaded(tmp_path, one_force_sensor)).panel.led == 24
 
 
 def test_values_not_marked_as_examples_are_the_defaults(tmp_path):

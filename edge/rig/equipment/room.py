@@ -7,6 +7,7 @@ from typing import NamedTuple
 from edge.core.statistics import mean
 from edge.rig.equipment.channels import Channel, Driver
 from edge.rig.equipment.shapes import ROOM_SENSORS, RoomSurvey, SensorName, Surveyed
+from sensors.parts import Part
 
 _PRESENT = 5.0  # seconds, as are the next
 _MINUTE = 60.0
@@ -25,8 +26,8 @@ class Minute(NamedTuple):
 class RoomChannel(Channel):
     """A channel that also keeps a day of one-minute means."""
 
-    def __init__(self, name: SensorName, driver: Driver) -> None:
-        super().__init__(name, driver)
+    def __init__(self, name: SensorName, part: Part[Driver]) -> None:
+        super().__init__(name, part)
         self._minutes: deque[Minute] = deque(maxlen=_KEPT_MINUTES)
         self._began = 0.0
         self._gathered: list[float] = []
