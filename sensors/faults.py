@@ -98,6 +98,16 @@ _CHIP_FAULTS = {
 }
 
 
+# The words for hx711-timing when the driver has measured that the computer is the cause.
+SLOW_PULSES = FaultText(
+    _("GPIO too slow for the HX711. Move it to SPI"),
+    _(
+        "this computer's clock pulses last longer than the 50 µs that the HX711 allows; lighten its load, "
+        "or move the chip to SPI"
+    ),
+)
+
+
 def _serial_faults(sensor: str, name: Text, short_name: Text, unit: str) -> dict[str, FaultText]:
     return {
         f"{sensor}-unplugged": FaultText(
@@ -213,10 +223,10 @@ CATALOGUE: dict[str, FaultText] = {
 class SensorFault(Exception):
     """`sensor` is force, temperature, balance, gauge, transmitter, room, spi or gpio."""
 
-    def __init__(self, code: str, sensor: str, detail: str = "") -> None:
+    def __init__(self, code: str, sensor: str, detail: str = "", *, words: FaultText | None = None) -> None:
         self.code = code
         self.sensor = sensor
-        self.display, self.advice = CATALOGUE[code]
+        self.display, self.advice = words or CATALOGUE[code]
         if detail:
             self.advice = _("{advice} ({detail})", advice=self.advice, detail=detail)
         super().__init__(_("{code}: {advice}", code=code, advice=self.advice))

@@ -7,9 +7,9 @@ from abc import ABC, abstractmethod
 from collections import deque
 from math import inf
 
-from sensors import adafruit
+from sensors import adafruit, fast_pin
 from sensors.clock import Clock
-from sensors.faults import SensorFault
+from sensors.faults import SLOW_PULSES, SensorFault
 from sensors.gpio import GPIO, claim
 from sensors.spi import SpiDev, configure
 from sync.i18n import Catalogue
@@ -22,10 +22,11 @@ _PULSES = {
     32: adafruit.HX711.CHAN_B_GAIN_32,
 }
 _LONGEST_PULSE = 50e-6  # the chip powers down at 60 µs
-_RATE_TOLERANCE = 0.15
+_SLOWEST, _FASTEST = 0.85, 1.2  # of the nominal rate; chips set to 80/s have been measured at 94/s
 _SETTLING_CONVERSIONS = 4
 _PAUSE = 0.5  # seconds between polls after which what we knew is out of date
 _MISSING_AFTER = 1.0
+_TOO_SLOW_AFTER = 3.0
 _UNREADABLE_AFTER = 5.0
 _STUCK_FRAMES = 3
 _OVERLOADED_FRAMES = 3  # fewer in a row are spikes
@@ -44,15 +45,18 @@ class Converter(ABC):
             raise ValueError(_("the HX711's rate is 10 or 80 samples/s, not {rate}", rate=repr(rate)))
         if not limit > 0:
             raise ValueError(_("the overload limit must be above 0 mV/V, not {limit}", limit=repr(limit)))
-        self.rejected = 0
+        self.frames = self.rejected = 0
+        # Seconds between polls at which no conversion is lost, even if a poll comes a little late.
+        self.poll_within = 1 / (3 * rate)
         self._clock = clock
         self._gain = gain
         self._rate = rate
         self._limit = limit
-        self._shortest_period = 1 / (rate * (1 + _RATE_TOLERANCE))
-        self._longest_period = 1 / (rate * (1 - _RATE_TOLERANCE))
+        self._shortest_period = 1 / (rate * _FASTEST)
+        self._longest_period = 1 / (rate * _SLOWEST)
         self._polled_at = self._busy_at = self._settled_at = -inf
         self._frame_times: deque[float] = deque(maxlen=5)
+        self._longest_pulses: deque[float] = deque(maxlen=9)  # of the latest frames
         self._fault: str | None = None
         self._answered_at = self._believed_at = -inf
         self._stuck_frames = self._overloaded_frames = 0
@@ -66,6 +70,12 @@ class Converter(ABC):
 
     @abstractmethod
     def _power_cycle(self) -> None: ...
+
+    @property
+    def pulse(self) -> float | None:
+        """Seconds that a frame's longest clock pulse usually takes, or None if none has been timed."""
+        pulses = sorted(self._longest_pulses)
+        return pulses[len(pulses) // 2] if pulses else None
 
     def poll(self) -> float | None:
         """The bridge's output in mV/V, or None if there is no new conversion to believe."""
@@ -81,7 +91,11 @@ class Converter(ABC):
         elif now - self._answered_at > _MISSING_AFTER:
             self._fault = "hx711-missing"
             self._believed_at = now
-        if self._fault is None and now - self._believed_at > _UNREADABLE_AFTER:
+        unread_for = now - self._believed_at
+        if unread_for > _TOO_SLOW_AFTER and (pulse := self.pulse) and pulse > _LONGEST_PULSE:
+            self._fault = "hx711-timing"
+            raise SensorFault(self._fault, "force", f"{pulse * 1e6:.0f} µs", words=SLOW_PULSES)
+        if self._fault is None and unread_for > _UNREADABLE_AFTER:
             self._fault = "hx711-timing"
         if self._fault:
             raise SensorFault(self._fault, "force")
@@ -104,7 +118,7 @@ class Converter(ABC):
         return self._believe()
 
     def _await_conversion(self) -> bool:
-        """At 80 samples/s a service loop is always late, and the next conversion is under 15 ms away."""
+        """At 80 samples/s the next conversion is under 15 ms away, and the next poll may be late too."""
         deadline = self._clock.monotonic() + self._longest_period
         while not self._ready():
             if self._clock.monotonic() > deadline:
@@ -136,6 +150,7 @@ class Converter(ABC):
         started, busy_at = self._clock.monotonic(), self._busy_at
         bits = self._shift_in(_PULSES[self._gain])
         self._answered_at = self._clock.monotonic()
+        self.frames += 1
         if bits is None:
             self._resynchronise()
             return None
@@ -241,18 +256,19 @@ class HX711(Converter, adafruit.HX711):  # type: ignore[misc]
         self.power_down(False)
 
     def _shift_in(self, pulses: int) -> int | None:
-        now, write, read = self._clock.monotonic, self._gpio.output, self._gpio.input
-        clock_pin, data_pin = self._clock_pin.number, self._data_pin.number
-        bits = 0
-        write(clock_pin, 0)  # a cold first call is slow: spend it while the line is low
+        now, read, data_pin = self._clock.monotonic, self._gpio.input, self._data_pin.number
+        write = fast_pin.lowered(self._gpio, self._clock_pin.number)
+        bits, longest = 0, 0.0
         for _ in range(pulses):
             before = now()
-            write(clock_pin, 1)
-            write(clock_pin, 0)
-            if now() - before > _LONGEST_PULSE:
-                return None
+            write(1)
+            write(0)
+            longest = max(now() - before, longest)
+            if longest > _LONGEST_PULSE:
+                break
             bits = bits << 1 | read(data_pin)
-        return bits >> (pulses - 24)
+        self._longest_pulses.append(longest)
+        return None if longest > _LONGEST_PULSE else bits >> (pulses - 24)
 
 
 class SpiHX711(Converter):

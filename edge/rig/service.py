@@ -84,7 +84,8 @@ class Service:
         self._signals.use(Signals.poll)
         if now >= self._report_at:
             self._report(now)
-        self.clock.sleep(max(0.001, now + TICK - self.clock.monotonic()))
+        interval = live.poll_interval(controller.channels, TICK)
+        self.clock.sleep(max(0.001, now + interval - self.clock.monotonic()))
 
     def press(self, key: str) -> None:
         """A button's name or a key, from the terminal rather than the pins."""

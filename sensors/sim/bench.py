@@ -32,6 +32,7 @@ FAULTS = (
     "hx711-spikes",
     "hx711-missing",
     "hx711-stuck-low",
+    "slow-gpio",
     "overload",
     "unsteady-hand",
     "rtd-open",
@@ -201,6 +202,7 @@ class Bench:
         return self._lines[name]
 
     def _update_lines(self) -> None:
+        self.gpio.slow_on = self._clock if "slow-gpio" in self._faults else None
         for name, line in self._lines.items():
             line.noisy = f"{name}-noise" in self._faults
             line.silent = f"{name}-silent" in self._faults

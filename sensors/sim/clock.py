@@ -12,6 +12,10 @@ class VirtualClock:
     def monotonic(self) -> float:
         return self._now
 
+    def spend(self, seconds: float) -> None:
+        """Microseconds of computing, too brief to be worth waking the listeners."""
+        self._now += seconds
+
     def sleep(self, seconds: float, /) -> None:
         if not seconds >= 0:
             raise ValueError("sleep length must be non-negative")

@@ -1,9 +1,47 @@
-"""The RPi.GPIO API over simulated wires, as strict about set-up as the real one."""
+"""The RPi.GPIO API over simulated wires, built on lgpio as rpi-lgpio is, and as strict about set-up."""
 
+import time
 from collections.abc import Callable
 from random import Random
 
 from sensors.clock import Clock
+from sensors.sim.clock import VirtualClock
+
+_SLOW_CALL = 60e-6  # through rpi-lgpio on a Zero 2 W
+_SLOW_DIRECT_CALL = _SLOW_CALL / 20
+_HANDLE = 0x10000
+_OWN_OUTPUT = 0x202  # lgpio's mode bits for a line that this handle holds as an output
+
+
+class SimulatedLgpio:
+    """The calls of lgpio that can be made on the handle that the RPi.GPIO API holds."""
+
+    def __init__(self, pins: "SimulatedGPIO") -> None:
+        self._pins = pins
+
+    def gpio_get_mode(self, handle: int, pin: int, /) -> int:
+        self._call(handle)
+        return _OWN_OUTPUT if pin in self._pins._outputs else 0
+
+    def gpio_write(self, handle: int, pin: int, level: int, /) -> int:
+        self._call(handle)
+        self._pins._drive(pin, level)
+        return 0
+
+    def _call(self, handle: int) -> None:
+        if handle != self._pins._chip:
+            raise RuntimeError("unknown handle")
+        if self._pins.slow_on:
+            _spend(self._pins.slow_on, _SLOW_DIRECT_CALL)
+
+
+def _spend(clock: Clock, seconds: float) -> None:
+    if isinstance(clock, VirtualClock):
+        clock.spend(seconds)
+        return
+    done = time.monotonic() + seconds
+    while time.monotonic() < done:  # a real sleep would overshoot by more than a whole pulse
+        pass
 
 
 class SimulatedGPIO:
@@ -16,27 +54,33 @@ class SimulatedGPIO:
         # What drives each input (None leaves it floating), and what listens to each output.
         self.sources: dict[int, Callable[[], int | None]] = {}
         self.sinks: dict[int, Callable[[int], None]] = {}
+        self.slow_on: Clock | None = None  # the clock on which calls take as long as on a small Pi
+        self.lgpio = SimulatedLgpio(self)
+        self._chip: int | None = None
         self._mode: int | None = None
         self._pulls: dict[int, int] = {}
         self._outputs: dict[int, int] = {}
 
     def setmode(self, mode: int, /) -> None:
+        self._call()
         if mode != self.BCM:
             raise ValueError("the simulated header is numbered by BCM only")
-        self._mode = mode
+        self._mode, self._chip = mode, _HANDLE
 
     def setup(self, pin: int, direction: int, /, pull_up_down: int = PUD_OFF, initial: int = LOW) -> None:
+        self._call()
         if self._mode is None:
             raise RuntimeError("call setmode before setup")
         self._outputs.pop(pin, None)
         self._pulls.pop(pin, None)
         if direction == self.OUT:
             self._outputs[pin] = initial
-            self.output(pin, initial)
+            self._drive(pin, initial)
         else:
             self._pulls[pin] = int(pull_up_down == self.PUD_UP)
 
     def input(self, pin: int, /) -> int:
+        self._call()
         if pin in self._pulls:
             level = self.sources[pin]() if pin in self.sources else None
             return self._pulls[pin] if level is None else level
@@ -45,6 +89,14 @@ class SimulatedGPIO:
         return int(self._outputs[pin])
 
     def output(self, pin: int, level: int, /) -> None:
+        self._call()
+        self._drive(pin, level)
+
+    def _call(self) -> None:
+        if self.slow_on:
+            _spend(self.slow_on, _SLOW_CALL)
+
+    def _drive(self, pin: int, level: int) -> None:
         if pin not in self._outputs:
             raise RuntimeError(f"pin {pin} has not been set up as an output")
         self._outputs[pin] = level
@@ -52,7 +104,8 @@ class SimulatedGPIO:
             self.sinks[pin](level)
 
     def cleanup(self) -> None:
-        self._mode = None
+        self._call()
+        self._mode = self._chip = None
         self._pulls.clear()
         self._outputs.clear()
 

@@ -6,15 +6,18 @@ Run as `python -m tests.bench.hx711 [SECONDS]`; exits 1 if a target is missed or
 import os
 import subprocess
 import sys
+import tempfile
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 from math import inf
+from statistics import median
 from types import SimpleNamespace
 from unittest.mock import patch
 
-from sensors import adafruit, hx711
+from sensors import adafruit, fast_pin, hx711
 from sensors.clock import SystemClock
+from sensors.gpio import claim, open_gpio
 from sensors.sim.bench import Bench
 from sensors.sim.clock import VirtualClock
 from tests.sensors.support import CLOCK, DATA, RandomChip, read
@@ -109,7 +112,40 @@ def with_stalls():
     driver = rig.driver(10)
     right, wrong = rig.tally(driver, lambda: rig.chip.frames >= 100_000, step=0.04)
     print(f"100000 frames, {rig.stalls} stalls: {driver.rejected} rejected, {right} right, {wrong} wrong")
-    return wrong
+    return wrong == 0 and right > 80_000 and rig.stalls > 9000
+
+
+def pulse_beside_the_shims():
+    """The real rpi-lgpio and lgpio, with their C library replaced, so neither pays for the kernel."""
+    board = {"RPI_LGPIO_REVISION": "902120", "RPI_LGPIO_CHIP": "0"}
+    with tempfile.TemporaryDirectory() as folder, chdir(folder), patch.dict(os.environ, board):
+        import lgpio  # writes a pipe into the working folder
+
+    library = SimpleNamespace(
+        _gpiochip_open=lambda number: 1,
+        _gpio_claim_output=lambda *arguments: 0,
+        _gpio_get_mode=lambda handle, pin: 0x202,
+        _gpio_write=lambda handle, pin, level: 0,
+    )
+    with patch.object(lgpio, "_lgpio", library), patch.dict(os.environ, board):
+        gpio = open_gpio()
+        claim(gpio, CLOCK, output=True)
+        direct, shim, now = [], [], time.perf_counter
+        write = fast_pin.lowered(gpio, CLOCK)
+        for _ in range(20_000):
+            began = now()
+            write(1)
+            write(0)
+            between = now()
+            gpio.output(CLOCK, 1)
+            gpio.output(CLOCK, 0)
+            shim.append(now() - between)
+            direct.append(between - began)
+    ours, theirs = median(direct) * 1e6, median(shim) * 1e6
+    print(
+        f"a clock pulse: {ours:.2f} µs, through rpi-lgpio {theirs:.2f} µs, ratio {theirs / ours:.1f} (>= 3)"
+    )
+    return theirs / ours
 
 
 def cost_of_a_virtual_hour():
@@ -128,13 +164,14 @@ def main(seconds):
         print(
             f"readings per conversion, {name}: {ours:.3f}, stock {stock:.3f}, ratio {ratios[-1]:.2f} (>= 1.9)"
         )
-    wrong_with_stalls = with_stalls()
+    sound = with_stalls()
+    speedup = pulse_beside_the_shims()
     cost_of_a_virtual_hour()
     with busy_machine():
         right, wrong, rejected = in_real_time("real time under load", seconds)
         with patch.object(hx711, "_LONGEST_PULSE", inf):
             in_real_time("the same with pulses untimed", seconds)
-    return int(min(ratios) < 1.9 or wrong_with_stalls > 0 or wrong > 0 or right == 0 or rejected == 0)
+    return int(min(ratios) < 1.9 or not sound or speedup < 3 or wrong > 0 or right == 0 or rejected == 0)
 
 
 if __name__ == "__main__":

@@ -29,11 +29,11 @@ START = datetime(2026, 3, 1, tzinfo=UTC)
 class LoggingRig:
     """The logger on a simulated bench, with a disk and a calendar that can be made to misbehave."""
 
-    def __init__(self, stack, data, settings, publish, start=START, **bench):
+    def __init__(self, stack, data, settings, publish, start=START, change=lambda setup: setup, **bench):
         self.clock = VirtualClock()
         self.bench = Bench(self.clock, **bench)
         self.start, self.synced, self.free = start, True, 10**12
-        hardware = stack.enter_context(simulated_hardware(self.bench, self.clock))
+        hardware = stack.enter_context(simulated_hardware(self.bench, self.clock, change=change))
         history = History(Store(data, "rig"), data / "history.json", "simulated")
         self.equipment = Equipment(history, factory=hardware.factory)
         self.folder = data / "log"

@@ -73,6 +73,23 @@ def test_each_fault_is_named_with_its_remedy(doctor, fault, check, advice):
     assert advice in checks[check]["remedy"]
 
 
+def test_the_pulse_and_the_dropped_frames_are_measured(doctor, monkeypatch):
+    force = doctor("--fault", "slow-gpio")[1]["force"]
+    assert (force["status"], force["figures"]["pulse_us"], force["figures"]["dropped_percent"]) == (
+        "ok",
+        6,
+        0,
+    )
+    assert "clock pulse 6.0 µs (limit 50); 0.0 % of" in force["detail"]
+    force = doctor("--fault", "hx711-stalls")[1]["force"]
+    assert (force["status"], force["figures"]["dropped_percent"]) == ("warn", pytest.approx(10, abs=4))
+    monkeypatch.delattr("sensors.sim.gpio.SimulatedLgpio.gpio_write")
+    force = doctor("--fault", "slow-gpio")[1]["force"]
+    assert (force["status"], force["figures"]["pulse_us"]) == ("fail", 120)
+    assert "100.0 % of" in force["detail"]
+    assert "DOUT" not in force["remedy"]
+
+
 def test_a_bad_configuration_is_still_json(doctor, tmp_path):
     (tmp_path / "c.toml").write_text("[log]\ninterval = 0\n")
     status, checks = doctor("--config", str(tmp_path / "c.toml"))

@@ -149,3 +149,8 @@ def test_the_terminal_panel_survives_a_kill(tmp_path):
         rig.kill()
         os.close(near)
         os.close(far)
+
+
+def test_a_small_pis_slow_pins_give_the_right_result(tmp_path):
+    assert simulate("mortar-full.toml", tmp_path, "--fault", "slow-gpio").returncode == 0
+    assert_agrees(tmp_path, "mortar-full.toml")

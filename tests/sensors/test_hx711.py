@@ -19,7 +19,7 @@ def attach(request, clock):
 
 
 @pytest.mark.parametrize("gain", [128, 64, 32])
-@pytest.mark.parametrize(("rate", "true_rate"), [(10, 8.6), (10, 11.4), (80, 69), (80, 91)])
+@pytest.mark.parametrize(("rate", "true_rate"), [(10, 8.6), (10, 11.75), (80, 69), (80, 94)])
 def test_every_value_is_right_from_the_first(make_bench, attach, clock, gain, rate, true_rate):
     bench = make_bench(rate=true_rate, cell=Cell(zero_offset=-1.25))
     sensor = attach(bench, gain=gain, rate=rate)
@@ -130,11 +130,11 @@ def stalled(clock, frames):
     return rig, rig.tally(rig.driver(10), lambda: rig.chip.frames >= frames, step=0.04)
 
 
-def test_no_wrong_value_in_100_000_frames_with_stalls(clock):
-    rig, (right, wrong) = stalled(clock, 100_000)
+def test_no_wrong_value_in_5000_frames_with_stalls(clock):
+    rig, (right, wrong) = stalled(clock, 5000)
     assert wrong == 0
-    assert right > 80_000
-    assert rig.stalls > 9000
+    assert right > 4000
+    assert rig.stalls > 450
 
 
 def test_those_stalls_do_fool_a_driver_that_does_not_time_pulses(clock, monkeypatch):

@@ -25,16 +25,19 @@ def python(*arguments, folder, **environment):
     )
 
 
-def test_the_drivers_run_on_the_real_rpi_lgpio(tmp_path):
+@pytest.mark.parametrize(("revision", "chip"), [("902120", 0), ("d04170", 4)], ids=["Zero 2 W", "Pi 5"])
+def test_the_drivers_run_on_the_real_rpi_lgpio(tmp_path, revision, chip):
     if not find_spec("lgpio"):
         missing("rpi-lgpio")
-    board = {"RPI_LGPIO_REVISION": "c03114", "RPI_LGPIO_CHIP": "0"}
+    board = {"RPI_LGPIO_REVISION": revision, "RPI_LGPIO_CHIP": str(chip)}
     done = python("-m", "tests.sensors.through_rpi_lgpio", folder=tmp_path, **board)
     assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout) == {
         "value": approx(-0.988, abs=1e-4),
         "presses": [["ok", 0]],
         "led": 1,
+        "pulse": approx(6e-6),
+        "chips": [chip],
         "fault": "hx711-missing",
         "module": "RPi.GPIO",
     }

@@ -1,4 +1,7 @@
-"""Run the GPIO drivers on the real rpi-lgpio. Only lgpio's calls into the kernel go to simulated pins."""
+"""Run the GPIO drivers on the real rpi-lgpio. Only lgpio's calls into the kernel go to simulated pins.
+
+The calls take as long as on a Zero 2 W: 3 µs in lgpio, and 60 µs through rpi-lgpio.
+"""
 
 import json
 
@@ -17,6 +20,8 @@ bench = Bench(clock)
 pins = bench.gpio
 pins.setmode(pins.BCM)
 modes = {}
+chips_written = set()
+FIRST_HANDLE = 100
 
 
 def claim_input(_chip, pin, flags):
@@ -31,20 +36,36 @@ def claim_output(_chip, pin, level, _flags):
     return 0
 
 
-lgpio.gpiochip_open = lambda _number: 1
+def taking(seconds, function):
+    def call(*arguments):
+        clock.spend(seconds)
+        return function(*arguments)
+
+    return call
+
+
+def write(handle, pin, level):
+    chips_written.add(handle - FIRST_HANDLE)
+    pins.output(pin, level)
+    return 0
+
+
+lgpio.gpiochip_open = lambda number: FIRST_HANDLE + number
 lgpio.gpio_claim_input = claim_input
 lgpio.gpio_claim_output = claim_output
 lgpio.gpio_free = lambda _chip, pin: modes.pop(pin, 0)
 lgpio.gpio_get_mode = lambda _chip, pin: modes.get(pin, 0)
 lgpio.gpio_read = lambda _chip, pin: pins.input(pin)
-lgpio.gpio_write = lambda _chip, pin, level: pins.output(pin, level) or 0
+lgpio.gpio_write = taking(3e-6, write)
 
 gpio = open_gpio()
+gpio.output, gpio.input = taking(57e-6, gpio.output), taking(60e-6, gpio.input)
 cell = HX711(gpio, HX711_DATA_PIN, HX711_CLOCK_PIN, clock)
 buttons = Buttons(gpio, BUTTON_PINS, clock)
 Signals(gpio, LED_PIN, None, clock).show("ready")
 bench.load(-250)
 bench.press("ok")
 seen = {"value": read(cell, clock, 1)[-1], "presses": buttons.poll(), "led": pins.input(LED_PIN)}
+seen |= {"pulse": cell.pulse, "chips": sorted(chips_written)}
 bench.inject("hx711-missing")
 print(json.dumps({**seen, "fault": watch(cell, clock, 2)[1][-1], "module": gpio.__name__}))

@@ -49,6 +49,12 @@ def telemetry(channels: Mapping[SensorName, Channel], sensors: Sensors, now: flo
     }
 
 
+def poll_interval(channels: Mapping[SensorName, Channel], usual: float) -> float:
+    """Seconds between a loop's turns: `usual`, or fewer if the force's converter would lose conversions."""
+    force = channels.get("force")
+    return min(usual, getattr(force.driver, "poll_within", usual)) if force else usual
+
+
 def health(channels: Mapping[SensorName, Channel]) -> dict[SensorName, str]:
     """Each sensor's fault code, or `ok`."""
     return {name: channel.fault.code if channel.fault else "ok" for name, channel in channels.items()}

@@ -108,7 +108,8 @@ class Logger:
                 self._take_row()
         now = self._clock.monotonic()
         rest = self._due - _WAKE_BEFORE - now
-        pause = min(rest, _LONGEST_SLEEP) if rest > 0 else min(_POLL, self._due - now)
+        poll = live.poll_interval(self._channels, _POLL)
+        pause = min(rest, _LONGEST_SLEEP) if rest > 0 else min(poll, self._due - now)
         self._clock.sleep(max(pause, 0.001))
 
     def _poll(self, now: float) -> None:

@@ -5,13 +5,16 @@ from typing import Literal, NamedTuple, TypedDict
 from sync.i18n import Text
 
 
-class Figures(TypedDict):
-    """What a working sensor showed."""
+class Figures(TypedDict, total=False):
+    """What a working sensor showed. An HX711 gives the last three even when it fails."""
 
     value: float
     noise: float
     rate: float
     rejected: int
+    frames: int
+    dropped_percent: float
+    pulse_us: float | None  # None on SPI, where hardware times it
 
 
 class Finding(NamedTuple):

@@ -17,6 +17,7 @@ from edge.rig.panel.screen import Screen
 from edge.rig.service import TICK
 from sensors.faults import SensorFault
 from sensors.gpio import claim
+from sensors.hx711 import Converter
 from sync.domain.names import STANDARD_PROBLEMS
 from sync.i18n import Catalogue, Text
 
@@ -25,6 +26,7 @@ _ = Catalogue("commands")
 _USUAL_WATCH = 2.0  # seconds
 _LONGEST_WATCH = 6.0  # the slowest fault takes 5 s to be named
 _ENOUGH = 5  # readings
+_MOST_DROPPED = 5.0  # % of frames
 _NOTICE_DAYS = 30
 
 
@@ -41,17 +43,47 @@ def sensors(hardware: Hardware, equipment: Equipment) -> Iterator[Finding]:
         known = all(name in faults or len(each.samples) >= _ENOUGH for name, each in channels.items())
         if known and now > began + _USUAL_WATCH:
             break
-        clock.sleep(TICK)
+        clock.sleep(live.poll_interval(channels, TICK))
     described, setup = equipment.sensors(), hardware.setup
     for name, channel in channels.items():
         if fault := faults.get(name):
-            yield Finding(name, "fail", Text.of(fault.code), fault.advice)
+            frames, detail = _frames(channel), Text.of(fault.code)
+            if fault.code == "hx711-timing":
+                detail = _with_frames(detail, frames)
+            yield Finding(name, "fail", detail, fault.advice, frames or None)
         elif len(channel.samples) < 2:
             remedy = _("check its wires and power, and lighten the computer's load")
             yield Finding(name, "fail", _("no readings in {seconds:g} s", seconds=_LONGEST_WATCH), remedy)
         else:
             rate = setup.cell.rate if described[name]["role"] == "load_cell" else None
             yield _working(name, channel, described[name], rate)
+
+
+def _frames(channel: Channel) -> Figures:
+    """How an HX711's frames fared; nothing for any other sensor."""
+    chip = channel.driver
+    if not isinstance(chip, Converter) or not chip.frames:
+        return {}
+    return {
+        "frames": chip.frames,
+        "dropped_percent": round(100 * chip.rejected / chip.frames, 1),
+        "pulse_us": None if chip.pulse is None else round(chip.pulse * 1e6, 1),
+    }
+
+
+def _with_frames(detail: Text, figures: Figures) -> Text:
+    if "frames" not in figures:
+        return detail
+    if figures["pulse_us"] is not None:
+        detail = _(
+            "{detail}; clock pulse {pulse:.1f} µs (limit 50)", detail=detail, pulse=figures["pulse_us"]
+        )
+    return _(
+        "{detail}; {percent:.1f} % of {count} frames dropped",
+        detail=detail,
+        percent=figures["dropped_percent"],
+        count=figures["frames"],
+    )
 
 
 def _working(name: SensorName, channel: Channel, sensor: Sensor, expected_rate: int | None) -> Finding:
@@ -69,6 +101,8 @@ def _working(name: SensorName, channel: Channel, sensor: Sensor, expected_rate: 
     )
     if channel.rejected:
         detail = _("{detail}, {count} rejected", detail=detail, count=channel.rejected)
+    figures.update(_frames(channel))
+    detail = _with_frames(detail, figures)
     remedy = None
     # Ten readings span about three standard deviations, and must fit in the band to be captured.
     if sensor["band"] and 3 * noise > sensor["band"]:
@@ -77,7 +111,7 @@ def _working(name: SensorName, channel: Channel, sensor: Sensor, expected_rate: 
         )
     elif channel.spikes:
         remedy = _("stray readings are being dropped: check the shield, the terminals and the supply")
-    elif expected_rate and channel.rejected > len(samples) / 20:
+    elif figures.get("dropped_percent", 0) > _MOST_DROPPED:
         remedy = _("frames are being dropped: lighten the computer's load, or wire the HX711 to SPI")
     elif expected_rate and rate < expected_rate / 2:
         remedy = _(
