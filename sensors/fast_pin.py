@@ -1,4 +1,4 @@
-"""The quickest way to drive an output that was set up through the RPi.GPIO API.
+"""The quickest way to clock bits in on pins that were set up through the RPi.GPIO API.
 
 rpi-lgpio checks its arguments and asks the kernel for the pin's mode at every call, which on a small Pi takes
 longer than an HX711's clock may stay high. The lgpio call beneath it takes about a twentieth of that.
@@ -7,29 +7,39 @@ longer than an HX711's clock may stay high. The lgpio call beneath it takes abou
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from sensors.gpio import GPIO
 
-_HELD_AS_OUTPUT = 1 << 9  # in the reply of lgpio.gpio_get_mode
+_HELD_AS_INPUT, _HELD_AS_OUTPUT = 1 << 8, 1 << 9  # in the reply of lgpio.gpio_get_mode
 
 
-def lowered(gpio: GPIO, pin: int) -> Callable[[int], object]:
-    """Set a BCM pin low, and return a function that sets its level. Call this before each burst of pulses.
+class Lines(NamedTuple):
+    write_clock: Callable[[int], object]
+    read_data: Callable[[], int]
 
-    The handle is rpi-lgpio's own, so it is on the right chip for any model of Pi. Any other library, or an
-    rpi-lgpio that is built differently, is driven through its API.
-    The first write proves the path and, as a cold call is slow, warms it while the line is low.
+
+def for_frame(gpio: GPIO, clock_pin: int, data_pin: int) -> Lines:
+    """The calls for one frame on two BCM pins. Ask for each frame, since a handle can be closed.
+
+    Any library but rpi-lgpio, or an rpi-lgpio that is built differently, is driven through its API.
     """
-    shim: Any = gpio
+    # A cold first call is slow, so either path spends one while the clock is low.
     with suppress(Exception):  # lgpio's own error derives from Exception alone
-        lgpio, handle = shim.lgpio, shim._chip
-        # lgpio would claim a line that is written to, so make sure that this one is ours already.
-        mode = lgpio.gpio_get_mode(handle, pin)
-        if mode > 0 and mode & _HELD_AS_OUTPUT:
-            direct = partial(lgpio.gpio_write, handle, pin)
-            if direct(0) == 0:
-                return direct
-    through_api = partial(gpio.output, pin)
-    through_api(0)
-    return through_api
+        if (lines := _direct(gpio, clock_pin, data_pin)) and lines.write_clock(0) == 0:
+            return lines
+    gpio.output(clock_pin, 0)
+    return Lines(partial(gpio.output, clock_pin), partial(gpio.input, data_pin))
+
+
+def _direct(shim: Any, clock_pin: int, data_pin: int) -> Lines | None:
+    """The handle is rpi-lgpio's own, so it is on the right chip for any model of Pi."""
+    lgpio, handle = shim.lgpio, shim._chip
+    if not lgpio.exceptions:  # an error's code would pass for a bit
+        return None
+    # lgpio would claim a line that it is asked to use, so make sure that these are ours already.
+    clock_held = lgpio.gpio_get_mode(handle, clock_pin) & _HELD_AS_OUTPUT
+    data_held = lgpio.gpio_get_mode(handle, data_pin) & _HELD_AS_INPUT
+    if not (clock_held and data_held):
+        return None
+    return Lines(partial(lgpio.gpio_write, handle, clock_pin), partial(lgpio.gpio_read, handle, data_pin))

@@ -256,8 +256,8 @@ class HX711(Converter, adafruit.HX711):  # type: ignore[misc]
         self.power_down(False)
 
     def _shift_in(self, pulses: int) -> int | None:
-        now, read, data_pin = self._clock.monotonic, self._gpio.input, self._data_pin.number
-        write = fast_pin.lowered(self._gpio, self._clock_pin.number)
+        now = self._clock.monotonic
+        write, read = fast_pin.for_frame(self._gpio, self._clock_pin.number, self._data_pin.number)
         bits, longest = 0, 0.0
         for _ in range(pulses):
             before = now()
@@ -266,7 +266,7 @@ class HX711(Converter, adafruit.HX711):  # type: ignore[misc]
             longest = max(now() - before, longest)
             if longest > _LONGEST_PULSE:
                 break
-            bits = bits << 1 | read(data_pin)
+            bits = bits << 1 | read()
         self._longest_pulses.append(longest)
         return None if longest > _LONGEST_PULSE else bits >> (pulses - 24)
 

@@ -10,18 +10,26 @@ from sensors.sim.clock import VirtualClock
 _SLOW_CALL = 60e-6  # through rpi-lgpio on a Zero 2 W
 _SLOW_DIRECT_CALL = _SLOW_CALL / 20
 _HANDLE = 0x10000
-_OWN_OUTPUT = 0x202  # lgpio's mode bits for a line that this handle holds as an output
+_OWN_INPUT, _OWN_OUTPUT = 0x100, 0x202  # lgpio's mode bits for the lines that a handle holds
 
 
 class SimulatedLgpio:
     """The calls of lgpio that can be made on the handle that the RPi.GPIO API holds."""
+
+    exceptions = True
 
     def __init__(self, pins: "SimulatedGPIO") -> None:
         self._pins = pins
 
     def gpio_get_mode(self, handle: int, pin: int, /) -> int:
         self._call(handle)
-        return _OWN_OUTPUT if pin in self._pins._outputs else 0
+        if pin in self._pins._outputs:
+            return _OWN_OUTPUT
+        return _OWN_INPUT if pin in self._pins._pulls else 0
+
+    def gpio_read(self, handle: int, pin: int, /) -> int:
+        self._call(handle)
+        return self._pins._level(pin)
 
     def gpio_write(self, handle: int, pin: int, level: int, /) -> int:
         self._call(handle)
@@ -81,6 +89,9 @@ class SimulatedGPIO:
 
     def input(self, pin: int, /) -> int:
         self._call()
+        return self._level(pin)
+
+    def _level(self, pin: int) -> int:
         if pin in self._pulls:
             level = self.sources[pin]() if pin in self.sources else None
             return self._pulls[pin] if level is None else level

@@ -124,14 +124,17 @@ def pulse_beside_the_shims():
     library = SimpleNamespace(
         _gpiochip_open=lambda number: 1,
         _gpio_claim_output=lambda *arguments: 0,
-        _gpio_get_mode=lambda handle, pin: 0x202,
+        _gpio_claim_input=lambda *arguments: 0,
+        _gpio_free=lambda handle, pin: 0,
+        _gpio_get_mode=lambda handle, pin: 0x202 if pin == CLOCK else 0x100,
         _gpio_write=lambda handle, pin, level: 0,
     )
     with patch.object(lgpio, "_lgpio", library), patch.dict(os.environ, board):
         gpio = open_gpio()
         claim(gpio, CLOCK, output=True)
+        claim(gpio, DATA, output=False)
         direct, shim, now = [], [], time.perf_counter
-        write = fast_pin.lowered(gpio, CLOCK)
+        write = fast_pin.for_frame(gpio, CLOCK, DATA).write_clock
         for _ in range(20_000):
             began = now()
             write(1)

@@ -56,8 +56,8 @@ def test_the_service_delivers_nine_conversions_in_ten(tmp_path, rate):
         rig.bench.inject("slow-gpio")
         rig.bench.load(250)
         rig.hands.wait(1)
-        samples = delivered(rig.service.controller.channels["force"], rig.clock, rig.service.tick, 3)
-    assert len(samples) >= 0.9 * 3 * rate
+        samples = delivered(rig.service.controller.channels["force"], rig.clock, rig.service.tick, 8)
+    assert len(samples) >= 0.9 * 8 * rate
     assert [newtons(each.raw) for each in samples] == approx([250] * len(samples), abs=0.05)
 
 

@@ -14,12 +14,13 @@ def api_of(gpio, **internals):
     return SimpleNamespace(**{name: getattr(gpio, name) for name in names}, **internals)
 
 
-def lgpio_with(mode, write):
-    return {"_chip": 1, "lgpio": SimpleNamespace(gpio_get_mode=lambda handle, pin: mode, gpio_write=write)}
+def lgpio_with(mode, write, exceptions=True):
+    calls = {"gpio_get_mode": lambda handle, pin: mode, "gpio_write": write, "gpio_read": forbidden}
+    return {"_chip": 1, "lgpio": SimpleNamespace(exceptions=exceptions, **calls)}
 
 
 def forbidden(*arguments):
-    pytest.fail("wrote to a line that the handle does not hold")
+    pytest.fail("used a line that the handle does not hold")
 
 
 def test_slow_pins_give_every_conversion(bench, clock):
@@ -39,9 +40,9 @@ def test_slow_pins_give_every_conversion(bench, clock):
         {},
         {"_chip": None, "lgpio": object()},
         lgpio_with(0x002, forbidden),  # an output, but someone else's
-        lgpio_with(-5, forbidden),
-        lgpio_with(0x202, lambda handle, pin, level: -5),
-        lgpio_with(0x202, lambda pin, level: 0),
+        lgpio_with(-5, forbidden, exceptions=False),
+        lgpio_with(0x302, lambda handle, pin, level: -5),
+        lgpio_with(0x302, lambda pin, level: 0),
     ],
 )
 def test_another_library_is_driven_through_its_api(bench, clock, internals):

@@ -55,11 +55,11 @@ lgpio.gpio_claim_input = claim_input
 lgpio.gpio_claim_output = claim_output
 lgpio.gpio_free = lambda _chip, pin: modes.pop(pin, 0)
 lgpio.gpio_get_mode = lambda _chip, pin: modes.get(pin, 0)
-lgpio.gpio_read = lambda _chip, pin: pins.input(pin)
+lgpio.gpio_read = taking(3e-6, lambda _chip, pin: pins.input(pin))
 lgpio.gpio_write = taking(3e-6, write)
 
 gpio = open_gpio()
-gpio.output, gpio.input = taking(57e-6, gpio.output), taking(60e-6, gpio.input)
+gpio.output, gpio.input = taking(57e-6, gpio.output), taking(57e-6, gpio.input)
 cell = HX711(gpio, HX711_DATA_PIN, HX711_CLOCK_PIN, clock)
 buttons = Buttons(gpio, BUTTON_PINS, clock)
 Signals(gpio, LED_PIN, None, clock).show("ready")
