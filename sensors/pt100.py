@@ -17,7 +17,7 @@ _RANGE = (-50.0, 250.0)  # °C; beyond it the probe counts as shorted or open
 _WRITE, _CONFIG, _THRESHOLDS = 0x80, 0x00, 0x03
 _BIAS, _ONE_SHOT, _THREE_WIRE, _FAULT_CYCLE, _FILTER_50 = 0x80, 0x20, 0x10, 0x04, 0x01
 _STATUS_FAULTS = ((0x04, "rtd-voltage"), (0xA0, "rtd-open"), (0x40, "rtd-short"), (0x18, "rtd-wiring"))
-_INTERVAL = 0.25  # the bias is off for the rest of it, to limit self-heating
+_INTERVAL, _LONGEST_INTERVAL = 0.25, 1.25  # seconds from one reading to the next
 _PAUSE = 0.5
 
 
@@ -62,7 +62,11 @@ class _Bus:
 
 
 class PT100:
-    """Four readings a second. `lead_ohms` is both leads of a 2-wire probe together."""
+    """Up to four readings a second. `lead_ohms` is both leads of a 2-wire probe together.
+
+    The measuring current warms the probe. Lowering `duty`, the share of the time for which it may flow,
+    spaces the readings out.
+    """
 
     def __init__(
         self,
@@ -92,6 +96,7 @@ class PT100:
                 )
             )
         self.ohms: float | None = None
+        self.duty = 1.0
         self._spi = spi
         self._clock = clock
         self._wires = wires
@@ -135,7 +140,9 @@ class PT100:
             celsius = finished.value
         except OSError:
             self._fault = "spi-unavailable"
-        self._steps, self._due = self._measure(), self._started_at + _INTERVAL
+        heated_for = self._clock.monotonic() - self._started_at
+        interval = min(max(_INTERVAL, heated_for / self.duty), _LONGEST_INTERVAL)
+        self._steps, self._due = self._measure(), self._started_at + interval
         return celsius
 
     def _write_config(self, bits: int) -> None:
@@ -149,9 +156,9 @@ class PT100:
         self._spi.xfer2([_WRITE | _THRESHOLDS, *self._thresholds])
         chip.clear_faults()
         chip.bias = True
-        yield 0.01
+        yield 0.005  # the input filter needs 1.5 ms
         self._write_config(_BIAS | _ONE_SHOT)
-        yield 0.07
+        yield 0.067  # a conversion takes up to 66 ms
         # After the conversion, so that a lead that failed during it is caught.
         self._write_config(_BIAS | _FAULT_CYCLE)
         yield 0.001

@@ -155,7 +155,7 @@ def _temperature_budget(fit: Fit, t: float) -> list[Input]:
     # Outside the two ends of the line, an error at either one grows with the distance from the other.
     along = t / fit["range"][1]
     beyond, from_bath = max(1.0, abs(along)), max(1.0, abs(1 - along))
-    return [
+    terms = [
         Input(0, math.sqrt(curve + fit["s"] ** 2), fit["dof"], "fit"),
         Input(0, fit["reference_u"] * beyond, INF, "reference"),
         Input(0, fit["bath"] / ROOT_3 * beyond, INF, "bath"),
@@ -163,3 +163,6 @@ def _temperature_budget(fit: Fit, t: float) -> list[Input]:
         Input(0, _CONVERTER_HALF_WIDTH / ROOT_3, INF, "converter"),
         Input(0, fit["stability"] / ROOT_3, INF, "stability"),
     ]
+    if "self_heating" in fit:
+        terms.append(Input(0, fit["self_heating"] / ROOT_3, INF, "self_heating"))
+    return terms

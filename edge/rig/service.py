@@ -61,7 +61,7 @@ class Service:
         for name, channel in controller.channels.items():
             # The balance is asked only when needed: it may be switched off the rest of the time.
             if name != "mass" or name in wanted:
-                channel.poll(now)
+                channel.poll(now, name in wanted)
         presses = self._buttons.use(Buttons.poll) or []
         strokes, self._typed = self._typed + (self.keyboards.poll() if self.keyboards else []), []
         try:

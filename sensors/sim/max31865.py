@@ -5,9 +5,10 @@ from math import inf
 from random import Random
 
 from sensors.clock import Clock
-from sensors.sim.world import Probe
+from sensors.sim.world import Probe, Settling
 
 _REFERENCE_OHMS = 430.0
+_BIAS_VOLTS = 2.0  # across the reference and the probe in series
 _CYCLE_STATUS = {"rtd-open": 0x20, "rtd-force-open": 0x20, "rtd-wiring": 0x18}
 
 
@@ -22,12 +23,15 @@ class MAX31865Chip:
         self._probe = probe
         self._random = random
         self._faults = faults
+        self._kelvins_per_watt, lag = probe.self_heating()
+        self.warmth = Settling(clock, 0.0, lag)  # of the element above its surroundings
         self.power_on()
 
     def power_on(self) -> None:
         self.registers = [0, 0, 0, 0xFF, 0xFF, 0, 0, 0]
         self._biased_at = self._converted_at = self._checked_at = inf
         self._bias_settled = False
+        self.warmth.move_to(0.0)
 
     def xfer2(self, data: list[int], /) -> list[int]:
         if "rtd-missing" in self._faults or self.mode not in (1, 3) or self.max_speed_hz > 5_000_000:
@@ -52,6 +56,7 @@ class MAX31865Chip:
 
     def _configure(self, config: int, now: float) -> None:
         self._biased_at = min(self._biased_at, now) if config & 0x80 else inf
+        self.warmth.move_to(self._watts(now) * self._kelvins_per_watt if config & 0x80 else 0.0)
         if config & 0x02 and not config & 0x2C:
             self._set_status(0)
         if config & 0x20:
@@ -60,6 +65,10 @@ class MAX31865Chip:
         if config & 0x0C == 0x04:
             self._checked_at = now + 0.0006
         self.registers[0] = config & ~0x22
+
+    def _watts(self, now: float) -> float:
+        ohms = self._probe.ohms(self._celsius(now))
+        return (_BIAS_VOLTS / (_REFERENCE_OHMS + ohms)) ** 2 * ohms
 
     def _set_status(self, status: int) -> None:
         self.registers[7] = status
@@ -79,7 +88,8 @@ class MAX31865Chip:
         probe = self._probe
         compensating = bool(self.registers[0] & 0x10)
         leads = {2: 2, 3: 0 if compensating else 1, 4: 0}[probe.wires]
-        ohms = probe.ohms(self._celsius(self._converted_at)) + leads * probe.lead_ohms
+        celsius = self._celsius(self._converted_at) + self.warmth.at(self._converted_at)
+        ohms = probe.ohms(celsius) + leads * probe.lead_ohms
         # These give a plausible, wrong value that only the fault cycle exposes.
         if self._faults & {"rtd-wiring", "rtd-force-open", "rtd-voltage"}:
             ohms *= 1.02

@@ -76,6 +76,11 @@ class Probe:
     lead_ohms: float = 0.0  # each lead
     noise: float = 0.004  # Ω rms, a third of a step
     time_constant: float = 0.3
+    in_air: bool = False  # still air, rather than stirred water
+
+    def self_heating(self) -> tuple[float, float]:
+        """Kelvins for each watt in the element, and the seconds in which it warms and cools."""
+        return (400.0, 10.0) if self.in_air else (20.0, self.time_constant)
 
     def ohms(self, celsius: float) -> float:
         # IEC 60751, kept apart from the driver's so that a slip in one shows against the other.

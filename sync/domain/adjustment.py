@@ -33,6 +33,7 @@ class Fit(Correction, total=False):
     reference_u: float
     bath: float
     stability: float
+    self_heating: float  # °C; belongs to the probe's use, so no adjustment's record has it
 
 
 class Cycle(TypedDict):

@@ -11,17 +11,22 @@ from edge.rig.equipment.spikes import Sample, SpikeFilter
 from sensors.faults import SensorFault
 from sensors.instruments import Reading
 from sensors.parts import Part
+from sensors.pt100 import PT100
 from sync.domain.record import Evidence
 
 # Readings that must agree. Water is judged over 5 s, because a probe creeps to its value.
 _WINDOWS: dict[SensorName, int] = {
     "force": 10,
-    "temperature": 20,
+    "temperature": 4,
     "mass": 3,
     "room_temperature": 3,
     "room_humidity": 3,
 }
+# Seconds that they must cover. At 80 samples/s, ten readings would be over before a load stopped swinging.
+_SPANS: dict[SensorName, float] = {"force": 0.75, "temperature": 4.9}
 _STALE_AFTER = 1.5  # seconds
+# The share of the time for which a PT100 carries current. Its self-heating in the budget rests on the first.
+_DUTY_WANTED, _DUTY_IDLE = 0.18, 0.07
 
 
 class Driver(Protocol):
@@ -37,9 +42,8 @@ class Channel:
         self._heard_at = -inf
         self.samples: deque[Sample] = deque(maxlen=200)
         self.fault: SensorFault | None = None
-        # At 80 samples/s, ten readings would be over before a load had stopped swinging.
         self._window = _WINDOWS[name]
-        self._span = 0.75 if name == "force" else 0.0
+        self._span = _SPANS.get(name, 0.0)
 
     @property
     def driver(self) -> Driver | None:
@@ -56,8 +60,10 @@ class Channel:
         """How many well-timed readings have been thrown away because their neighbours belied them."""
         return self._filter.dropped if self._filter else 0
 
-    def poll(self, now: float) -> None:
-        """Take the driver's next sample or its fault, without waiting."""
+    def poll(self, now: float, wanted: bool = True) -> None:
+        """Take the driver's next sample or its fault, without waiting. A probe not `wanted` slows down."""
+        if isinstance(self.driver, PT100):
+            self.driver.duty = _DUTY_WANTED if wanted else _DUTY_IDLE
         try:
             found = self._part.use(lambda driver: driver.poll())
         except SensorFault as fault:

@@ -14,6 +14,8 @@ from sync.domain.adjustment import AdjustedSensor, Correction, FitInputs
 _FORMULA_GRAVITY_U = 0.0005  # m/s²: the formula misses local anomalies by up to a part in 10,000
 _IDENTITY: Correction = {"origin": 0.0, "coefficients": [0.0, 1.0]}
 _WATER_BAND = 0.12  # °C
+# °C: 1.6 mW for 18 % of the time, at 0.4 K/mW in air, and at twice stirred water's 0.02 K/mW in still water.
+_SELF_HEATING = {"water": 0.012, "air": 0.12}
 
 
 @dataclass
@@ -33,7 +35,7 @@ class Equipment:
     def standard(self, role: str, today: date) -> StandardInUse:
         """The standard in this role, as it stands today."""
         if role in standards.SENSORS and (record := self._adjustment(standards.SENSORS[role])):
-            return standards.adjusted(role, record, today)
+            return standards.adjusted(role, self._in_use(record), today)
         if role in self.registered:
             return standards.registered(role, self.registered[role], today)
         return standards.uncalibrated(role)
@@ -97,6 +99,14 @@ class Equipment:
     def _adjustment(self, sensor: AdjustedSensor) -> AdjustmentRecord | None:
         record, wiring = self.history.adjustment(sensor), self.wiring(sensor)
         return record if record and record["adjustment"]["inputs"].get("wiring", wiring) == wiring else None
+
+    def _in_use(self, record: AdjustmentRecord) -> AdjustmentRecord:
+        """A thermometer's adjustment, with the self-heating of the medium that it is used in."""
+        if record["adjustment"]["sensor"] != "temperature":
+            return record
+        fit = record["adjustment"]["fit"].copy()
+        fit["self_heating"] = _SELF_HEATING[self.thermometer.medium]
+        return {**record, "adjustment": {**record["adjustment"], "fit": fit}}
 
     def _fit(self, sensor: AdjustedSensor, fallback: Correction) -> Correction:
         record = self._adjustment(sensor)

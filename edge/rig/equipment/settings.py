@@ -69,6 +69,7 @@ class Thermometer:
     valid_days: int = 365
     stability: float = 0.03  # °C
     bath: float = 0.03  # °C between probe and reference
+    medium: Literal["water", "air"] = "water"  # what the probe is used in
 
     def __post_init__(self) -> None:
         _require(0 < self.valid_days <= 3650, _("valid_days: must be from 1 to 3650"))

@@ -114,7 +114,7 @@ class Logger:
 
     def _poll(self, now: float) -> None:
         for name, channel in self._channels.items():
-            channel.poll(now)
+            channel.poll(now, wanted=self._interval < _WAKE_BEFORE)
             if channel.fault:
                 self._faults[name] = channel.fault.code
 
