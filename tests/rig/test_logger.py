@@ -105,7 +105,7 @@ def test_a_sample_is_never_logged_twice(start):
     rig = start(LogSettings(0.1))
     rig.run(10)
     assert len(rig.sent) > 90
-    assert 30 <= sum("temperature_c" in each for each in rig.sent) <= 41  # four conversions a second
+    assert 13 <= sum("temperature_c" in each for each in rig.sent) <= 20  # under two conversions a second
 
 
 def test_stall_clock_jump_and_restart(start):

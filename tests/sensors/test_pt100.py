@@ -32,7 +32,8 @@ def test_wires_and_filter(make_bench, clock, wires, mains, config, celsius):
     bench.water(celsius)
     clock.sleep(10)
     sensor = PT100(bench.pt100_spi, clock, wires=wires, mains=mains, lead_ohms=0.8 * (wires == 2))
-    assert mean(read(sensor, clock, 5)) == approx(celsius, abs=0.015)
+    warmed = celsius + 0.012  # by its own current
+    assert mean(read(sensor, clock, 5)) == approx(warmed, abs=0.015)
     assert sensor.ohms == approx(IEC_60751[celsius], abs=0.025)
     sensor.close()
     assert bench.pt100_spi.registers[0] == config
