@@ -217,6 +217,17 @@ CATALOGUE: dict[str, FaultText] = {
     **_serial_faults("gauge", _("force gauge"), _("Gauge"), "N"),
     **_modbus_faults("transmitter", _("force transmitter"), _("Transmitter")),
     **_modbus_faults("room", _("room sensor"), _("Room sensor")),
+    "balance-mode": FaultText(
+        _("Gross/net switched. Switch back, or tare again"),
+        _("the balance was switched between gross and net after the tare; switch it back, or tare again"),
+    ),
+    "gauge-peak": FaultText(
+        _("Peak held? Set gauge to RT, then nudge the load"),
+        _(
+            "the gauge sends only its display, which may be a held peak; set it to real time (RT), then "
+            "zero it or nudge the load so that the reading is seen to fall"
+        ),
+    ),
 }
 
 

@@ -19,7 +19,7 @@ class SerialPort:
     """Bytes that arrive with the wrong parity come out with their high bit set."""
 
     def __init__(self, path: str, baud: int, framing: str) -> None:
-        if not re.fullmatch(r"(7[EO]|8[NEO])[12]", framing):
+        if not re.fullmatch(r"(7[EO]|8[NEO])[12]|7N2", framing):
             raise ValueError(
                 _(
                     "framing is data bits, parity and stop bits, as in 8N1 or 7E1, not {framing}",
@@ -30,9 +30,13 @@ class SerialPort:
             raise ValueError(
                 _("{baud} is not a standard baud rate such as 1200, 2400 or 9600", baud=repr(baud))
             )
+        self.baud = baud
         bits, parity, stop_bits = tuple(framing)
         self._parity_table = bytes(range(256))
-        if bits == "7":
+        if framing == "7N2":
+            # The first stop bit stands where an eighth data bit would, and is always set.
+            self._parity_table, stop_bits = bytes(byte ^ 0x80 for byte in range(256)), "1"
+        elif bits == "7":
             # Seven bits and parity look like 8N1 on the wire. Checked here, they work on every adapter.
             wrong = [(byte.bit_count() + (parity == "O")) % 2 for byte in range(256)]
             self._parity_table = bytes(byte & 0x7F | wrong[byte] << 7 for byte in range(256))

@@ -1,8 +1,10 @@
 """An instrument's cable: a pseudo-terminal behind a path that survives replugging."""
 
 import os
+import re
 import select
 import tempfile
+import termios
 import threading
 import tty
 from collections import deque
@@ -13,17 +15,27 @@ from random import Random
 
 from sensors.clock import Clock
 from sensors.sim.clock import VirtualClock
+from sensors.sim.uart import received
 
 _LATENCY = 0.03
+_BAUDS = {getattr(termios, name): int(name[1:]) for name in dir(termios) if re.fullmatch(r"B\d+", name)}
 
 
 class SerialLine:
-    """Served from a virtual clock's sleep, or else by a thread. `parity` is E or O for 7 bits, else N."""
+    """Served from a virtual clock's sleep, or else by a thread. `parity` is E or O for 7 bits, else N.
+
+    With `wire`, a baud rate and a framing, bytes take their time, and a port that is set otherwise gets
+    what a real one would. With `streams_every`, the instrument answers an empty command unasked.
+    """
 
     def __init__(self, clock: Clock, answer: Callable[[str], str], random: Random, parity: str = "N") -> None:
         self.noisy = False
         self.silent = False
         self.parity = parity
+        self.wire: tuple[int, str] | None = None
+        self.ending = "\r\n"
+        self.streams_every: float | None = None
+        self._streamed_at = clock.monotonic()
         self._clock = clock
         self._answer = answer
         self._random = random
@@ -78,14 +90,32 @@ class SerialLine:
             return
         near = self._ends[0]
         while self._poller.poll(0):
-            self._incoming += bytes(byte & 0x7F for byte in os.read(near, 4096))
-            *commands, self._incoming = self._incoming.split(b"\r\n")
-            for command in commands:
-                if not self.silent and (reply := self._answer(command.decode())):
-                    self._reply(self._framed(reply + "\r\n"))
+            data = os.read(near, 4096)
+            if self.wire:
+                data = received(data, self._port_settings(near), self.wire)
+            self._incoming += bytes(byte & 0x7F for byte in data)
+            # G&G's request has no ending.
+            *commands, self._incoming = self._incoming.replace(b"\x1bp", b"\x1bp\r\n").split(b"\r\n")
+            for command in filter(None, commands):
+                self._obey(command.decode())
+        if self.streams_every:
+            while self._streamed_at + self.streams_every <= self._clock.monotonic():
+                self._streamed_at += self.streams_every
+                self._obey("")
         while self._outgoing and self._outgoing[0][0] <= self._clock.monotonic():
             with suppress(BlockingIOError):  # nobody is reading, and the bytes are lost
-                os.write(near, self._outgoing.popleft()[1])
+                data = self._outgoing.popleft()[1]
+                os.write(near, received(data, self.wire, self._port_settings(near)) if self.wire else data)
+
+    @staticmethod
+    def _port_settings(end: int) -> tuple[int, str]:
+        settings = termios.tcgetattr(end)
+        # A pseudo-terminal keeps the flag for odd parity, but cannot tell even parity from none.
+        return _BAUDS[settings[5]], "8O1" if settings[2] & termios.PARODD else "8N1"
+
+    def _obey(self, command: str) -> None:
+        if not self.silent and (reply := self._answer(command)):
+            self._reply(self._framed(reply + self.ending))
 
     def _framed(self, text: str) -> bytes:
         if self.parity == "N":
@@ -95,7 +125,7 @@ class SerialLine:
 
     def _reply(self, line: bytes) -> None:
         if not self.noisy:
-            self.send(line, _LATENCY)
+            self.send(line, _LATENCY + (10 * len(line) / self.wire[0] if self.wire else 0))
             return
         cut = self._random.randrange(1, len(line) - 2)
         junk = self._random.randbytes(self._random.randint(1, 6)) + b"\xff\xfe"

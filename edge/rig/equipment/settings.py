@@ -6,6 +6,8 @@ from itertools import pairwise
 from typing import Literal
 
 from sensors import gpio
+from sensors.line_format import LineFormat
+from sensors.protocols import GRAMS, Dialect, described
 from sync.domain.worksheet import Accuracy
 from sync.i18n import Catalogue, Text
 
@@ -79,9 +81,30 @@ class Thermometer:
 @dataclass(frozen=True)
 class Balance:
     port: str | None = None
-    protocol: Literal["mt-sics", "sbi", "and"] = "mt-sics"
+    protocol: Literal["mt-sics", "sbi", "and", "indicator", "ohaus", "gg", "us-solid", "analytical", "custom"] = "mt-sics"
     baud: int | None = None
     framing: str | None = None
+    request: str | None = None  # empty for a balance that streams
+    ending: Literal["CRLF", "CR", "LF"] | None = None
+    line: str | None = None
+    unit: str | None = None
+    stable: tuple[str, ...] = ()
+    unstable: tuple[str, ...] = ()
+    overload: tuple[str, ...] = ()
+    steady_within: float | None = None  # g
+
+    def __post_init__(self) -> None:
+        _require_positive(steady_within=self.steady_within)
+        _require(self.unit in (None, *GRAMS), _("unit: must be one of {choices}", choices=", ".join(GRAMS)))
+        _require(all(map(str.strip, self.overload)), _("overload: a word must not be blank"))
+        words = self.unit or self.stable or self.unstable or self.overload
+        _require(bool(self.line or not words), _("line: is needed by unit, stable, unstable and overload"))
+        self.dialect()
+
+    def dialect(self) -> Dialect:
+        """How this balance talks."""
+        line = LineFormat(self.line, self.unit, self.stable, self.unstable, self.overload) if self.line else None
+        return described(self.protocol, line, self.request, self.ending, self.steady_within)
 
 
 @dataclass(frozen=True)
