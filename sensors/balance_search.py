@@ -51,7 +51,7 @@ def find_balance(path: str, clock: Clock) -> Found | None:
                 if not lines:
                     continue
                 if found := _recognised(lines, request, ending):
-                    return found._replace(keys={"port": path, "baud": baud, "framing": framing} | found.keys)
+                    return found._replace(keys={"port": path, "baud": baud, "framing": framing, **found.keys})
                 if not unread or len(lines[-1]) > len(unread.line):
                     unread = Found({}, lines[-1])
     return unread

@@ -26,6 +26,7 @@ _REFUSALS = 3  # in a row, since noise can spoil a request
 class Instrument:
     def __init__(self, dialect: Dialect, port: SerialPort, clock: Clock) -> None:
         self.rejected = 0
+        self.guards_tare = False
         self._dialect = dialect
         self._port = port
         self._clock = clock
@@ -33,7 +34,7 @@ class Instrument:
         self._ask_again = max(_ASK_AGAIN, 450 / port.baud)
         self._refusals = 0
         self._mode: str | None = None
-        self._held_mode: str | None = None
+        self._tare_mode: str | None = None
         self._unit: str | None = None
         self._fault: str | None = None
         self._forget(clock.monotonic())
@@ -59,9 +60,9 @@ class Instrument:
             raise SensorFault(f"{sensor}-{self._fault}", sensor, self._detail)
         return reading
 
-    def hold_mode(self, held: bool) -> None:
-        """While held, as after a tare, a switch between gross and net is a fault."""
-        self._held_mode = self._mode if held else None
+    def note_tare(self) -> None:
+        """The last reading was a tare. While `guards_tare`, a switch between gross and net is a fault."""
+        self._tare_mode = self._mode
 
     @property
     def _reads_display(self) -> bool:
@@ -76,6 +77,7 @@ class Instrument:
         self._understood_at = self._heard_at = now
         self._asked_at = self._deaf_until = -inf
         self._peaks = PeakWatch()
+        self._length: int | None = None
         self._agreement = None
         self._warming_up = 2  # lines that give no reading yet, through no fault of the balance
         if isinstance(parse := self._dialect.parse, LineFormat):
@@ -151,7 +153,7 @@ class Instrument:
         if self._unit is None:
             self._fault, self._understood_at = None, now
             return None
-        if self._held_mode not in (None, reply.mode):
+        if self.guards_tare and self._tare_mode not in (None, reply.mode):
             self._reject("mode", line)
             return None
         factor, shape = self._dialect.units[self._unit], (len(line), self._unit, reply.mode)
@@ -161,6 +163,11 @@ class Instrument:
             reading, self._trouble, self._detail = self._peaks.judge(heard), "peak", ""
         elif self._agreement:
             reading, self._trouble = self._agreement.judge(heard), "garbled"
+        elif self._dialect.sensor == "balance" and self._length not in (None, len(line)):
+            # Some formats come in two widths, so a doubled digit shows only against the line before.
+            reading = None
+            self._reject("garbled", line)
+        self._length = len(line)
         if reading:
             self._fault, self._understood_at, self._mode = None, now, reply.mode
         elif self._agreement and self._warming_up:

@@ -48,7 +48,9 @@ class LineFormat:
     ) -> None:
         fields = [name for name, _width in _FIELD.findall(template) if name != "skip"]
         literal = _FIELD.sub("", template)
-        readable = template.isascii() and len(template) <= 2 * LONGEST_LINE and not set(literal) & set("{}\r\n")
+        readable = (
+            template.isascii() and len(template) <= 2 * LONGEST_LINE and not set(literal) & set("{}\r\n")
+        )
         if not readable or "number" not in fields or len(set(fields)) < len(fields):
             raise ValueError(
                 _(
@@ -109,5 +111,7 @@ class LineFormat:
 
 
 def _any_of(words: tuple[str, ...]) -> str:
-
-    return " *(?:" + "|".join(re.escape(word.strip()) for word in words) + ") *"
+    stripped = [word.strip() for word in words]
+    choice = "|".join(re.escape(word) for word in stripped if word) or "(?!)"
+    # One run of spaces for a blank, not two: a long run could be shared out in too many ways.
+    return f"(?: *(?:{choice}))? *" if "" in stripped else f" *(?:{choice}) *"

@@ -182,7 +182,7 @@ def _channels(
         )
 
     def mass(held: contextlib.ExitStack) -> Driver:
-        return open_instrument(balance.protocol, balance.port or "", clock, balance.baud, balance.framing)
+        return open_instrument(balance.dialect(), balance.port or "", clock, balance.baud, balance.framing)
 
     channels = {}
     sensors: tuple[tuple[SensorName, Callable[[contextlib.ExitStack], Driver], object], ...] = (

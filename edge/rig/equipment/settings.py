@@ -81,7 +81,9 @@ class Thermometer:
 @dataclass(frozen=True)
 class Balance:
     port: str | None = None
-    protocol: Literal["mt-sics", "sbi", "and", "indicator", "ohaus", "gg", "us-solid", "analytical", "custom"] = "mt-sics"
+    protocol: Literal[
+        "mt-sics", "sbi", "and", "indicator", "ohaus", "gg", "us-solid", "analytical", "custom"
+    ] = "mt-sics"
     baud: int | None = None
     framing: str | None = None
     request: str | None = None  # empty for a balance that streams
@@ -103,7 +105,9 @@ class Balance:
 
     def dialect(self) -> Dialect:
         """How this balance talks."""
-        line = LineFormat(self.line, self.unit, self.stable, self.unstable, self.overload) if self.line else None
+        line = (
+            LineFormat(self.line, self.unit, self.stable, self.unstable, self.overload) if self.line else None
+        )
         return described(self.protocol, line, self.request, self.ending, self.steady_within)
 
 

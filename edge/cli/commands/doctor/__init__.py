@@ -14,7 +14,7 @@ from edge.app.errors import Failure
 from edge.app.hardware import open_oled
 from edge.app.messages import tell, translated
 from edge.app.setup import Setup, load_setup, read_history
-from edge.cli.commands.doctor import host_checks, rig_checks
+from edge.cli.commands.doctor import balance_finding, host_checks, rig_checks
 from edge.cli.commands.doctor.findings import Finding
 from edge.cli.usage import add_rig_options
 from edge.core.errors import InputError
@@ -29,6 +29,13 @@ _ = Catalogue("commands")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declares the arguments of `calrig doctor`."""
     parser.add_argument("--json", action="store_true", help=translated(_("print the findings as JSON")))
+    parser.add_argument(
+        "--find-balance",
+        nargs="?",
+        const="",
+        metavar="PORT",
+        help=translated(_("only find the settings of the balance on this port, or on the configured one")),
+    )
     add_rig_options(parser)
 
 
@@ -65,6 +72,9 @@ def _examine(args: argparse.Namespace) -> Iterator[Finding]:
     setup, store = load_setup(config), Store(config.data, config.rig)
     file = config.file or _("no file, so the defaults")
     yield Finding("configuration", "ok", _("{file}; rig {rig}", file=file, rig=config.rig))
+    if args.find_balance is not None:
+        yield balance_finding.search(args.find_balance or setup.balance.port, args.simulate)
+        return
     if args.simulate:
         yield Finding("gpio library", "skip", _("the chips and their buses are SIMULATED"))
     else:

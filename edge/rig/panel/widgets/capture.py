@@ -8,6 +8,7 @@ from edge.rig.panel.screen import Mark, Screen
 from edge.rig.panel.widgets.base import Response, Widget
 from edge.rig.session.prompts import Capture
 from sensors.buttons import Press
+from sensors.instruments import Instrument
 from sync.domain.record import Evidence
 from sync.i18n import Catalogue
 
@@ -37,6 +38,13 @@ class CaptureWidget(Widget):
         self._armed_at: float | None = None
         self._at_press: float | None = None
         self._lapsed = False
+        self._is_tare = prompt.about.get("series") == "zero"
+        self._guard_tare(not self._is_tare)
+
+    def _guard_tare(self, guarded: bool) -> None:
+        """A weighing means nothing if the balance went between gross and net since its tare."""
+        if isinstance(self._channel.driver, Instrument):
+            self._channel.driver.guards_tare = guarded
 
     @property
     def armed(self) -> bool:
@@ -127,6 +135,9 @@ class CaptureWidget(Widget):
         return value, "moving" if self._armed_at is None else "armed"
 
     def _given(self, value: float, evidence: Evidence) -> Response:
+        if self._is_tare and isinstance(self._channel.driver, Instrument):
+            self._channel.driver.note_tare()
+        self._guard_tare(False)
         evidence = evidence | {"rejected": self._channel.rejected - self._rejected}
         places = self.prompt.decimals + 2
         for key in ("spread", "s", "unsteadiness", "peak_age"):
