@@ -263,9 +263,11 @@ class HX711(Converter, adafruit.HX711):  # type: ignore[misc]
             before = now()
             write(1)
             write(0)
-            longest = max(now() - before, longest)
-            if longest > _LONGEST_PULSE:
-                break
+            lasted = now() - before
+            if lasted > longest:
+                longest = lasted
+                if longest > _LONGEST_PULSE:
+                    break
             bits = bits << 1 | read()
         self._longest_pulses.append(longest)
         return None if longest > _LONGEST_PULSE else bits >> (pulses - 24)

@@ -28,11 +28,13 @@ class SimulatedLgpio:
         return _OWN_INPUT if pin in self._pins._pulls else 0
 
     def gpio_read(self, handle: int, pin: int, /) -> int:
-        self._call(handle)
+        if self._pins.slow_on or handle != self._pins._chip:  # a call saved on every bit speeds long runs
+            self._call(handle)
         return self._pins._level(pin)
 
     def gpio_write(self, handle: int, pin: int, level: int, /) -> int:
-        self._call(handle)
+        if self._pins.slow_on or handle != self._pins._chip:
+            self._call(handle)
         self._pins._drive(pin, level)
         return 0
 
