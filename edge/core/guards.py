@@ -12,15 +12,17 @@ LEAST_COVERAGE = 0.9
 
 def check_standards(points: list[FullPoint], notes: Notes) -> None:
     """Warns, once for an item, of a certificate's U that is used without its correction."""
-    if any(_uncorrected(point.get("standard", {})) for point in points):
+    if any(is_uncorrected(point.get("standard", {})) for point in points):
         notes.add(warnings.UNCORRECTED, key="standard")
-    if any(_uncorrected(point.get("thermometer", {})) for point in points):
+    if any(is_uncorrected(point.get("thermometer", {})) for point in points):
         notes.add(warnings.UNCORRECTED, key="thermometer")
 
 
-def _uncorrected(standard: Accuracy) -> bool:
-    bounded = any(key in standard for key in ("mpe", "mpe_percent", "correction"))
-    return bool(standard.get("U") or standard.get("U_percent")) and not bounded
+def is_uncorrected(standard: Accuracy) -> bool:
+    """Whether a certificate's U comes with neither an MPE nor a correction."""
+    if "mpe" in standard or "mpe_percent" in standard or "correction" in standard:
+        return False
+    return bool(standard.get("U") or standard.get("U_percent"))
 
 
 def check_budget(terms: list[Term], row: Row, notes: Notes) -> None:

@@ -8,12 +8,12 @@ from edge.core.shim import INF, Report, Row, Settings
 _ = Catalogue("worksheets")
 
 # Any of these needs edge.core.specification, which a plain ± limit spares a board's memory.
-FURTHER_KEYS = ("limit_percent", "limit_ranges", "limit_combine", "min", "max")
+FURTHER_KEYS = {"limit_percent", "limit_ranges", "limit_combine", "min", "max"}
 
 
 def is_plain(settings: Settings) -> bool:
     """Whether the limit, if any, is `limit` or `limit_percent_fs` alone."""
-    return not any(key in settings for key in FURTHER_KEYS)
+    return FURTHER_KEYS.isdisjoint(settings)
 
 
 def inherit(settings: Settings, own: Settings) -> None:

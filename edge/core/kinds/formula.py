@@ -4,6 +4,7 @@ from edge.core import terms, warnings
 from edge.core.conditions import check_slips
 from edge.core.errors import InputError, refusal
 from edge.core.formulas.working import Formula
+from edge.core.guards import is_uncorrected
 from edge.core.gum import Budget, Input, Model
 from edge.core.measurement import Measurement
 from edge.core.messages import Catalogue
@@ -109,10 +110,7 @@ def _readings(point: FullPoint, keys: FormulaInput, notes: Notes) -> list[float]
     # Small differences may well be several times each other, so only a wider gap is a likely slip.
     if max(readings) > 9 * min(readings):
         check_slips(name, readings, notes)
-    standard = point.get("standards", {}).get(name, {})
-    if (standard.get("U") or standard.get("U_percent")) and not (
-        "mpe" in standard or "mpe_percent" in standard or "correction" in standard
-    ):
+    if is_uncorrected(point.get("standards", {}).get(name, {})):
         notes.add(warnings.UNCORRECTED, key="standards." + name)
     if keys.get("correction"):
         from edge.core.corrections import corrected
