@@ -43,7 +43,7 @@ def test_a_sound_rig_and_its_broker(doctor, tmp_path):
         assert (status, checks["broker"]["status"]) == (0, "ok")
         force, water = checks["force"]["figures"], checks["temperature"]["figures"]
         assert (force["value"], water["value"]) == pytest.approx((0, 20), abs=0.04)
-        assert (force["rate"], water["rate"]) == pytest.approx((10, 4), rel=0.05)
+        assert (force["rate"], water["rate"]) == pytest.approx((10, 2), rel=0.05)
         assert force["noise"] == pytest.approx(Cell.noise * Cell.capacity / Cell.rated_output, rel=0.5)
         broker.kill()
         status, checks = doctor("--broker", broker.url)

@@ -32,7 +32,7 @@ class RoomChannel(Channel):
         self._began = 0.0
         self._gathered: list[float] = []
 
-    def poll(self, now: float) -> None:
+    def poll(self, now: float, wanted: bool = True) -> None:
         """Take the driver's next sample or its fault, without waiting."""
         super().poll(now)
         if self._gathered and now - self._began >= _MINUTE:

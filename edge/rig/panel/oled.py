@@ -125,6 +125,8 @@ class Oled:
         # Only a real display needs luma: the demo draws pictures without it.
         from edge.rig.panel.oled_pages import PageWriter
 
+        self._screen: Screen | None = None
+
         def open_chip(held: ExitStack) -> PageWriter:
             bus = open_bus()
             held.callback(bus.cleanup)
@@ -134,7 +136,6 @@ class Oled:
             return writer
 
         self._clock = clock
-        self._screen: Screen | None = None
         self._refresh_at = clock.monotonic() + _REFRESH_EVERY
         self._chip = Accessory("display", open_chip, clock, "display-missing")
 
