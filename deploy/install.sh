@@ -70,32 +70,42 @@ pip() {
         fail "pip could not install calrig, so nothing was changed; with no network, use --wheels"
 }
 
-# Some builds of Adafruit's Blinka bring their own RPi.GPIO or Jetson.GPIO, which overwrite the chosen one.
-gpio_libraries() {
-    find "$release"/lib/*/site-packages -maxdepth 1 -name '*.dist-info' -printf '%f\n' |
-        grep -ioE '^(rpi.lgpio|rpi.gpio|jetson.gpio)' || true
+# Prints what calrig requires with the given extras: either the "bare" packages or the "whole" ones.
+# A bare package is installed without its own requirements. Adafruit's drivers ask for Blinka, which calrig never
+# loads and which may bring a second GPIO library. rpi-lgpio asks for lgpio, which from Python 3.13 is adafruit-lgpio.
+requirements() {
+    "$release/bin/python" -I - "$@" <<'END'
+import re, sys
+from importlib.metadata import requires
+kind, *extras = sys.argv[1:]
+for line in requires("calrig") or []:
+    package = line.partition(";")[0]
+    extra = re.search(r"extra == .([\w-]+).", line)
+    if extra and extra[1] not in extras:
+        continue
+    if package.startswith(("adafruit-circuitpython-", "rpi-lgpio")):
+        if kind == "bare":
+            print(package)
+    elif kind == "whole":
+        print(line.replace(extra[0], "os_name == 'posix'") if extra else line)
+END
 }
 
 # Each version gets a new environment, so the working one is untouched.
 build_release() {
-    local libraries extras=() source=("${here%/*}")
+    local extras=() calrig=${here%/*} install=(install --prefer-binary --no-warn-conflicts)
     if has_pins; then extras+=("$gpio"); fi
     if has_role lab; then extras+=(lab); fi
     if [[ -n $postgres ]]; then extras+=(postgres); fi
-    if [[ -n $wheels ]]; then source=(--no-index --find-links "$wheels" calrig); fi
-    source[-1]+="[$(IFS=, && echo "${extras[*]}")]"
+    if [[ -n $wheels ]]; then calrig=calrig install+=(--no-index --find-links "$wheels"); fi
     release=$(mktemp -d "$home/releases/$(date -u +%Y%m%d)-XXXXXX")
     chmod 755 "$release"
     python3 -m venv "$release"
-    pip install "${source[@]}"
-    mapfile -t libraries < <(gpio_libraries)
-    if has_pins && ((${#libraries[@]} > 1)); then
-        local chosen=rpi-lgpio
-        if [[ $gpio == pi-legacy ]]; then chosen=RPi.GPIO; fi
-        chosen=$(pip freeze | grep -iE "^${chosen/[-.]/.}==")
-        pip uninstall --yes "${libraries[@]}"
-        pip install --no-deps --ignore-installed "${source[@]:0:${#source[@]}-1}" "$chosen"
-    fi
+    pip "${install[@]}" --no-deps "$calrig"
+    requirements whole "${extras[@]}" >"$release/whole.txt"
+    requirements bare "${extras[@]}" >"$release/bare.txt"
+    pip "${install[@]}" --requirement "$release/whole.txt"
+    pip "${install[@]}" --no-deps --ignore-installed --requirement "$release/bare.txt"
     cp "$here"/calrig-*.service "$here/calrig.toml" "$release/"
     if has_role lab; then
         sed -i 's|^# url = .*|url = "mqtt://127.0.0.1:1883"|' "$release/calrig.toml"
@@ -109,7 +119,7 @@ try_release() {
     # -I, so that a checkout in the working folder is not tried in its place.
     "$release/bin/python" -I - "$file" "$roles" <<'END' || fail "the new version cannot run, so nothing was changed"
 import argparse, sys
-import edge.cli.commands.log, edge.cli.commands.run.service
+import edge.cli.commands.log, edge.cli.commands.run.service, sensors.adafruit
 from edge.app.config import load_config, required_broker
 from edge.app.setup import load_setup
 from edge.core.errors import InputError

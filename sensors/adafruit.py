@@ -1,7 +1,7 @@
-"""Adafruit's drivers, imported without Blinka's board detection.
+"""Adafruit's drivers, imported without Blinka, which the installer leaves off the rig.
 
-They import Blinka's pin modules only for annotations and for a frame read that we replace. Loading the real
-ones prints warnings, may prompt to install packages, and fails on boards that Blinka does not know.
+They import Blinka's modules only for annotations, for `const` and for a frame read that we replace. Loading
+the real ones prints warnings, may prompt to install packages, and fails on boards that Blinka does not know.
 """
 
 import sys
@@ -10,8 +10,10 @@ from types import ModuleType
 __all__ = ["HX711", "MAX31865"]
 
 _placeholder = ModuleType("placeholder")
-vars(_placeholder).update(DigitalInOut=object, SPI=object)
-_absent = [name for name in ("busio", "digitalio", "microcontroller") if name not in sys.modules]
+vars(_placeholder).update(DigitalInOut=object, SPI=object, const=lambda value: value)
+_absent = [
+    name for name in ("busio", "digitalio", "microcontroller", "micropython") if name not in sys.modules
+]
 sys.modules.update(dict.fromkeys(_absent, _placeholder))
 try:
     from adafruit_hx711.hx711 import HX711

@@ -83,10 +83,7 @@ _CHIP_FAULTS = {
     ),
     "spi-unavailable": FaultText(
         _("No SPI bus. Enable it in config.txt"),
-        _(
-            "the SPI bus cannot be used; install calrig[pi], enable the bus in "
-            "/boot/firmware/config.txt and join the group spi"
-        ),
+        _("the SPI bus cannot be used; enable the bus in /boot/firmware/config.txt and join the group spi"),
     ),
     "gpio-unavailable": FaultText(
         _("No access to GPIO. Check the installation"),

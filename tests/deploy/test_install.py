@@ -36,15 +36,21 @@ def wheel(folder, name, version, files, metadata=""):
             archive.writestr(path, content)
 
 
+def in_extra(need, extra):
+    return f"{need} and extra == '{extra}'" if ";" in need else f"{need}; extra == '{extra}'"
+
+
 def release(folder, version):
     """calrig's own code, and for each library a stand-in that lends this environment's copy."""
     folder.mkdir(exist_ok=True)
     extras = {key: PROJECT["optional-dependencies"][key] for key in ("pi", "pi-legacy", "documents", "lab")}
-    needs = PROJECT["dependencies"] + [f"{each}; extra == '{key}'" for key in extras for each in extras[key]]
-    for need in (each for each in map(Requirement, needs) if each.name != "calrig"):
+    # hatchling writes out an extra that another one includes.
+    extras["lab"] = [each for each in extras["lab"] if each != "calrig[documents]"] + extras["documents"]
+    needs = PROJECT["dependencies"] + [in_extra(each, key) for key in extras for each in extras[key]]
+    for need in map(Requirement, needs):
         lowest = next(bound.version for bound in need.specifier if bound.operator in (">=", "=="))
-        # As Blinka does on some systems, Adafruit's libraries bring in the older GPIO library.
-        brings = "Requires-Dist: RPi.GPIO\n" * need.name.startswith("adafruit")
+        # Blinka is not among the wheels, so the installation fails if it is asked for.
+        brings = "Requires-Dist: Adafruit-Blinka\n" if "circuitpython" in need.name else ""
         wheel(folder, need.name, lowest, {f"{need.name}.pth": sysconfig.get_path("purelib")}, brings)
     paths = [path for package in ("edge", "sensors", "sync") for path in (ROOT / package).rglob("*.*")]
     files = {str(path.relative_to(ROOT)): path.read_bytes() for path in paths if path.suffix != ".pyc"}

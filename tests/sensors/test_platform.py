@@ -9,7 +9,6 @@ from pytest import approx
 
 from sensors.faults import SensorFault
 from sensors.gpio import open_gpio
-from sensors.spi import open_spi
 from tests.support import ROOT, missing
 
 
@@ -44,13 +43,19 @@ def test_the_drivers_run_on_the_real_rpi_lgpio(tmp_path, revision, chip):
 
 
 def test_importing_the_drivers_is_silent_and_leaves_blinka_alone(tmp_path):
-    code = "import sys, sensors.hx711, sensors.pt100; print({'adafruit_blinka', 'busio'} & set(sys.modules))"
+    # The installer leaves Blinka and all that it requires out, so none of it may load.
+    code = """
+import sys, sensors.hx711, sensors.pt100
+from importlib.metadata import packages_distributions
+owners = packages_distributions()
+print(*sorted({each for name in sys.modules for each in owners.get(name, []) if "adafruit" in each.lower()}))
+"""
     done = python("-c", code, folder=tmp_path)
-    assert (done.stdout, done.stderr) == ("set()\n", "")
+    drivers = [f"adafruit-circuitpython-{name}" for name in ("busdevice", "hx711", "max31865")]
+    assert (done.stdout.split(), done.stderr) == (drivers, "")
 
 
-@pytest.mark.parametrize(("module", "opener"), [("RPi.GPIO", open_gpio), ("spidev", open_spi)])
-def test_a_missing_library_names_the_remedy(monkeypatch, module, opener):
-    monkeypatch.setitem(sys.modules, module, None)
+def test_a_missing_library_names_the_remedy(monkeypatch):
+    monkeypatch.setitem(sys.modules, "RPi.GPIO", None)
     with pytest.raises(SensorFault, match=r"install calrig\[pi\]"):
-        opener()
+        open_gpio()
