@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple, Required, TypedDict
 
 from sync.domain.record import Source, StandardStatus
 
-Gap = Literal["start", "restart", "stall", "clock-jump", "disk"]
+Gap = Literal["start", "restart", "stall", "clock-jump", "disk", "quota"]
 Quantity = Literal["force", "temperature", "room_temperature", "room_humidity"]
 
 NO_READING = "no-reading"

@@ -1,7 +1,8 @@
-"""Memory and disk use of the logger over simulated days: python -m tests.bench.logger [DAYS] [INTERVAL]
+"""The logger's memory, disk and CPU use: python -m tests.bench.logger [DAYS]
 
-The real drivers run on the chip models in virtual time. Each day has an hour of each of two sensor faults,
-an hour of full disk and a clock jump. The peer is the same process after its first day.
+The real drivers run on the chip models in virtual time. A day is 1,440 rows, as at a row a minute, but at ten
+rows a second. Each has an hour of each of two sensor faults, an hour of full disk and a clock jump. The peer
+is the same process after its first day. For the CPU, it is a loop that only polls the same channels.
 """
 
 import gc
@@ -9,18 +10,20 @@ import logging
 import math
 import sys
 import tempfile
+import time
 from contextlib import ExitStack
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from edge.app.hardware import simulated_hardware
 from edge.rig.equipment.history import History
-from edge.rig.equipment.inventory import Equipment
 from edge.rig.logger.files import LogFiles, LogSettings
-from edge.rig.logger.loop import COLUMNS, Logger
+from edge.rig.logger.loop import Logger
 from edge.store import Store
 from sensors.sim.bench import Bench
 from sensors.sim.clock import VirtualClock
+from sync.domain.readings import COLUMNS
 from sync.link import to_json
 
 START = datetime(2026, 3, 1, tzinfo=UTC)
@@ -35,7 +38,9 @@ class LoggingRig:
         self.start, self.synced, self.free = start, True, 10**12
         hardware = stack.enter_context(simulated_hardware(self.bench, self.clock, change=change))
         history = History(Store(data, "rig"), data / "history.json", "simulated")
-        self.equipment = Equipment(history, factory=hardware.factory)
+        self.equipment = replace(hardware.setup.equipment(history), factory=hardware.factory)
+        self.equipment.registered = {}
+        self.channels = hardware.channels
         self.folder = data / "log"
         files = LogFiles(self.folder, COLUMNS, settings, lambda _: self.free)
         self.logger = Logger(
@@ -58,10 +63,10 @@ class LoggingRig:
             self.logger.tick()
 
 
-def days_of_logging(days, interval, data, quota_mb):
+def days_of_logging(days, rows_an_hour, data, quota_mb):
     """After each day: rows so far, Python's allocated blocks, resident kB, and bytes of CSV."""
     with ExitStack() as stack:
-        rig = LoggingRig(stack, data, LogSettings(interval, quota_mb=quota_mb), to_json)
+        rig = LoggingRig(stack, data, LogSettings(0.1, quota_mb=quota_mb), to_json)
         for _ in range(days):
             for hour in range(24):
                 rig.bench.load(200 + 100 * math.sin(hour))
@@ -69,18 +74,34 @@ def days_of_logging(days, interval, data, quota_mb):
                 rig.start += timedelta(seconds=30 * (hour == 12))
                 for fault, when in (("hx711-missing", 3), ("rtd-open", 6)):
                     (rig.bench.inject if hour == when else rig.bench.repair)(fault)
-                rig.run(3600)
+                rig.run(0.1 * rows_an_hour)
             gc.collect()
             resident = int(Path("/proc/self/status").read_text().split("VmRSS:")[1].split()[0])
             used = sum(path.stat().st_size for path in rig.folder.iterdir())
             yield rig.logger.rows, sys.getallocatedblocks(), resident, used
 
 
-def main(days=30, interval=60):
+def cpu_shares(data, seconds=300):
+    """The share of one core that logging a row a minute takes, and that polling alone takes."""
+    with ExitStack() as stack:
+        rig = LoggingRig(stack, data, LogSettings(60), to_json)
+        began = time.process_time()
+        rig.run(seconds)
+        logged = time.process_time()
+        for _ in range(seconds * 50):
+            for name in ("force", "temperature"):
+                rig.channels[name].poll(rig.clock.monotonic(), wanted=False)
+            rig.clock.sleep(0.02)
+        return (logged - began) / seconds, (time.process_time() - logged) / seconds
+
+
+def main(days=30):
     logging.disable()
+    with tempfile.TemporaryDirectory() as folder:
+        print("of one core: logging {:.2%}, polling alone {:.2%}".format(*cpu_shares(Path(folder))))
     first = None
     with tempfile.TemporaryDirectory() as folder:
-        for day, figures in enumerate(days_of_logging(days, interval, Path(folder), quota_mb=1), 1):
+        for day, figures in enumerate(days_of_logging(days, 60, Path(folder), quota_mb=1), 1):
             first = first or figures
             print(
                 "day {}: {} rows, {} blocks, {} kB resident, {} bytes of CSV".format(day, *figures),

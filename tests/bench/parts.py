@@ -32,7 +32,7 @@ from edge.app.config import Config
 from edge.app.hardware import _channels, open_i2c, simulated_hardware
 from edge.rig.equipment import settings
 from edge.rig.logger.files import LogFiles, LogSettings
-from edge.rig.logger.loop import COLUMNS, Logger
+from edge.rig.logger.loop import Logger
 from edge.rig.panel.oled import Oled
 from edge.rig.panel.screen import Screen
 from sensors.faults import SensorFault
@@ -41,6 +41,7 @@ from sensors.parts import REOPEN_AFTER
 from sensors.sim.bench import Bench
 from sensors.sim.clock import VirtualClock
 from sensors.sim.keyboard import InputFolder
+from sync.domain.readings import COLUMNS
 
 
 class Glass:

@@ -13,9 +13,10 @@ from edge.app.systemd import Daemon
 from edge.cli.usage import add_rig_options
 from edge.core.errors import InputError
 from edge.rig.logger.files import LogFiles, LogSettings
-from edge.rig.logger.loop import COLUMNS, Logger
+from edge.rig.logger.loop import Logger
 from edge.store import Store
 from sync.broker import BrokerSettings
+from sync.domain.readings import COLUMNS
 from sync.i18n import Catalogue, Text
 from sync.link import TelemetryLink
 
@@ -48,6 +49,7 @@ def run(args: argparse.Namespace) -> int:
         or setup.gauge.port
         or setup.transmitter.port
         or setup.thermometer.enabled
+        or setup.room.port
     ):
         raise InputError(_("{file}: nothing to log; enable [load_cell] or [thermometer]", file=config.file))
     # Apart, so that a simulation's quota never deletes real readings.

@@ -1,70 +1,42 @@
-"""Headless logging: a row of force and temperature at each interval, to CSV and to telemetry."""
+"""Logging: a row of the sensors' readings at each interval, to CSV and to telemetry."""
 
 import contextlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from datetime import date, datetime
-from typing import Literal, NamedTuple, Required, TypedDict
+from typing import cast
 
+from edge.core import adjustment
 from edge.rig.equipment import live, standards
 from edge.rig.equipment.channels import Channel
 from edge.rig.equipment.inventory import Equipment
 from edge.rig.equipment.shapes import SensorName
 from edge.rig.logger.files import LogFiles
+from edge.rig.logger.tally import Tally
 from sensors.clock import Clock
 from sensors.parts import TroubleLog
-from sync.domain.record import Source, StandardStatus
+from sync.domain.readings import COLUMNS, IN_USE, NO_READING, QUANTITIES, Gap, LogRow, Quantity
+from sync.domain.record import Source
 from sync.i18n import Catalogue
 from sync.i18n.os_errors import reason_of
 from sync.record import timestamp
 
 _ = Catalogue("panel")
 
-Gap = Literal["start", "restart", "stall", "clock-jump", "disk"]
-
-
-class LogRow(TypedDict, total=False):
-    """A row of the log, with its keys in the order of the file's columns."""
-
-    time: Required[str]
-    force_n: float | None
-    temperature_c: float | None
-    force_fault: str | None
-    temperature_fault: str | None
-    force_adjusted: bool
-    temperature_adjusted: bool
-    force_status: StandardStatus
-    temperature_status: StandardStatus
-    gap: str
-    gap_s: float | None
-    clock_synced: Required[bool]
-    source: Required[Source]
-
-
-class _SensorColumns(NamedTuple):
-    value: Literal["force_n", "temperature_c"]
-    fault: Literal["force_fault", "temperature_fault"]
-    adjusted: Literal["force_adjusted", "temperature_adjusted"]
-    status: Literal["force_status", "temperature_status"]
-
-
-COLUMNS = tuple(LogRow.__annotations__)
-SENSORS: dict[SensorName, _SensorColumns] = {
-    "force": _SensorColumns("force_n", "force_fault", "force_adjusted", "force_status"),
-    "temperature": _SensorColumns(
-        "temperature_c", "temperature_fault", "temperature_adjusted", "temperature_status"
-    ),
-}
-NO_READING = "no-reading"
-
-_POLL = 0.02  # seconds, as are the rest
-_WAKE_BEFORE = 4.0  # long enough for a sensor to settle, or for a silent gauge to be named
-_LONGEST_SLEEP = 0.5
+_POLL = 0.02  # seconds, as are the next four
+_FIRST_ROW_WITHIN = 4.0  # long enough for a sensor to settle, or for a silent gauge to be named
+_SLOW_PROBE_FROM = 4.0  # at this interval the PT100's idle rate gives each row several samples
 _CLOCK_JUMP = 1.0
 _REFRESH = 60.0
+_NOT_LIVE = {key for each in QUANTITIES.values() for key in (each.mean, each.least, each.greatest)}
 
 
 class Logger:
+    """`tick` is a whole headless loop. A loop that polls the channels itself calls `observe` instead.
+
+    `defer` runs each row's writing, in order: at once, or on another thread.
+    """
+
     def __init__(
         self,
         channels: Mapping[SensorName, Channel],
@@ -75,10 +47,15 @@ class Logger:
         wall: Callable[[], tuple[datetime, bool]],
         source: Source,
         interval: float,
+        defer: Callable[[Callable[[], None]], object] = lambda work: work(),
     ) -> None:
+        now = clock.monotonic()
         self.began: float | None = None  # when the first row was taken
         self.rows = self.unwritten = 0
-        self._channels = {name: channels[name] for name in SENSORS if name in channels}
+        self._channels: dict[SensorName, Channel] = {
+            name: channels[name] for name in QUANTITIES if name in channels
+        }
+        self._tallies = {name: Tally(channels[name], now) for name in QUANTITIES if name in channels}
         self._equipment = equipment
         self._files = files
         self._publish = publish
@@ -86,78 +63,93 @@ class Logger:
         self._wall = wall
         self._source = source
         self._interval = interval
-        self._due = clock.monotonic() + _WAKE_BEFORE
+        self._defer = defer
+        self._due = now + _FIRST_ROW_WITHIN
         self._refresh_at = self._row_at = -math.inf
         self._moment: datetime | None = None
         self._written_at: float | None = None
         self._earlier = files.last_row()
         # The gaps that no row on disk shows yet.
         self._unmarked: list[Gap] = ["restart" if self._earlier else "start"]
-        self._faults: dict[SensorName, str] = {}  # since the last row
         self._logs = {part: TroubleLog(part, clock) for part in (*self._channels, "disk")}
 
-    def tick(self) -> None:
-        """One turn of the loop, with its sleep."""
+    def tick(self) -> LogRow | None:
+        """One turn of the loop, with its sleep. Gives the row, if it took one."""
         now = self._clock.monotonic()
-        if now >= self._due - _WAKE_BEFORE:
-            self._poll(now)
-            heard = all(channel.samples or channel.fault for channel in self._channels.values())
-            if self.began is None and (heard or now >= self._due):
-                self.began = self._due = now
-            if now >= self._due:
-                self._take_row()
-        now = self._clock.monotonic()
-        rest = self._due - _WAKE_BEFORE - now
-        poll = live.poll_interval(self._channels, _POLL)
-        pause = min(rest, _LONGEST_SLEEP) if rest > 0 else min(poll, self._due - now)
-        self._clock.sleep(max(pause, 0.001))
-
-    def _poll(self, now: float) -> None:
-        for name, channel in self._channels.items():
-            channel.poll(now, wanted=self._interval < _WAKE_BEFORE)
-            if channel.fault:
-                self._faults[name] = channel.fault.code
-
-    def _take_row(self) -> None:
-        if self._clock.monotonic() >= self._refresh_at:
-            self._refresh_at = self._clock.monotonic() + _REFRESH
+        if now >= self._refresh_at:
+            self._refresh_at = now + _REFRESH
             with contextlib.suppress(OSError):  # the adjustments known so far still hold
                 self._equipment.history.refresh()
+        for channel in self._channels.values():
+            channel.poll(now, wanted=self._interval < _SLOW_PROBE_FROM)
+        row = self.observe(now)
+        pause = min(live.poll_interval(self._channels, _POLL), self._due - self._clock.monotonic())
+        self._clock.sleep(max(pause, 0.001))
+        return row
+
+    def observe(self, now: float, in_use: Collection[SensorName] = ()) -> LogRow | None:
+        """Takes what was polled at `now`, but not from sensors `in_use` elsewhere. Gives a row when due."""
+        for name, tally in self._tallies.items():
+            tally.watch(now, name in in_use)
+        if self.began is None:
+            heard = all(channel.samples or channel.fault for channel in self._channels.values())
+            if heard or now >= self._due:
+                self.began = self._due = now
+        return self._take_row() if now >= self._due else None
+
+    def _take_row(self) -> LogRow:
         moment, synced = self._wall()
         now = self._clock.monotonic()
         row: LogRow = {"time": timestamp(moment), "clock_synced": synced, "source": self._source}
-        for name in self._channels:
-            self._add_reading(row, name, now, moment.astimezone().date())
+        for name, tally in self._tallies.items():
+            row |= self._reading(name, now, moment.astimezone().date())
+            tally.restart(now)
         missed = int((now - self._due) / self._interval)
-        self._unmarked += [gap for gap in self._gaps(now, moment, missed) if gap not in self._unmarked]
-        if self._unmarked:
-            row |= {"gap": "+".join(self._unmarked), "gap_s": self._since_written(now, moment, synced)}
-        disk = self._write(row, now)
-        self._publish({key: value for key, value in row.items() if value is not None} | {"disk": disk})
+        gaps = self._gaps(now, moment, missed)
+        self._defer(lambda: self._keep(row.copy(), gaps, now, moment))
         self._due += (missed + 1) * self._interval
         self._row_at, self._moment = now, moment
-        self._faults.clear()
-        if self._due - now > _WAKE_BEFORE and "temperature" in self._channels:
-            # Left on, the probe's current would warm it.
-            getattr(self._channels["temperature"].driver, "close", lambda: None)()
+        return row
 
-    def _add_reading(self, row: LogRow, name: SensorName, now: float, today: date) -> None:
-        channel, sensors = self._channels[name], self._equipment.sensors()
-        standard = self._equipment.standard(sensors[name]["role"], today)
-        value = live.live_value(name, channel, sensors, now)
-        fault = self._faults.get(name) or (NO_READING if value is None else None)
-        # A sample is logged once: rows may come faster than a sensor converts.
-        if fault or channel.samples[-1].at <= self._row_at:
-            value = None
+    def _reading(self, name: Quantity, now: float, today: date) -> LogRow:
+        tally, sensor = self._tallies[name], self._equipment.sensors()[name]
+        standard = self._equipment.standard(sensor["role"], today)
+        in_room = name in ("room_temperature", "room_humidity")
+
+        def correct(raw: float) -> float:
+            if in_room:
+                return raw + standards.correction_at(standards.correction_of(standard), raw)
+            return adjustment.corrected(sensor["fit"], raw)
+
+        raw = tally.channel.latest(now)
+        fault = tally.fault or (NO_READING if raw is None else None)
+        columns, values = QUANTITIES[name], {}
+        if summary := tally.summary(correct):
+            values = dict(zip((columns.mean, columns.least, columns.greatest), summary, strict=True))
+            # Only with a summary, so a sample is logged once: rows may come faster than a sensor converts.
+            if raw is not None and not fault:
+                values[columns.value] = correct(raw)
+        if name == "room_humidity":
+            values = {key: min(max(value, 0.0), 100.0) for key, value in values.items()}
         status = standard["status"]
-        if value is not None and status == "valid" and not standards.covers(standard, value):
+        if status == "valid" and not all(standards.covers(standard, each) for each in values.values()):
             status = "out-of-range"
-        self._logs[name].note(fault, channel.fault or f"{name}: {fault}")
-        columns = SENSORS[name]
-        row[columns.value] = None if value is None else round(value, 4) + 0.0  # never -0.0
-        row[columns.fault] = fault
-        row[columns.adjusted] = bool(standard["certificate"])
-        row[columns.status] = status
+        if fault != IN_USE:
+            self._logs[name].note(fault, tally.channel.fault or f"{name}: {fault}")
+        cells: dict[str, object] = {columns.fault: fault, columns.status: status}
+        cells |= {key: round(value, 4) + 0.0 for key, value in values.items()}  # never -0.0
+        if not in_room:
+            cells[f"{name}_adjusted"] = bool(standard["certificate"])
+        return cast(LogRow, cells)
+
+    def _keep(self, row: LogRow, gaps: list[Gap], now: float, moment: datetime) -> None:
+        self._unmarked += [gap for gap in gaps if gap not in self._unmarked]
+        if self._unmarked:
+            row["gap"] = "+".join(self._unmarked)
+            row["gap_s"] = self._since_written(now, moment, row["clock_synced"])
+        disk = self._write(row, now)
+        shown = {key: value for key, value in row.items() if value is not None and key not in _NOT_LIVE}
+        self._publish(shown | {"disk": disk})
 
     def _gaps(self, now: float, moment: datetime, missed: int) -> list[Gap]:
         gaps: list[Gap] = ["stall"] if missed else []
