@@ -7,6 +7,7 @@ import subprocess
 
 import pytest
 
+from edge.procedures.definitions import built_in_names
 from edge.procedures.worksheets import evaluate_file
 from edge.store import Store
 from tests.mosquitto import Mosquitto
@@ -132,7 +133,7 @@ def test_the_terminal_panel_survives_a_kill(tmp_path):
     rig = start()
     try:
         expect("> Bleeding apparatus")
-        expect("> Mortar setting-time t", b"j" * 4)
+        expect("> Mortar setting-time t", b"j" * built_in_names().index("mortar-tester"))
         expect("Take the load off", b"\n" * 4 + b"20.5\n55\n")
         expect("Go until", b"\n")
         expect("19.9", b"l")

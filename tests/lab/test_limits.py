@@ -10,6 +10,7 @@ from edge.procedures.worksheets import evaluate_file
 from edge.rig.scripts import plans
 from edge.simulation.scripted_operator import perform
 from edge.store.audit import disagreement
+from sync.domain.limits import own_verdict
 from sync.lab.catalogue.verdicts import verdict_of
 from sync.summary import summaries
 from tests.documents.test_formats import cells, dcc, find
@@ -30,10 +31,11 @@ def graded(sheet):
 
 def test_a_failed_characteristic_fails_the_record_everywhere(desk):
     record = record_of("testing-machine", sticking)
-    assert {row["verdict"] for row in record["results"]} == {"pass"}
+    assert {own_verdict(row) for row in record["results"]} == {"pass"}
     assert verdict_of(record) == "fail"
     assert [(row["item"], row["nominal"]) for row in summaries(record) if row["verdict"] == "fail"] == [
-        ("force.v", 30)
+        ("force", 30),
+        ("force.v", 30),
     ]
     assert "Reversibility / % 30 2.00 ±1.5 Fail" in desk.person("calibrator").read(desk.receive(record))
     failed = find(dcc(issued(record)), "//dcc:quantity[.//dcc:conformity='fail']/si:real/si:value/text()")

@@ -20,7 +20,7 @@ class Pair(TypedDict):
 def pairs_in(record: Record) -> list[Pair]:
     """Each pair that gave a result, however well it agreed: choosing among them would bias their s."""
     worksheet = record["worksheet"]
-    if not worksheet:
+    if not worksheet or not any("times" in row for row in record["results"]):
         return []
     # An item with rules of its own has another limit for void, or several results.
     items = worksheet["definition"]["items"]
