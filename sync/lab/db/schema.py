@@ -211,3 +211,43 @@ standards = sa.Table(
     sa.Column("card", sa.JSON, nullable=False),
     sa.Index(None, "expires", "key"),
 )
+
+# The loggers' rows. Times are in ms since 1970. See sync/lab/monitoring.
+
+loggers = sa.Table(
+    "loggers",
+    metadata,
+    sa.Column("rig", sa.Text, primary_key=True),
+    sa.Column("simulated", sa.Boolean, primary_key=True),
+)
+
+log_blocks = sa.Table(
+    "log_blocks",
+    metadata,
+    sa.Column("rig", sa.Text, primary_key=True),
+    sa.Column("arrival", sa.BigInteger, primary_key=True),
+    sa.Column("simulated", sa.Boolean, nullable=False),
+    sa.Column("log", sa.Text, nullable=False),
+    sa.Column("number", sa.BigInteger, nullable=False),
+    sa.Column("size", sa.Integer, nullable=False),
+    sa.Column("earliest", sa.BigInteger, nullable=False),
+    sa.Column("latest", sa.BigInteger, nullable=False),
+    sa.Column("shift", sa.BigInteger, nullable=False),
+    sa.Column("placing", sa.Text, nullable=False),
+    sa.Column("received", sa.BigInteger, nullable=False),
+    sa.Column("packed", sa.LargeBinary, nullable=False),  # JSON, a list for each column, through zlib
+    sa.UniqueConstraint("rig", "log", "number"),
+    sa.Index(None, "rig", "simulated", "earliest"),
+)
+
+# Derived from the blocks.
+log_summaries = sa.Table(
+    "log_summaries",
+    metadata,
+    sa.Column("rig", sa.Text, primary_key=True),
+    sa.Column("simulated", sa.Boolean, primary_key=True),
+    sa.Column("width", sa.BigInteger, primary_key=True),
+    sa.Column("start", sa.BigInteger, primary_key=True),
+    sa.Column("figures", sa.Text, nullable=False),
+    sqlite_with_rowid=False,
+)

@@ -1,0 +1,1 @@
+"""What the loggers read: kept, summarised and watched."""
