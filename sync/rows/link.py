@@ -43,7 +43,7 @@ class RowLink(Link):
         super().__init__(settings, f"calrig-{rig}-rows-{uuid.uuid4().hex[:8]}", None, longest_pause=30)
         self._rig = rig
         self._clock = clock
-        self._outbox = RowOutbox(folder, rig, settings.confirm)
+        self._outbox = RowOutbox(folder, settings.confirm)
         self._size, self._successes, self._silences = _LARGEST, 0, 0
         self._resend_at = self._check_at = self._review_at = self._save_at = 0.0
         self._questions: Iterator[Question] = iter(())
@@ -122,6 +122,7 @@ class RowLink(Link):
                 outbox.look()
             if outbox.window and now >= self._resend_at and not connection.congested:
                 self._start_over()
+                self._silences += 1
                 in_transit.clear()
             if now >= self._check_at:
                 self._begin_check(connection, now)
@@ -148,7 +149,6 @@ class RowLink(Link):
         """With smaller batches, since a broker may drop large ones without a word."""
         self._outbox.rewind()
         self._size, self._successes = max(_SMALLEST, self._size // 4), 0
-        self._silences += 1
 
     def _answered(self, id: str, refused: int | None = 0, reason: str = "") -> None:
         if self._outbox.answer(id, refused, reason):

@@ -37,13 +37,12 @@ class Parcel:
 
 
 class RowOutbox:
-    def __init__(self, folder: Path, rig: str, confirm: Confirmer) -> None:
+    def __init__(self, folder: Path, confirm: Confirmer) -> None:
         self.window: collections.deque[Parcel] = collections.deque()
         self.confirmed = 0
         self.set_aside: dict[Path, Text] = {}
         self.damage: dict[Path, Text] = {}
         self._folder = folder
-        self._rig = rig
         self._confirm = confirm
         self._waiting: collections.deque[Path] = collections.deque()
         self._seen: dict[Path, tuple[int, int]] = {}
@@ -167,7 +166,7 @@ class RowOutbox:
             self._seen.pop(path, None)
             self._reading = None
             return None
-        batch = read_batch(path, self._rig, place, size)
+        batch = read_batch(path, place, size)
         if batch is None:
             self._reading = None
             return None
@@ -176,7 +175,9 @@ class RowOutbox:
         body = to_json(content)
         id = hashlib.sha256(body).hexdigest()[:32]
         payload = f'{{"id":"{id}",'.encode() + body[1:]
-        return Parcel(path, progress, batch.end, len(batch.rows), batch.unreadable, id, payload, not batch.rows)
+        return Parcel(
+            path, progress, batch.end, len(batch.rows), batch.unreadable, id, payload, not batch.rows
+        )
 
     def _advance(self) -> None:
         while self.window and self.window[0].answered:

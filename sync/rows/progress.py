@@ -62,7 +62,7 @@ def is_delivered(path: Path) -> bool:
     """Whether every readable row of the file has been confirmed."""
     progress = load(path)
     try:
-        return not progress.refused and read_batch(path, "", progress.place, 1) is None
+        return not progress.refused and read_batch(path, progress.place, 1) is None
     except OSError:
         return False
 

@@ -63,7 +63,7 @@ def still_holds(path: Path, place: Place) -> bool:
         return _crc_before(file, place.offset) == place.crc
 
 
-def read_batch(path: Path, rig: str, start: Place, size: int) -> Batch | None:
+def read_batch(path: Path, start: Place, size: int) -> Batch | None:
     """About `size` bytes of whole lines from `start` on, or None at the file's end."""
     with path.open("rb") as file:
         columns, header_end = _header(file)
@@ -79,7 +79,7 @@ def read_batch(path: Path, rig: str, start: Place, size: int) -> Batch | None:
                 break
             if begins_log:
                 os.fsync(file.fileno())  # so that no power cut can take a name back
-                log, number = str(uuid.uuid5(_NAMESPACE, f"{rig}/{path.name}/{log}/{text.hex()}")), 0
+                log, number = str(uuid.uuid5(_NAMESPACE, f"{path.name}/{log}/{text.hex()}")), 0
             offset = file.tell()
             if text:
                 number += 1
@@ -111,9 +111,7 @@ def _whole_line(file: BinaryIO) -> bytes:
     return line if part.endswith(b"\n") else b""
 
 
-def _parse(
-    line: bytes, columns: Sequence[str], converters: list[Callable[[str], Cell]]
-) -> list[Cell] | None:
+def _parse(line: bytes, columns: Sequence[str], converters: list[Callable[[str], Cell]]) -> list[Cell] | None:
     try:
         cells = line.decode("ascii").split(",")
         datetime.fromisoformat(cells[columns.index("time")])

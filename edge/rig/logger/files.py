@@ -2,21 +2,23 @@
 
 import contextlib
 import errno
+import logging
 import os
-import re
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from edge.store.durable import make_folder, sync_folder
 from sync.i18n import Catalogue
+from sync.rows.progress import forget, is_delivered
+from sync.rows.reading import log_files
 
 _ = Catalogue("panel")
 
+log = logging.getLogger(__name__)
+
 MB = 1_000_000
-# Numbered, because a Pi's date may be wrong. Nothing with another name is ever changed or deleted.
-_NAME = re.compile(r"log-([0-9]{8})-([0-9]{4}-[0-9]{2}-[0-9]{2})\.csv")
 _SYNC_EVERY = 10.0  # seconds
 _TAIL = 256_000  # bytes: more than can be waiting for a sync
 
@@ -69,11 +71,12 @@ class LogFiles:
         self._current: Path | None = None
         self._size = self._older_bytes = 0
         self._sync_at = 0.0
+        self._loss_unmarked = False
 
     def last_row(self) -> dict[str, str] | None:
         """The newest whole row on disk."""
         with contextlib.suppress(OSError):
-            for path in reversed(self._own()):
+            for path in reversed(log_files(self.folder)):
                 lines = _repair(path).splitlines(keepends=True)
                 if lines and lines[-1] != self._header:
                     cells = lines[-1].decode(errors="replace").rstrip().split(",")
@@ -87,9 +90,14 @@ class LogFiles:
             if not self._takes(line, day):
                 self._choose_file(line, day)
             assert self._current is not None
-            data = line if self._size else self._header + line
-            self._make_room(len(data))
-            self._write(self._current, data, now)
+            header = b"" if self._size else self._header
+            self._make_room(len(header + line))
+            if self._loss_unmarked:
+                line = _line(self._marked(cells))
+                self._make_room(len(header + line))
+                self._sync_at = now
+            self._write(self._current, header + line, now)
+            self._loss_unmarked = False
         except OSError:
             self._current = None
             raise
@@ -100,6 +108,13 @@ class LogFiles:
             with contextlib.suppress(OSError), self._current.open("rb") as file:
                 os.fsync(file.fileno())
 
+    def _marked(self, cells: Sequence[str]) -> list[str]:
+        """The row with `quota` among its gaps, by which the lab learns of the loss too."""
+        return [
+            f"{cell}+quota".lstrip("+") if column == "gap" else cell
+            for column, cell in zip(self._columns, cells, strict=True)
+        ]
+
     def _takes(self, line: bytes, day: str) -> bool:
         path = self._current
         if path is None or not path.stem.endswith(day) or self._size + len(line) > self._settings.file_bytes:
@@ -109,10 +124,12 @@ class LogFiles:
     def _choose_file(self, line: bytes, day: str) -> None:
         self.sync()
         make_folder(self.folder)
-        own = self._own()
+        own = log_files(self.folder)
         as_written = own and own[-1] == self._current and own[-1].stat().st_size == self._size
+        # Lines taken out of a file would hand their numbers to the next rows.
+        shortened = own and own[-1] == self._current and own[-1].stat().st_size < self._size
         self._current = None
-        if own and not as_written:
+        if own and not as_written and not shortened:
             _repair(own[-1])
             with own[-1].open("rb") as file:
                 if file.read(len(self._header)) in (self._header, b""):
@@ -134,16 +151,20 @@ class LogFiles:
         excess = max(over_quota, lacking)
         if excess <= 0:
             return
-        older = {path: path.stat().st_size for path in self._own() if path != self._current}
+        older = {path: path.stat().st_size for path in log_files(self.folder) if path != self._current}
         # Counted afresh: someone may have taken files away.
         self._older_bytes = sum(older.values())
         excess = max(self._older_bytes + self._size + needed - settings.quota_mb * MB, lacking)
-        for path, size in older.items():
+        for path, delivered in _delivered_first(older):
             if excess <= 0:
                 break
             path.unlink()
-            self._older_bytes -= size
-            excess -= size
+            forget(path)
+            self._older_bytes -= older[path]
+            excess -= older[path]
+            if not delivered:
+                self._loss_unmarked = True
+                log.warning("out of room: deleted %s, with rows that the lab had not confirmed", path)
 
     def _write(self, path: Path, data: bytes, now: float) -> None:
         descriptor = os.open(path, os.O_WRONLY | os.O_APPEND | os.O_CREAT | os.O_NOFOLLOW, 0o644)
@@ -160,15 +181,16 @@ class LogFiles:
             os.close(descriptor)
         self._size += len(data)
 
-    def _own(self) -> list[Path]:
-        """Oldest first."""
-        with os.scandir(self.folder) as entries:
-            names = [
-                entry.name
-                for entry in entries
-                if _NAME.fullmatch(entry.name) and entry.is_file(follow_symlinks=False)
-            ]
-        return [self.folder / name for name in sorted(names)]
+
+def _delivered_first(paths: Iterable[Path]) -> Iterator[tuple[Path, bool]]:
+    """Each file, and whether it is delivered. Lazy, since the first is usually enough."""
+    undelivered = []
+    for path in paths:
+        if is_delivered(path):
+            yield path, True
+        else:
+            undelivered.append(path)
+    yield from ((path, False) for path in undelivered)
 
 
 def _line(cells: Sequence[str]) -> bytes:
