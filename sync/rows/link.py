@@ -35,7 +35,7 @@ Question = dict[str, tuple[Path, int]]
 
 
 class RowLink(Link):
-    """Delivers the files in `folder` while it is open. Several may do so at once, as sending twice is safe."""
+    """Delivers the files in `folder` while it is open. Several may do so at once."""
 
     def __init__(
         self, settings: BrokerSettings, rig: str, folder: Path, clock: Callable[[], float] = time.monotonic

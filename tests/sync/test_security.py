@@ -15,8 +15,8 @@ from sync.connection import BrokerError, Message, Receipt, connect
 from tests.support import CALRIG, EXAMPLES, calrig, program, wait_until
 from tests.sync.secure_broker import SCRIPT, SecureBroker, connected, settings_of
 
-FROM_RIG = {"status", "state", "telemetry", "record", "summary"}
-FROM_LAB = {"ack", "jobs"}
+FROM_RIG = {"status", "state", "telemetry", "record", "summary", "rows"}
+FROM_LAB = {"ack", "jobs", "rows-ack", "limits", "alarm"}
 ALL = [each.name for each in vars(topics).values() if isinstance(each, topics.Topic)]
 SECRET = "not-for-your-eyes"
 
@@ -130,7 +130,7 @@ def test_who_may_write_what(site, account, allowed):
         ("rig-1", "$share/lab/calrig/#", set()),
         ("一号台", "calrig/#", set()),
         ("lab", "$share/lab/calrig/#", FROM_RIG | FROM_LAB),
-        ("wall", "calrig/#", FROM_RIG),
+        ("wall", "calrig/#", FROM_RIG | {"alarm"}),
     ],
 )
 def test_who_may_read_another_rig(site, account, wanted, readable):

@@ -19,6 +19,7 @@ from sync.broker import BrokerSettings
 from sync.domain.readings import COLUMNS
 from sync.i18n import Catalogue, Text
 from sync.link import TelemetryLink
+from sync.rows.link import RowLink
 
 _ = Catalogue("commands")
 
@@ -54,10 +55,11 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(_("{file}: nothing to log; enable [load_cell] or [thermometer]", file=config.file))
     # Apart, so that a simulation's quota never deletes real readings.
     files = LogFiles(config.data / ("simulated/log" if args.simulate else "log"), COLUMNS, settings)
-    daemon = Daemon()
+    broker, daemon = config.section("broker", BrokerSettings), Daemon()
     with (
         attached(setup, config.data, args.simulate, args.fault) as hardware,
-        TelemetryLink(config.section("broker", BrokerSettings), config.rig) as link,
+        TelemetryLink(broker, config.rig) as link,
+        RowLink(broker, config.rig, files.folder) as delivery,
     ):
         clock, source = hardware.clock, hardware.source
         equipment = equipment_of(config, hardware, Store(config.data, config.rig))
@@ -88,6 +90,7 @@ def run(args: argparse.Namespace) -> int:
             ):
                 break
         files.sync()
+        delivery.offer()
     if logger.unwritten and args.duration:
         raise Failure(
             _(

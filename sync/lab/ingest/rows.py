@@ -6,7 +6,8 @@ from typing import Any, TypedDict
 
 import sqlalchemy as sa
 
-from sync.lab.monitoring.storing import rows_held, store_rows
+from sync.lab.monitoring import queries
+from sync.lab.monitoring.storing import store_rows
 from sync.record import UUID, matches, parse
 
 log = logging.getLogger(__name__)
@@ -48,7 +49,7 @@ def _held(engine: sa.Engine, rig: str, logs: Any) -> RowsAck:
     if not (isinstance(logs, list) and len(logs) <= _MOST_LOGS and all(matches(UUID, each) for each in logs)):
         raise ValueError(f"'logs' must be a list of at most {_MOST_LOGS} UUIDs")
     with engine.connect() as connection:
-        held = rows_held(connection, rig, logs)
+        held = queries.held(connection, rig, logs)
     return {"held": {each: held.get(each, 0) for each in logs}}
 
 
