@@ -54,8 +54,9 @@ def save(path: Path, progress: FileProgress) -> None:
 def forget(path: Path) -> None:
     """Removes the notes on a file that has been deleted."""
     with contextlib.suppress(OSError):
-        for note in notes_folder(path.parent).glob(path.stem + ".*"):
-            note.unlink()
+        for note in notes_folder(path.parent).iterdir():
+            if note.name.startswith(path.stem):
+                note.unlink()
 
 
 def is_delivered(path: Path) -> bool:
