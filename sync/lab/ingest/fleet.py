@@ -1,4 +1,4 @@
-"""What each rig last said of itself, held in memory."""
+"""What each rig last said of itself, held in memory, or else the last row that it logged."""
 
 import collections
 import dataclasses
@@ -8,9 +8,11 @@ from datetime import date, datetime, timedelta
 from typing import Any, Literal, TypedDict, get_args
 
 from sync import topics
+from sync.domain import readings
 from sync.domain.waiting import WaitingState, WaitingStatus
 from sync.domain.worksheet import Label
 from sync.lab.fields import checked_label, printable
+from sync.lab.monitoring import queries
 from sync.record import parse
 from sync.summary import dig
 
@@ -53,7 +55,8 @@ class RigView(TypedDict):
     clock_synced: bool
     disk: str | None
     faults: dict[str, str]  # a code for each sensor that has one
-    readings: dict[Reading, float | None]
+    readings: dict[str, float | None]  # by the CSV's keys
+    sensor_status: dict[str, str]  # of a logger's sensors, when they were read
     trace: dict[Reading, list[float | None]]
     age: int | None  # of the readings, in seconds
     standards: list[StandardNotice]
@@ -99,44 +102,72 @@ class Fleet:
             for heard in self._heard.values():
                 heard.online = False
 
-    def view(self, name: str, now: datetime, connected: bool) -> RigView:
-        """While the lab is not `connected` to the broker, a rig's status is unknown."""
+    def view(self, name: str, now: datetime, connected: bool, kept: queries.Reading | None = None) -> RigView:
+        """While the lab is not `connected`, a rig's status is unknown. `kept` is its last stored row."""
         with self._lock:
             heard = self._heard.get(name) or _Heard()
             heard = dataclasses.replace(heard, trace=heard.trace.copy())
         age = (now - heard.telemetry_at).total_seconds() if heard.telemetry_at else math.inf
-        status: Presence = _status(heard, age) if connected else "unknown"
-        latest = heard.telemetry if status == "logging" else heard.state
-        live = status == "logging" or (status == "online" and age < _LIVE_FOR)
+        row, row_age = _last_row(heard.telemetry, age, kept, now)
+        status: Presence = _status(heard, row_age) if connected else "unknown"
+        logged = bool(row) and status != "online"
+        latest = row if status == "logging" else heard.state
+        live = row is heard.telemetry if status == "logging" else status == "online" and age < _LIVE_FOR
         trace = {key: [each[key] for each in heard.trace] if live else [] for key in QUANTITIES}
+        values: dict[str, float | None] = {key: each[-1] if each else None for key, each in trace.items()}
+        if logged:
+            values, age = _values(row), row_age
         working = status == "online" and latest.get("step") not in (None, "home")
         disk = printable(latest.get("disk"))
         backlog, procedures = latest.get("backlog"), latest.get("procedures")
         return {
             "name": name,
             "status": status,
-            "simulated": latest.get("source") == "simulated",
+            "simulated": (row if logged else latest).get("source") == "simulated",
             "step": checked_label(latest.get("step_label")) if working else None,
             "step_text": checked_label(latest.get("step_text")) if working else None,
             "waiting": _waiting(heard.state.get("waiting"), status == "online"),
             "backlog": backlog if type(backlog) is int else None,
-            "clock_synced": latest.get("clock_synced") is not False,
+            "clock_synced": (row if logged else latest).get("clock_synced") is not False,
             "disk": None if disk in ("", "ok") else disk,
             "faults": _faults(status, latest),
-            "readings": {key: values[-1] if values else None for key, values in trace.items()},
+            "readings": values,
+            "sensor_status": _sensor_status(row) if logged else {},
             "trace": trace,
-            "age": round(age) if live else None,
+            "age": round(age) if live or logged else None,
             "standards": _needing_attention(latest.get("standards"), now.astimezone().date()),
             "procedures": procedures if isinstance(procedures, list) else None,
         }
 
 
-def _status(heard: _Heard, age: float) -> Presence:
+def _last_row(
+    telemetry: _Message, age: float, kept: queries.Reading | None, now: datetime
+) -> tuple[_Message, float]:
+    """The logger's newest row and its age, from the live topic or from the database."""
+    # The logger has no status of its own, and it alone says whether its values are adjusted.
+    is_logger = any(key.endswith("_adjusted") for key in telemetry)
+    if kept and not (is_logger and age <= kept.age(now) + _LIVE_FOR):
+        return dict(kept.row), kept.age(now)
+    return (telemetry, age) if is_logger else ({}, math.inf)
+
+
+def _status(heard: _Heard, row_age: float) -> Presence:
     if heard.online:
         return "online"
-    # The logger has no status of its own, and it alone says whether its values are adjusted.
-    is_logger = any(key.endswith("_adjusted") for key in heard.telemetry)
-    return "logging" if is_logger and age < _LOGGER_QUIET_FOR else "offline"
+    return "logging" if row_age < _LOGGER_QUIET_FOR else "offline"
+
+
+def _values(row: _Message) -> dict[str, float | None]:
+    return {
+        keys.value: _figure(row.get(keys.value))
+        for keys in readings.QUANTITIES.values()
+        if keys.value in QUANTITIES or row.get(keys.value) is not None
+    }
+
+
+def _sensor_status(row: _Message) -> dict[str, str]:
+    statuses = {name: printable(row.get(keys.status), 60) for name, keys in readings.QUANTITIES.items()}
+    return {name: status for name, status in statuses.items() if status}
 
 
 def _waiting(sessions: Any, online: bool) -> list[WaitingState]:
@@ -155,9 +186,10 @@ def _waiting(sessions: Any, online: bool) -> list[WaitingState]:
 def _faults(status: Presence, latest: _Message) -> dict[str, str]:
     codes = latest.get("sensors") if status == "online" else None
     if status == "logging":
-        codes = {sensor: latest.get(f"{sensor}_fault") for sensor in QUANTITIES.values()}
+        codes = {name: latest.get(keys.fault) for name, keys in readings.QUANTITIES.items()}
     found = codes.items() if isinstance(codes, dict) else ()
-    return {printable(sensor, 60): printable(code, 60) for sensor, code in found if code not in (None, "ok")}
+    sound = (None, "ok", readings.IN_USE)
+    return {printable(sensor, 60): printable(code, 60) for sensor, code in found if code not in sound}
 
 
 def _take(heard: _Heard, kind: topics.Topic, payload: bytes, now: datetime) -> None:

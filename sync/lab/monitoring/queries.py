@@ -75,6 +75,12 @@ def latest(connection: sa.Connection, logger: Logger) -> Reading | None:
     return _reading(block, block.size - 1, blocks.distrusted(found))
 
 
+def last_rows(connection: sa.Connection) -> dict[str, Reading]:
+    """Each rig's latest row. It is a simulated one only if the rig has no real one."""
+    found = {logger.rig: latest(connection, logger) for logger in reversed(loggers(connection))}
+    return {rig: reading for rig, reading in found.items() if reading}
+
+
 def arrived(
     connection: sa.Connection,
     rig: str,

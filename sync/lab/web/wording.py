@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from sync.domain import names
+from sync.domain.readings import QUANTITIES, UNITS
 from sync.domain.record import Source
 from sync.i18n import Catalogue, Text
 from sync.lab.catalogue.cards import Status
@@ -56,7 +57,11 @@ SENSORS = {
     "temperature": _("Temperature"),
     "mass": _("Balance"),
     "room": _("Room sensor"),
+    "room_temperature": _("Room temperature"),
+    "room_humidity": _("Room humidity"),
 }
+ROOM_GAUGES = {name: (QUANTITIES[name].value, UNITS[name]) for name in QUANTITIES if name not in GAUGES}
+SENSOR_PROBLEMS = names.STANDARD_PROBLEMS
 STEP_NAMES = {
     "temperature-start": _("temperature at the start"),
     "temperature-end": _("temperature at the end"),

@@ -1,7 +1,9 @@
 """Read-only JSON for a LIMS. Each list is in the order of arrival, and `after` continues it."""
 
+import contextlib
 import json
 from collections.abc import Callable
+from datetime import UTC, datetime
 from typing import Any
 
 import sqlalchemy as sa
@@ -12,12 +14,13 @@ from sync.domain.record import Record
 from sync.lab.catalogue.cards import Card
 from sync.lab.db import schema
 from sync.lab.db.schema import entries, files, records
+from sync.lab.monitoring import queries
 from sync.lab.web.context import catalogued, database, paged
 from sync.lab.web.views import home
 from sync.lab.web.views.records import download
 from sync.lab.workflow import accounts, certificates, reviews
 from sync.lab.workflow.audit import Person
-from sync.record import MAX_SEQ
+from sync.record import MAX_SEQ, timestamp
 
 pages = Blueprint("api", __name__, url_prefix="/api/v1")
 
@@ -33,6 +36,8 @@ _RIG_KEYS = (
     "clock_synced",
     "faults",
     "readings",
+    "age",
+    "sensor_status",
     "standards",
 )
 
@@ -107,8 +112,38 @@ def rig_list() -> Response:
     )
 
 
+@pages.get("/readings")
+def reading_list() -> Response:
+    """A logger's rows, each with the CSV's keys and with where the lab places it in time."""
+    rig = request.args.get("rig", "")
+    if not rig or not rig.isprintable():
+        abort(400, "rig must be the name of a rig, as in /api/v1/readings?rig=NAME")
+    after, limit = _position()
+    found = queries.arrived(database(), rig, after, limit + 1, _moment("from"), _moment("to"))
+    last = found[:limit][-1].arrival if found else after
+    asked: dict[str, Any] = {key: request.args.get(key) for key in ("rig", "from", "to")}
+    following = url_for(".reading_list", after=last, limit=limit, **asked) if len(found) > limit else None
+    items = [
+        {**each.row, "placed": timestamp(each.at), "time_trusted": each.trusted} for each in found[:limit]
+    ]
+    return jsonify(items=items, after=last, next=following)
+
+
+def _moment(name: str) -> datetime | None:
+    if not (given := request.args.get(name)):
+        return None
+    with contextlib.suppress(ValueError, OverflowError):
+        # A + that was not escaped arrives as a space.
+        return datetime.fromisoformat(given.replace(" ", "+") if "T" in given else given).astimezone(UTC)
+    abort(400, f"{name} must be a date or a time, such as 2026-03-31 or 2026-03-31T08:00:00Z")
+
+
+def _position() -> tuple[int, int]:
+    return _whole("after", 0, 0, MAX_SEQ), _whole("limit", _LIMITS[0], 1, _LIMITS[1])
+
+
 def _page(query: sa.Select[Any], order: sa.Column[int], describe: Callable[[Any], _Json]) -> Response:
-    after, limit = _whole("after", 0, 0, MAX_SEQ), _whole("limit", _LIMITS[0], 1, _LIMITS[1])
+    after, limit = _position()
     rows, more = paged(catalogued(), query.where(order > after).order_by(order), limit)
     last = getattr(rows[-1], order.name) if rows else after
     following = url_for(str(request.endpoint), after=last, limit=limit) if more else None

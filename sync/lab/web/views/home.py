@@ -10,6 +10,7 @@ from sync.lab.db import schema
 from sync.lab.db.schema import orders, records, refusals
 from sync.lab.ingest.chains import breaks
 from sync.lab.ingest.fleet import RigView
+from sync.lab.monitoring import queries
 from sync.lab.web.context import catalogued, database, newest, site
 from sync.lab.workflow.reviews import STEPS
 from sync.record import timestamp
@@ -25,7 +26,10 @@ def rigs() -> list[RigView]:
     """Every rig that the lab knows, with those that are offline last."""
     fleet, now = site.dispatcher.fleet, site.supplies.now()
     names = fleet.names | set(database().scalars(sa.select(schema.rigs.c.name)))
-    views = [fleet.view(name, now, site.dispatcher.connected) for name in names]
+    last_rows = queries.last_rows(database())
+    views = [
+        fleet.view(name, now, site.dispatcher.connected, last_rows.get(name)) for name in {*names, *last_rows}
+    ]
     return sorted(views, key=lambda view: (view["status"] == "offline", view["name"]))
 
 
