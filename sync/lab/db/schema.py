@@ -57,6 +57,68 @@ refusals = sa.Table(
     sa.Column("payload", sa.LargeBinary, nullable=False),
 )
 
+# Places and their alarms.
+
+place_versions = sa.Table(
+    "place_versions",
+    metadata,
+    sa.Column("number", _NUMBER, primary_key=True),
+    sa.Column("place", sa.BigInteger, nullable=False),
+    sa.Column("since", sa.Text, nullable=False),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("rig", sa.Text, nullable=False),
+    sa.Column("simulated", sa.Boolean, nullable=False),
+    sa.Column("limits", sa.JSON, nullable=False),
+    sa.Column("delay_s", sa.Double, nullable=False),
+    sa.Column("retired", sa.Boolean, nullable=False),
+)
+
+watches = sa.Table(
+    "watches",
+    metadata,
+    sa.Column("place", sa.BigInteger, primary_key=True, autoincrement=False),
+    sa.Column("state", sa.JSON, nullable=False),
+)
+
+alarms = sa.Table(
+    "alarms",
+    metadata,
+    sa.Column("number", _NUMBER, primary_key=True),
+    sa.Column("version", sa.BigInteger, index=True),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("quantity", sa.Text),
+    sa.Column("began", sa.Text, nullable=False),
+    sa.Column("ended", sa.Text, index=True),
+    sa.Column("least", sa.Double),
+    sa.Column("greatest", sa.Double),
+    sa.Column("cause", sa.Text),
+    sa.Column("superseded", sa.Boolean, nullable=False),
+    sa.Column("raised", sa.Text, nullable=False),
+    sa.Column("acknowledged", sa.Text, index=True),
+    sa.Column("acknowledged_by", sa.Text),
+    sa.Column("reason", sa.Text),
+)
+
+notices = sa.Table(
+    "notices",
+    metadata,
+    sa.Column("number", _NUMBER, primary_key=True),
+    sa.Column("channel", sa.Text, nullable=False),
+    sa.Column("body", sa.JSON, nullable=False),
+    sa.Column("due", sa.Text, nullable=False),
+    sa.Column("tries", sa.Integer, nullable=False),
+    sa.Column("problem", sa.Text),
+)
+
+webhook = sa.Table(
+    "webhook",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("url", sa.Text, nullable=False),
+    sa.Column("shape", sa.Text, nullable=False),
+    sa.Column("delivered", sa.Text),
+)
+
 # What people decide. Triggers keep certificates, their files and the audit trail from ever changing.
 
 users = sa.Table(

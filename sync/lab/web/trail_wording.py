@@ -15,6 +15,9 @@ _LABELS = {
     "active": _("May log in"),
     "roles": _("Roles"),
     "rig": _("Rig"),
+    "limits": _.pgettext("of a place", "Limits"),
+    "delay_min": _("Delay in minutes"),
+    "alarm": _("Alarm"),
     "record": _("Record"),
     "search": _.pgettext("what was searched for", "Search"),
 }

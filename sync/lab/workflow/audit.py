@@ -41,6 +41,11 @@ Action = Literal[
     "set-aside",
     "take-up",
     "download",
+    "place-set",
+    "place-retired",
+    "alarm-acknowledged",
+    "webhook-set",
+    "webhook-removed",
 ]
 ACTIONS: dict[Action, Text] = {
     "login": _("logged in"),
@@ -65,6 +70,11 @@ ACTIONS: dict[Action, Text] = {
     "set-aside": _("set it aside"),
     "take-up": _("took it up again"),
     "download": _("downloaded"),
+    "place-set": _("set a place's limits"),
+    "place-retired": _("retired a place"),
+    "alarm-acknowledged": _("acknowledged an alarm"),
+    "webhook-set": _("set the webhook"),
+    "webhook-removed": _("removed the webhook"),
 }
 
 

@@ -1,0 +1,1 @@
+"""Places, their limits, and the alarms that their loggers' rows give."""
