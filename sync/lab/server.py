@@ -1,4 +1,4 @@
-"""Runs the collector, the dispatcher, the catalogue and the web server in threads."""
+"""Runs the collector, the dispatcher, the catalogue, the alarms and the web server in threads."""
 
 import contextlib
 import dataclasses
@@ -17,6 +17,7 @@ from waitress.server import create_server  # type: ignore[import-untyped]
 from sync.broker import BrokerSettings
 from sync.connection import BrokerError
 from sync.i18n import Catalogue
+from sync.lab.alarms.service import Watcher
 from sync.lab.catalogue import index
 from sync.lab.db.connection import open_database
 from sync.lab.ingest.collector import Collector
@@ -53,8 +54,15 @@ def running_lab(
         collector = Collector(broker, engine, settings.group)
         supplies = supplies or Supplies()
         dispatcher = Dispatcher(broker, engine, supplies.now)
-        site = Site(engine, settings, collector, dispatcher, supplies)
-        with _serving(create_app(site), settings) as address, collector, dispatcher, _cataloguing(site):
+        watcher = Watcher(broker, engine, supplies.now, lambda: collector.subscribed)
+        site = Site(engine, settings, collector, dispatcher, supplies, watcher)
+        with (
+            _serving(create_app(site), settings) as address,
+            collector,
+            dispatcher,
+            _cataloguing(site),
+            watcher.running(),
+        ):
             deadline = time.monotonic() + (wait or 0)
             while wait is not None and not collector.subscribed:
                 if time.monotonic() > deadline:

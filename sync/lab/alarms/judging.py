@@ -1,6 +1,7 @@
 """Turns one place's rows into stored alarms: excursions, faults, and sensors that cannot be relied on."""
 
 import dataclasses
+import itertools
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
@@ -62,7 +63,7 @@ class Judge:
         """Judges the next row."""
         for concern in self._concerns.values():
             if ended := concern.take(row, at.timestamp()):
-                self._record(concern, ended, ended.end)
+                self._record(concern, ended, ended.end, self._is_live or concern.kind == "excursion")
 
     def pause(self) -> dict[str, Any]:
         """Stores the alarms that go on, and gives the state from which to continue."""
@@ -80,7 +81,8 @@ class Judge:
             if (spell := concern.watch.spell) and spell.raised:
                 self._record(concern, spell, spell.end or spell.last)
 
-    def _record(self, concern: _Concern, spell: Spell, end: float | None) -> None:
+    def _record(self, concern: _Concern, spell: Spell, end: float | None, is_final: bool = False) -> None:
+        """An end that `is_final` replaces the stored one; any other can only lengthen the alarm."""
         database, quantity = self._database, concern.limit["quantity"]
         start, until = _moment(spell.start), _moment(end or spell.last)
         same = (alarms.c.version == self._place.version) & (alarms.c.kind == concern.kind)
@@ -94,20 +96,23 @@ class Judge:
                 book.clear(database, number, until, self._now)
             return
         alarm = known[-1]
+        book.amend(database, known[0].number, began=timestamp(min(known[0].start, start)))
+        # Late rows have joined these. Each keeps its acknowledgement, and together they cover the spell.
+        for earlier, later in itertools.pairwise(known):
+            book.amend(database, earlier.number, ended=timestamp(later.start))
         lows = [value for value in (alarm.least, spell.least) if value is not None]
         highs = [value for value in (alarm.greatest, spell.greatest) if value is not None]
-        book.amend(
-            database,
-            alarm.number,
-            began=timestamp(min(alarm.start, start) if len(known) == 1 else alarm.start),
-            least=min(lows, default=None),
-            greatest=max(highs, default=None),
-            cause=concern.cause,
-        )
-        if alarm.end and not alarm.superseded:
+        least, greatest = min(lows, default=None), max(highs, default=None)
+        if is_final and len(known) == 1 and start <= alarm.start and not self._is_live:
+            least, greatest = spell.least, spell.greatest
+        book.amend(database, alarm.number, least=least, greatest=greatest, cause=concern.cause)
+        if alarm.end is None:
+            if is_final:
+                book.clear(database, alarm.number, until, self._now)
+        elif is_final:
+            book.amend(database, alarm.number, ended=timestamp(until), superseded=False)
+        elif not alarm.superseded:
             book.amend(database, alarm.number, ended=end and timestamp(max(alarm.end, until)))
-        elif alarm.end is None and end is not None and self._is_live:
-            book.clear(database, alarm.number, until, self._now)
 
 
 def _moment(seconds: float) -> datetime:

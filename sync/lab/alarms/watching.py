@@ -167,6 +167,10 @@ def _judge_again(
 ) -> None:
     """Rows that came out of turn are read again among their neighbours, under the limits of their time."""
     margin = timedelta(seconds=2 * max(place.delay_s, progress.interval, 60))
+    # An excursion that spanned the hole may turn out to be two, so all of it is read.
+    same = (alarms.c.version == place.version) & (alarms.c.kind == "excursion")
+    for alarm in book.find(database, same, book.overlapping(first - margin, last + margin)):
+        first, last = min(first, alarm.start), max(last, alarm.end or now)
     start, end = max(first - margin, place.since), min(last + margin, place.until or last + margin)
     judge = Judge(database, place, now, None)
     newest = start
@@ -175,7 +179,9 @@ def _judge_again(
             judge.take(reading.row, reading.at)
             newest = reading.at
     if place.until is None and newest.timestamp() >= progress.at:
-        progress.watches |= {key: watch for key, watch in judge.pause().items() if watch["spell"]}
+        for key, watch in judge.pause().items():
+            if watch["spell"] or key.startswith("excursion"):
+                progress.watches[key] = watch
     else:
         judge.finish()
 

@@ -12,6 +12,7 @@ from werkzeug.local import LocalProxy
 
 from sync.domain.worksheet import Definition
 from sync.i18n import ENGLISH, Catalogue, Text, languages
+from sync.lab.alarms.service import Watcher
 from sync.lab.catalogue import index
 from sync.lab.catalogue.search import PAGE
 from sync.lab.ingest.collector import Collector
@@ -61,6 +62,7 @@ class Site:
     collector: Collector
     dispatcher: Dispatcher
     supplies: Supplies
+    watcher: Watcher | None = None
 
 
 site = cast(Site, LocalProxy(lambda: current_app.extensions["site"]))

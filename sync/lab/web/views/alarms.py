@@ -46,7 +46,9 @@ def listing() -> ResponseReturnValue:
         number = request.form.get("alarm", 0, type=int)
         try:
             with audited_request() as transaction:
-                book.acknowledge(transaction, number if 0 < number < 2**63 else 0, request.form.get("reason", ""))
+                book.acknowledge(
+                    transaction, number if 0 < number < 2**63 else 0, request.form.get("reason", "")
+                )
             return redirect(url_for(".listing"), 303)
         except Refused as error:
             problem = error.text
@@ -110,7 +112,9 @@ def hook() -> ResponseReturnValue:
             return redirect(url_for(".hook"), 303)
         except Refused as error:
             problem = error.text
-    page = render_template("webhook.html", hook=webhook.status(database()), shapes=webhook.SHAPES, problem=problem)
+    page = render_template(
+        "webhook.html", hook=webhook.status(database()), shapes=webhook.SHAPES, problem=problem
+    )
     return page, 400 if problem else 200
 
 
@@ -137,13 +141,17 @@ def _save(place: places.Place | None) -> None:
     form = request.form
     with audited_request() as transaction:
         if place and form.get("action") == "retire":
-            places.save(transaction, place.id, place.name, place.rig, place.limits, place.delay_s, retired=True)
+            places.save(
+                transaction, place.id, place.name, place.rig, place.limits, place.delay_s, retired=True
+            )
             return
         label = _("Delay in minutes")
         minutes = fields.number(fields.text(form.get("delay", ""), label, True), label, 0, LONGEST_DELAY / 60)
         rig = place.rig if place else form.get("rig", "").strip()
         name, delay = form.get("name", ""), round((minutes or 0) * 60)
-        places.save(transaction, place.id if place else None, name, rig, _limits(form), delay, "simulated" in form)
+        places.save(
+            transaction, place.id if place else None, name, rig, _limits(form), delay, "simulated" in form
+        )
 
 
 def _limits(form: "MultiDict[str, str]") -> list[Limit]:
@@ -151,7 +159,8 @@ def _limits(form: "MultiDict[str, str]") -> list[Limit]:
     for quantity, measured in QUANTITIES.items():
         least, most = (0, 100) if measured.unit == "%" else (-_LARGEST_LIMIT, _LARGEST_LIMIT)
         low, high = (
-            fields.number(form.get(f"{quantity}-{side}", ""), measured.label, least, most) for side in ("low", "high")
+            fields.number(form.get(f"{quantity}-{side}", ""), measured.label, least, most)
+            for side in ("low", "high")
         )
         if low is not None or high is not None:
             typed.append({"quantity": quantity, "low": low, "high": high})

@@ -11,6 +11,7 @@ from flask import Blueprint, Response, abort, g, jsonify, request, url_for
 from flask.typing import ResponseReturnValue
 
 from sync.domain.record import Record
+from sync.lab.alarms import book
 from sync.lab.catalogue.cards import Card
 from sync.lab.db import schema
 from sync.lab.db.schema import entries, files, records
@@ -104,6 +105,13 @@ def order_list() -> Response:
     return _page(sa.select(table), table.c.number, lambda row: row.job | {"rig": row.rig, "state": row.state})
 
 
+@pages.get("/alarms")
+def alarm_list() -> Response:
+    """Alarms as they stand; with ?open=1, only those that go on or are not acknowledged."""
+    query = book.ALL.where(book.WANTS_ATTENTION) if _whole("open", 0, 0, 1) else book.ALL
+    return _page(query, schema.alarms.c.number, lambda row: book.as_json(book.from_row(row)))
+
+
 @pages.get("/rigs")
 def rig_list() -> Response:
     """Every rig as it is at this moment."""
@@ -146,7 +154,11 @@ def _page(query: sa.Select[Any], order: sa.Column[int], describe: Callable[[Any]
     after, limit = _position()
     rows, more = paged(catalogued(), query.where(order > after).order_by(order), limit)
     last = getattr(rows[-1], order.name) if rows else after
-    following = url_for(str(request.endpoint), after=last, limit=limit) if more else None
+    following = (
+        url_for(str(request.endpoint), after=last, limit=limit, open=request.args.get("open"))
+        if more
+        else None
+    )
     return jsonify(items=[describe(row) for row in rows], after=last, next=following)
 
 
