@@ -28,7 +28,7 @@ from sync.rows.progress import is_delivered
 from sync.uplink import Uplink
 from tests.mosquitto import Mosquitto
 from tests.store.samples import filled
-from tests.support import wait_until
+from tests.support import calrig, wait_until
 from tests.sync.logs import RELEASED_HEADER, START, line, write
 
 RIG = "rig-1"
@@ -203,6 +203,27 @@ def test_sync_delivers_beside_a_logger_and_without_records(broker, engine, folde
     with lab(broker, engine), link_to(broker, folder):
         assert main(words) == 0
     assert forces(engine) == list(range(5))
+
+
+def test_the_logger_delivers_its_own_rows(broker, engine, tmp_path):
+    words = [
+        "--interval",
+        "0.1",
+        "--duration",
+        "0.3",
+        "--data",
+        tmp_path,
+        "--rig",
+        RIG,
+        "--broker",
+        broker.url,
+    ]
+    with lab(broker, engine):
+        assert calrig("log", "--simulate", *words).returncode == 0
+    files = sorted(tmp_path.glob("simulated/log/*.csv"))
+    times = [row.split(",")[0] for path in files for row in path.read_text().splitlines()[1:]]
+    with engine.connect() as connection:
+        assert [each.row["time"] for each in queries.arrived(connection, RIG, 0, 100)] == times != []
 
 
 def test_the_quota_takes_confirmed_files_first_and_marks_a_loss(folder, caplog):
