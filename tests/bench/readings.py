@@ -1,4 +1,4 @@
-"""python -m tests.bench.readings [--days 365] [--loggers 10] [--postgres]: a row's bytes and a plot's time.
+"""python -m tests.bench.readings: the bytes that a row costs in the lab, and the time that a plot takes.
 
 Each logger gives a row a minute, with every column of all four quantities, and with noise in each value.
 """
@@ -12,7 +12,10 @@ import uuid
 from datetime import timedelta
 from pathlib import Path
 
+import sqlalchemy as sa
+
 from sync.domain.readings import QUANTITIES
+from sync.lab.db import schema
 from sync.lab.monitoring import queries
 from sync.lab.monitoring.storing import store_rows
 from sync.record import timestamp
@@ -55,6 +58,16 @@ def fill(desk, loggers, days):
             store_rows(desk.engine, f"curing-{logger}", str(uuid.uuid4()), list(enumerate(rows, 1)), desk.now)
 
 
+def copy_first_logger(desk, loggers):
+    """The rows that storing each logger would make, in a tenth of the time."""
+    with desk.engine.begin() as connection:
+        for table in (schema.loggers, schema.log_blocks, schema.log_summaries):
+            for logger in range(1, loggers):
+                columns = [sa.literal(f"curing-{logger}"), *list(table.c)[1:]]
+                rows = sa.select(*columns).where(table.c.rig == "curing-0")
+                connection.execute(table.insert().from_select(list(table.c), rows))
+
+
 def size(desk):
     with desk.engine.connect() as connection:
         if desk.engine.name == "postgresql":
@@ -88,6 +101,7 @@ if __name__ == "__main__":
     parser.add_argument("--days", type=int, default=365)
     parser.add_argument("--loggers", type=int, default=10)
     parser.add_argument("--postgres", action="store_true")
+    parser.add_argument("--copy", action="store_true", help="store one logger, and copy it to the others")
     args = parser.parse_args()
     with contextlib.ExitStack() as stack:
         server = stack.enter_context(Postgres()) if args.postgres else None
@@ -97,8 +111,12 @@ if __name__ == "__main__":
         )
         fill(small, args.loggers, 1)
         empty, started = size(large), time.process_time()
-        fill(large, args.loggers, args.days)
+        storing = 1 if args.copy else args.loggers
+        fill(large, storing, args.days)
+        rate = storing * args.days * DAY / (time.process_time() - started)
+        if args.copy:
+            copy_first_logger(large, args.loggers)
         count = args.loggers * args.days * DAY
-        print(f"{count:,} rows stored at {count / (time.process_time() - started):,.0f} a second of CPU")
+        print(f"{count:,} rows, stored at {rate:,.0f} a second of CPU")
         report("bytes a row", (size(large) - empty) / count, 150, at_least=False)
         compare(small, large)

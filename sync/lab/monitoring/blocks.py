@@ -98,7 +98,7 @@ class Block:
 
 def fetch(connection: sa.Connection, query: sa.Select[Any]) -> list[Block]:
     """The blocks that a query of the whole table finds."""
-    return [Block(*row) for row in connection.execute(query)]
+    return [Block(**row) for row in connection.execute(query).mappings()]
 
 
 def of_logger(logger: Logger) -> sa.Select[Any]:

@@ -1,7 +1,10 @@
 """Whether a row that a rig sent can be kept, and its time as a number."""
 
+import functools
 from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
+from itertools import compress
+from types import NoneType
 from typing import Any, get_args
 
 from sync.domain.readings import COLUMNS, QUANTITIES
@@ -43,16 +46,15 @@ def own_time(row: Sent) -> int:
     """The time by the rig's clock. Raises ValueError, with the cause, if the row is malformed."""
     if not isinstance(row, dict) or len(row) > _MOST_KEYS:
         raise ValueError(f"a row must be an object with at most {_MOST_KEYS} keys")
-    for key, value in row.items():
-        kind = type(value)
-        if kind is float or kind is int:
-            kind = float
-            if not -_LARGEST < value < _LARGEST:
-                raise ValueError(f"{printable(key, 60)}: must be finite and under {_LARGEST:g}")
-        elif kind is str and len(value) > _LONGEST_TEXT:
+    values = row.values()
+    numbers, texts = _layout(tuple(row), tuple(map(type, values)))
+    # Nearly every row is sound, and is passed without a loop in Python.
+    if not all(map(_LARGEST.__gt__, map(abs, compress(values, numbers)))):
+        key = next(key for key in compress(row, numbers) if not abs(row[key]) < _LARGEST)
+        raise ValueError(f"{printable(key, 60)}: must be finite and under {_LARGEST:g}")
+    for key in texts:
+        if len(row[key]) > _LONGEST_TEXT:
             raise ValueError(f"{printable(key, 60)}: at most {_LONGEST_TEXT} characters")
-        if kind is not _TYPES.get(key):
-            _check_unusual(key, value, kind)
     if row.get("clock_synced") is None:
         raise ValueError("clock_synced: must be true or false")
     if row.get("source") not in _SOURCES:
@@ -63,11 +65,17 @@ def own_time(row: Sent) -> int:
         raise ValueError("time: must be written as 2026-03-31T08:00:00.000Z") from None
 
 
-def _check_unusual(key: object, value: object, kind: type) -> None:
-    if key in _TYPES:
-        if value is not None:
+@functools.lru_cache(maxsize=256)
+def _layout(keys: tuple[str, ...], types: tuple[type, ...]) -> tuple[list[bool], list[str]]:
+    """Checks the cells' types. Gives whether each cell is a number, and the keys of those that are text."""
+    kinds = {key: float if kind is int else kind for key, kind in zip(keys, types, strict=True)}
+    for key, kind in kinds.items():
+        if not isinstance(key, str) or len(key) > _LONGEST_TEXT:
+            raise ValueError(f"a key must be text of at most {_LONGEST_TEXT} characters")
+        if kind is NoneType:
+            continue
+        if key in _TYPES and kind is not _TYPES[key]:
             raise ValueError(f"{key}: must be {_WANTED[_TYPES[key]]}")
-    elif not isinstance(key, str) or len(key) > _LONGEST_TEXT:
-        raise ValueError(f"a key must be text of at most {_LONGEST_TEXT} characters")
-    elif value is not None and kind not in _WANTED:
-        raise ValueError(f"{printable(key, 60)}: must be a number, text, true or false")
+        if kind not in _WANTED:
+            raise ValueError(f"{printable(key, 60)}: must be a number, text, true or false")
+    return [kind is float for kind in kinds.values()], [key for key in keys if kinds[key] is str]

@@ -102,6 +102,7 @@ def _add(connection: sa.Connection, rig: str, log: str, rows: list[_Row], now: i
     plain = all(row.trusted for row in rows) and rows[-1].number - rows[0].number == len(rows) - 1
     changed: dict[Logger, list[tuple[int, int]]] = collections.defaultdict(list)
     waiting: list[Block] = []
+    at_hand = [newest] if newest else []
     runs = list(_runs(rows, newest if newest and newest.log == log else None))
     for index, (block, run) in enumerate(runs):
         simulated = run[0].cells["source"] == "simulated"
@@ -110,6 +111,7 @@ def _add(connection: sa.Connection, rig: str, log: str, rows: list[_Row], now: i
         cells, times = [row.cells for row in run], [row.at for row in run]
         added.extend(cells, times)
         arrival += added.size
+        at_hand.append(added)
         if not plain or index in (0, len(runs) - 1):
             _insert(connection, waiting)
             for moved, former in placing.place(connection, added):
@@ -130,7 +132,7 @@ def _add(connection: sa.Connection, rig: str, log: str, rows: list[_Row], now: i
     _insert(connection, waiting)
     insert_new(connection, loggers, [logger._asdict() for logger in changed])
     for logger, spans in changed.items():
-        summaries.refresh(connection, logger, spans)
+        summaries.refresh(connection, logger, spans, at_hand)
 
 
 def _runs(rows: list[_Row], newest: Block | None) -> Iterator[tuple[Block | None, list[_Row]]]:

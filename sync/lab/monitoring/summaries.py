@@ -22,6 +22,15 @@ WIDTHS = tuple(600_000 * each for each in (1, 3, 6, 18, 36, 72, 144, 288, 576, 1
 _WORSE = ("valid", "out-of-range", "expired", "uncalibrated", "check-failed")
 _DAY = 86_400_000
 _NAMES = tuple(QUANTITIES)
+# Built once, since each batch runs them at every scale.
+_WITHIN = sa.and_(
+    *(log_summaries.c[key] == sa.bindparam(key) for key in ("rig", "simulated", "width")),
+    log_summaries.c.start >= sa.bindparam("low"),
+    log_summaries.c.start < sa.bindparam("high"),
+)
+_READ = sa.select(log_summaries.c.start, log_summaries.c.figures).where(_WITHIN).order_by("start")
+_DELETE = log_summaries.delete().where(_WITHIN)
+_INSERT = log_summaries.insert()
 
 
 class Figures(NamedTuple):
@@ -159,8 +168,9 @@ def _run(block: Block, low: int, high: int, doubts: dict[int, set[int]]) -> Buck
 
 
 def _figures(columns: dict[str, list[Any]], keys: Columns, low: int, high: int) -> Figures | None:
+    empty: list[Any] = [None] * (high - low)
     values, means, least, greatest, faults, statuses = [
-        columns[key][low:high] if key in columns else [None] * (high - low) for key in keys
+        columns[key][low:high] if key in columns else empty for key in keys
     ]
     extremes = values + means + least + greatest
     if None in extremes:
@@ -174,27 +184,21 @@ def _figures(columns: dict[str, list[Any]], keys: Columns, low: int, high: int) 
     return Figures(len(means), round(sum(means), 6), *ends, failed, max(ranks, default=0))
 
 
-def _within(logger: Logger, width: int, start: int, end: int) -> list[sa.ColumnElement[bool]]:
-    table = log_summaries.c
-    return [
-        table.rig == logger.rig,
-        table.simulated == logger.simulated,
-        table.width == width,
-        table.start >= start,
-        table.start < end,
-    ]
+def _span(logger: Logger, width: int, start: int, end: int) -> dict[str, object]:
+    return logger._asdict() | {"width": width, "low": start, "high": end}
 
 
 def stored(connection: sa.Connection, logger: Logger, width: int, start: int, end: int) -> dict[int, Bucket]:
     """The summaries of one scale that begin in a span, in order."""
-    table = log_summaries.c
-    query = sa.select(table.start, table.figures).where(*_within(logger, width, start, end))
-    return {step: _unpacked(text) for step, text in connection.execute(query.order_by(table.start)).all()}
+    found = connection.execute(_READ, _span(logger, width, start, end)).all()
+    return {step: _unpacked(text) for step, text in found}
 
 
-def refresh(connection: sa.Connection, logger: Logger, spans: Iterable[tuple[int, int]]) -> None:
+def refresh(
+    connection: sa.Connection, logger: Logger, spans: Iterable[tuple[int, int]], at_hand: Iterable[Block]
+) -> None:
     """Makes every summary afresh that holds a part of these spans, each a first and a last time."""
-    finest = WIDTHS[0]
+    finest, unpacked = WIDTHS[0], {block.packed: block for block in at_hand}
     joined: list[list[int]] = []
     for first, last in sorted(spans):
         start, end = first // finest * finest, (last // finest + 1) * finest
@@ -203,18 +207,22 @@ def refresh(connection: sa.Connection, logger: Logger, spans: Iterable[tuple[int
         else:
             joined.append([start, end])
     for start, end in joined:
-        _refresh(connection, logger, start, end)
+        blocks = during(connection, logger, start, end)
+        for block in blocks:
+            if same := unpacked.get(block.packed):
+                block.columns, block.own_times = same.columns, same.own_times
+        _refresh(connection, logger, blocks, start, end)
 
 
-def _refresh(connection: sa.Connection, logger: Logger, start: int, end: int) -> None:
-    parts = pieces(during(connection, logger, start, end), start, end, WIDTHS[0])
+def _refresh(connection: sa.Connection, logger: Logger, blocks: list[Block], start: int, end: int) -> None:
+    parts = pieces(blocks, start, end, WIDTHS[0])
     for width, wider in zip(WIDTHS, (*WIDTHS[1:], None), strict=True):
         fresh = {step: merged(each) for step, each in parts.items()}
-        connection.execute(sa.delete(log_summaries).where(*_within(logger, width, start, end)))
+        connection.execute(_DELETE, _span(logger, width, start, end))
         if fresh:
             key = {"rig": logger.rig, "simulated": logger.simulated, "width": width}
             rows = [key | {"start": step, "figures": _packed(each)} for step, each in fresh.items()]
-            connection.execute(log_summaries.insert(), rows)
+            connection.execute(_INSERT, rows)
         if wider is None:
             return
         low, high = start // wider * wider, -(-end // wider) * wider
