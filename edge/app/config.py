@@ -28,6 +28,7 @@ PROGRESS_FOLDER = "uplink"
 SECTIONS = (
     "broker",
     "lab",
+    "checks",
     "load_cell",
     "thermometer",
     "balance",

@@ -35,6 +35,7 @@ class Setup:
     standards: dict[str, settings.Standard]
     transmitter: Transmitter = dataclasses.field(default_factory=Transmitter)
     room: RoomSensor = dataclasses.field(default_factory=RoomSensor)
+    checks: settings.Checks = dataclasses.field(default_factory=settings.Checks)
 
     @property
     def button_pins(self) -> dict[str, int]:
@@ -53,6 +54,7 @@ class Setup:
             self.standards,
             transmitter=self.transmitter,
             has_room_sensor=bool(self.room.port),
+            checks=self.checks,
         )
 
 
@@ -88,6 +90,7 @@ def load_setup(config: Config) -> Setup:
         {role: config.section(f"standards.{role}", settings.Standard) for role in roles},
         config.section("transmitter", Transmitter),
         config.section("room", RoomSensor),
+        config.section("checks", settings.Checks),
     )
     if clash := _modbus_clash(setup):
         raise InputError(Text.join(": ", (config.file, clash)))

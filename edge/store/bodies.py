@@ -4,6 +4,7 @@ from typing import TypedDict, Unpack
 
 from edge import __version__
 from sync.domain.adjustment import Adjustment
+from sync.domain.checks import Check
 from sync.domain.record import (
     Body,
     Evidence,
@@ -32,6 +33,7 @@ class Particulars(TypedDict, total=False):
     standards: list[StandardUsed]
     evidence: list[Evidence]
     study: StudyTaken
+    check: Check
     studies: list[StudyUsed]
     warnings: list[ResultWarning]
 

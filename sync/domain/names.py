@@ -44,6 +44,7 @@ STANDARD_PROBLEMS: dict["StandardStatus", Text] = {
     "uncalibrated": _("not calibrated"),
     "expired": _("calibration expired"),
     "out-of-range": _("not calibrated over this range"),
+    "check-failed": _("failed its intermediate check"),
 }
 
 

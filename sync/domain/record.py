@@ -3,13 +3,14 @@
 from typing import Literal, NotRequired, Required, TypedDict
 
 from sync.domain.adjustment import Adjustment
+from sync.domain.checks import Check
 from sync.domain.results import ResultWarning, Row, Verdict
 from sync.domain.worksheet import InstrumentKey, Label, Report, Settings, Worksheet
 
 RecordKind = Literal["measurement", "adjustment"]
 Source = Literal["rig", "import", "simulated"]
 Stage = Literal["as-found", "as-left"]
-StandardStatus = Literal["valid", "uncalibrated", "expired", "out-of-range"]
+StandardStatus = Literal["valid", "uncalibrated", "expired", "out-of-range", "check-failed"]
 
 
 class Customer(TypedDict):
@@ -129,6 +130,7 @@ class _Content(TypedDict):
     warnings: list[ResultWarning]
     adjustment: NotRequired[Adjustment]
     study: NotRequired[StudyTaken]
+    check: NotRequired[Check]
     studies: NotRequired[list[StudyUsed]]
 
 

@@ -22,6 +22,8 @@ WarningCode = Literal[
     "uncorrected-standard",
     "standard-inadequate",
     "adjustment-queried",
+    "check-blocked",
+    "check-lifted",
     "standard-overridden",
     "void",
     "reading-gap",

@@ -42,6 +42,7 @@ _STATUSES: dict[StandardStatus, Text] = {
     "uncalibrated": _("uncalibrated"),
     "expired": _("expired"),
     "out-of-range": _("out-of-range"),
+    "check-failed": _("check-failed"),
 }
 
 

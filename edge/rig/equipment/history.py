@@ -1,4 +1,4 @@
-"""The latest adjustments, repeatability studies and pairs of specimens, kept up to date from the store."""
+"""The latest adjustments, checks, studies and pairs of specimens, kept up to date from the store."""
 
 import contextlib
 import hashlib
@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypedDict, cast
 
 from edge.core.statistics import pooled
-from edge.rig.equipment import pairs
+from edge.rig.equipment import drift, pairs
 from edge.store import Store
 from edge.store.durable import write_atomic
 from sync.domain.adjustment import AdjustedSensor, Adjustment
@@ -31,6 +31,7 @@ class _Known(TypedDict):
     adjustments: dict[AdjustedSensor, AdjustmentRecord]
     studies: dict[str, StudyUsed]
     pairs: dict[str, list[pairs.Pair]]
+    checks: dict[str, list[drift.Checked]]
 
 
 def _checksum(known: _Known) -> str:
@@ -47,7 +48,14 @@ class History:
         self._store = store
         self._path = path
         self._source = source
-        self._known: _Known = {"seq": 0, "hash": None, "adjustments": {}, "studies": {}, "pairs": {}}
+        self._known: _Known = {
+            "seq": 0,
+            "hash": None,
+            "adjustments": {},
+            "studies": {},
+            "pairs": {},
+            "checks": {},
+        }
         with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
             saved = json.loads(path.read_bytes())
             last = next(store.after(saved["seq"] - 1), None) if store else None
@@ -59,6 +67,10 @@ class History:
     def adjustment(self, sensor: AdjustedSensor) -> AdjustmentRecord | None:
         """The sensor's latest adjustment."""
         return self._known["adjustments"].get(sensor)
+
+    def checks(self, role: str) -> list[drift.Checked]:
+        """The latest intermediate checks of the standard in this role, oldest first."""
+        return self._known["checks"].get(role, [])
 
     def studies(self, procedure: str) -> list[StudyUsed]:
         """The latest study of each of the procedure's points, and the pooled scatter of its pairs."""
@@ -92,6 +104,10 @@ class History:
                 "standards": record["standards"],
             }
             self._known["adjustments"][record["adjustment"]["sensor"]] = kept
+            return
+        if "check" in record:
+            role = record["check"]["role"]
+            self._known["checks"][role] = [*self.checks(role), drift.checked_in(record)][-drift.MOST :]
             return
         for pair in pairs.pairs_in(record):
             earlier = self._known["pairs"].setdefault(json.dumps([pair["procedure"], pair["item"]]), [])

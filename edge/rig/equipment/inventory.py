@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from edge.core import adjustment
-from edge.rig.equipment import standards
+from edge.rig.equipment import drift, standards
 from edge.rig.equipment.history import AdjustmentRecord, History
 from edge.rig.equipment.modbus_settings import Transmitter
-from edge.rig.equipment.settings import Gauge, LoadCell, Site, Standard, Thermometer
+from edge.rig.equipment.settings import Checks, Gauge, LoadCell, Site, Standard, Thermometer
 from edge.rig.equipment.shapes import ROOM_SENSORS, Sensors, StandardInUse
 from sync.domain.adjustment import AdjustedSensor, Correction, FitInputs
 
@@ -16,6 +16,16 @@ _IDENTITY: Correction = {"origin": 0.0, "coefficients": [0.0, 1.0]}
 _WATER_BAND = 0.12  # °C
 # °C: 1.6 mW for 18 % of the time, at 0.4 K/mW in air, and at twice stirred water's 0.02 K/mW in still water.
 _SELF_HEATING = {"water": 0.012, "air": 0.12}
+
+
+def _drifting(record: AdjustmentRecord, observed: float) -> AdjustmentRecord:
+    """An adjustment with the larger of the stability claimed and the drift observed."""
+    fit = record["adjustment"]["fit"].copy()
+    if "stability_percent" in fit:
+        fit["stability_percent"] = max(fit["stability_percent"], observed)
+    else:
+        fit["stability"] = max(fit["stability"], observed)
+    return {**record, "adjustment": {**record["adjustment"], "fit": fit}}
 
 
 @dataclass
@@ -31,9 +41,23 @@ class Equipment:
     factory: dict[AdjustedSensor, Correction] = field(default_factory=dict)
     transmitter: Transmitter = field(default_factory=Transmitter)
     has_room_sensor: bool = False
+    checks: Checks = field(default_factory=Checks)
 
     def standard(self, role: str, today: date) -> StandardInUse:
-        """The standard in this role, as it stands today."""
+        """The standard in this role, as it stands today after its intermediate checks."""
+        standard, checks = self.as_calibrated(role, today), self.history.checks(role)
+        certificate = standard["certificate"]
+        seen = drift.observed(role, certificate, checks)
+        if seen and standard["fit"] and (record := self._adjustment(standards.SENSORS[role])):
+            standard = standards.adjusted(role, _drifting(self._in_use(record), seen), today)
+        elif seen and standard["figures"] and role not in standards.SENSORS:
+            standard["figures"] = drift.widened(role, certificate, standard["figures"], checks)
+        if drift.has_failed(certificate, checks):
+            standard["status"] = "check-failed"
+        return standard
+
+    def as_calibrated(self, role: str, today: date) -> StandardInUse:
+        """The standard in this role, on the word of its certificate or adjustment alone."""
         if role in standards.SENSORS and (record := self._adjustment(standards.SENSORS[role])):
             return standards.adjusted(role, self._in_use(record), today)
         if role in self.registered:

@@ -156,6 +156,17 @@ class Site:
 
 
 @dataclass(frozen=True)
+class Checks:
+    days: int = 30  # between intermediate checks
+    force_kg: float | None = None
+    balance_kg: float | None = None
+
+    def __post_init__(self) -> None:
+        _require_positive(days=self.days, force_kg=self.force_kg, balance_kg=self.balance_kg)
+        _require(self.days <= 3650, _("days: must be at most 3650"))
+
+
+@dataclass(frozen=True)
 class Standard:
     """A certified instrument. Without figures of its own, the procedure's apply."""
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from edge.rig.scripts import checks
 from edge.rig.scripts.summaries import warnings_option
 from edge.rig.session.corrections import READINGS, correctable, figure_of
 from edge.rig.session.prompts import OK, Choice, Exit, Option, Prompt, Script, notice
@@ -69,6 +70,8 @@ def saved(record: Record) -> Choice:
         offered.append(Option("as-left", _("Now as left")))
     offered += warnings_option(record["warnings"])
     text = _("Record {number}", number=record["seq"]).then(record["id"][:8], "\n")
+    if "check" in record:
+        return Choice("saved", *checks.result_of(record), options=offered)
     return Choice("saved", _("Saved"), text, options=offered)
 
 

@@ -9,6 +9,7 @@ from edge.core.errors import InputError
 from edge.rig.equipment import standards
 from edge.rig.equipment.inventory import Equipment
 from edge.rig.equipment.shapes import ROOM_SENSORS, StandardInUse
+from edge.rig.panel import check_menu
 from edge.rig.panel.preferences import next_language
 from edge.rig.panel.station import OPTIONS, Station
 from edge.rig.scripts import adjustments, plans, weights
@@ -16,6 +17,7 @@ from edge.rig.scripts.readings import amount
 from edge.rig.scripts.shapes import (
     AdjustmentContext,
     CalibrationContext,
+    CheckContext,
     People,
     Plan,
     Task,
@@ -52,11 +54,14 @@ class Menu:
         """The home menu, with the entry `start` selected."""
         options = [Option("plan", Text.of(self.plan["definition"]["short_title"]))] if self.plan else []
         options += [Option(f"job/{job['id']}", _job_label(job)) for job in self.jobs]
+        urgent_checks, other_checks = check_menu.entries(self.equipment, date_now())
+        options += urgent_checks
         options += [Option(f"procedure/{name}", _title(each)) for name, each in self.procedures.items()]
         options.append(_STUDY)
         options += [
             Option(f"adjust/{sensor}", adjustments.TITLES[sensor]) for sensor in self.equipment.adjustable()
         ]
+        options += other_checks
         about_rig = OPTIONS if self.station else ()
         jobs = {str(job["id"]): job for job in self.jobs}
         answer = yield Choice(
@@ -77,6 +82,9 @@ class Menu:
             if action == "adjust":
                 adjustment = adjustments.context_for(name, self.equipment, today)
                 return Task("adjust", AdjustmentContext({**self._people(), **adjustment}))
+            if action == check_menu.KEY:
+                check = yield from check_menu.chosen(self.equipment, today)
+                return Task("check", CheckContext({**self._people(), **check}))
             if action == "study":
                 return self.calibration((yield from self._choose_study()), today)
             if action == "job":

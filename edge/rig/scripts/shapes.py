@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple, NotRequired, Required, TypedDict, final
 
-from edge.rig.equipment.shapes import Sensors, StandardInUse
+from edge.rig.equipment.drift import Checked
+from edge.rig.equipment.shapes import SensorName, Sensors, StandardInUse
 from sync.domain.adjustment import AdjustedSensor, Adjustment, Fit, FitInputs
+from sync.domain.checks import Check
 from sync.domain.record import Evidence, Job, Labels, Stage, StandardUsed, StudyTaken, StudyUsed
 from sync.domain.results import Outcome, ResultWarning
 from sync.domain.worksheet import (
+    Accuracy,
     Definition,
     InstrumentKey,
     Point,
@@ -114,14 +117,40 @@ class AdjustmentContext(People, AdjustmentPlan):
     pass
 
 
-TaskName = Literal["calibrate", "adjust"]
+class CheckReference(TypedDict):
+    """The weight or the ice point. All but `kilograms` is in the sensor's unit."""
+
+    kilograms: float
+    nominal: float
+    true: float
+    figures: Accuracy
+
+
+class CheckPlan(TypedDict):
+    sensor: SensorName
+    role: str
+    sensors: Sensors
+    standards: dict[str, StandardInUse]  # the one to be checked comes first
+    reference: CheckReference
+    allowed: float  # how far it may change
+    claimed: float  # its stability
+    earlier: list[Checked]
+    days: int
+
+
+@final
+class CheckContext(People, CheckPlan):
+    pass
+
+
+TaskName = Literal["calibrate", "adjust", "check"]
 
 
 class Task(NamedTuple):
     """A script's name, and all that the script may know."""
 
     name: TaskName
-    context: CalibrationContext | AdjustmentContext
+    context: CalibrationContext | AdjustmentContext | CheckContext
 
 
 class Measured(TypedDict):
@@ -140,6 +169,7 @@ class MeasurementContent(Measured):
     operator: str | None
     stage: Stage | None
     job: Job | None
+    check: NotRequired[Check]
 
 
 @final

@@ -5,10 +5,11 @@ import uuid
 from collections.abc import Callable
 from typing import Any, NotRequired, cast
 
-from edge.rig.scripts import adjustments, calibration
+from edge.rig.scripts import adjustments, calibration, checks
 from edge.rig.scripts.shapes import (
     AdjustmentContext,
     CalibrationContext,
+    CheckContext,
     Finished,
     Task,
     TaskName,
@@ -29,6 +30,7 @@ _LONGEST_NAME = 8
 _SCRIPTS: dict[TaskName, Callable[[Any], Script[Finished | None]]] = {
     "calibrate": calibration.calibrate,
     "adjust": adjustments.adjust,
+    "check": checks.check,
 }
 
 
@@ -40,7 +42,7 @@ class SessionState(Progress):
     after_seq: int
     slot: NotRequired[int]  # tells apart waiting sessions that have no name
     task: TaskName
-    context: CalibrationContext | AdjustmentContext
+    context: CalibrationContext | AdjustmentContext | CheckContext
 
 
 class SavedSession(Session):

@@ -14,6 +14,7 @@ from edge.rig.equipment.inventory import Equipment
 from edge.rig.equipment.settings import Panel
 from edge.rig.equipment.shapes import Sensor, SensorName
 from edge.rig.panel.screen import Screen
+from edge.rig.scripts import check_plans
 from edge.rig.service import TICK
 from sensors.faults import SensorFault
 from sensors.gpio import claim
@@ -170,6 +171,11 @@ def validity(equipment: Equipment, today: date) -> Iterator[Finding]:
         if role in standards.SENSORS:
             sensor = standards.SENSORS[role]
             remedy = _("run calrig adjust {sensor}, against valid standards", sensor=sensor)
+        if standard["status"] == "check-failed":
+            remedy = _("find the cause, then pass two checks in a row, or {remedy}", remedy=remedy)
+        elif role in check_plans.checkable(equipment).values() and check_plans.is_due(role, equipment, today):
+            due = _("due since {day}", day=str(check_plans.due_on(role, equipment, today)))
+            yield Finding(f"check {role}", "warn", due, _("choose Checks due at the panel"))
         if standard["status"] == "expired":
             yield Finding(
                 check,
