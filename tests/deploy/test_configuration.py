@@ -18,6 +18,7 @@ from tests.support import EXAMPLES, ROOT
 SHIPPED = (ROOT / "deploy/calrig.toml").read_text(encoding="utf-8")
 UNCOMMENTED = re.sub(r"^# (?=\w+ = |\[\w)", "", SHIPPED, flags=re.MULTILINE)
 KINDS = {
+    "checks": settings.Checks,
     "broker": BrokerSettings,
     "lab": LabSettings,
     "log": LogSettings,

@@ -43,7 +43,7 @@ def test_a_failure_lists_what_relied_on_the_standard_even_after_it_is_lifted(eit
     records = story(made, *steps)
     for record in reversed(records):
         either_desk.receive(record)
-    visitor = either_desk.visitor("calibrator")
+    visitor = either_desk.person("calibrator")
     page = visitor.read(chart_of(visitor))
     assert [seq for seq in range(1, 10) if f"SN-{seq}" in page] == [3, 7]
     assert "Block lifted" in page
@@ -55,7 +55,7 @@ def test_a_failure_lists_what_relied_on_the_standard_even_after_it_is_lifted(eit
 def test_today_tells_of_a_due_check_and_of_a_standing_failure(desk, made):
     good, failed = story(made, "pass", "fail")
     desk.receive(good)
-    visitor = desk.visitor("calibrator")
+    visitor = desk.person("calibrator")
     assert "Balance on r1: a check has been due since 2026-02-04" in visitor.read("/")
     desk.receive(failed)
     assert "Balance on r1 failed its check on 2026-01-05" in visitor.read("/")
@@ -64,4 +64,4 @@ def test_today_tells_of_a_due_check_and_of_a_standing_failure(desk, made):
 
 def test_a_malformed_check_breaks_no_page(desk, made):
     desk.receive(*story({"pass": made["pass"] | {"check": {"role": []}}}, "pass"))
-    assert "Intermediate checks" not in desk.visitor("calibrator").read("/standards")
+    assert "Intermediate checks" not in desk.person("calibrator").read("/standards")

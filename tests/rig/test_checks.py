@@ -57,8 +57,8 @@ def standing(rig, role):
     return rig.service.controller.menu.equipment.standard(role, date.today())
 
 
-# 20 kg at 43.9° N and 220 m, where g is 9.8045 m/s², less the air's buoyancy.
-@pytest.mark.parametrize(("sensor", "true"), [("force", 196.061), ("temperature", 0), ("mass", 2000)])
+# 10 kg at 43.9° N and 220 m, where g is 9.8045 m/s², less the air's buoyancy.
+@pytest.mark.parametrize(("sensor", "true"), [("force", 98.031), ("temperature", 0), ("mass", 2000)])
 def test_a_sound_sensor_passes_within_a_minute_and_its_record_recomputes(rig, sensor, true):
     started = rig.clock.monotonic()
     record = check(rig, sensor)
@@ -72,12 +72,12 @@ def test_a_sound_sensor_passes_within_a_minute_and_its_record_recomputes(rig, se
 def test_a_wrong_weight_is_queried_and_its_redo_stays_in_the_evidence(rig):
     begin(rig, "force")
     rig.hands.capture(0)
-    rig.hands.capture(98)
+    rig.hands.capture(49)
     assert "far from" in str(rig.hands.prompt.text)
     rig.hands.choose("redo")
     record = finish(rig)
     assert rig.shown == "Check passed"
-    assert any(each["redone"] and round(each["value"]) == 98 for each in record["evidence"])
+    assert any(each["redone"] and round(each["value"]) == 49 for each in record["evidence"])
 
 
 def test_a_probe_that_is_not_in_ice_is_queried(rig):
@@ -102,7 +102,7 @@ def test_a_failure_blocks_that_sensor_alone_until_two_checks_pass(rig):
     record = check(rig, "force")
     assert [each["code"] for each in record["warnings"]] == ["check-lifted"]
     assert standing(rig, "load_cell")["status"] == "valid"
-    assert standing(rig, "load_cell")["fit"]["stability_percent"] == pytest.approx(100 / 196.06, rel=0.03)
+    assert standing(rig, "load_cell")["fit"]["stability_percent"] == pytest.approx(100 / 98.03, rel=0.03)
 
 
 def test_a_swing_between_checks_fails_and_a_new_certificate_lifts_the_block(rig):
@@ -120,11 +120,11 @@ def test_drift_beyond_the_claim_widens_budgets_but_not_the_limit(rig):
         return (standards.figures_at(standing(rig, "load_cell"), 400)["U"] / 2) ** 2
 
     before = variance()
-    records = [check(rig, "force", off) for off in (0.02, 0.04, 0.06, 0.06)]
+    records = [check(rig, "force", off) for off in (0.01, 0.02, 0.035, 0.035)]
     stabilities = [each["check"]["stability"] for each in records]
     seen = stabilities[-1]["observed"]
     assert stabilities[1] == {"claimed": 0.02, "observed": None, "unit": "%"}
-    assert seen == pytest.approx(100 * 0.06 / 196.06, rel=0.2)
+    assert seen == pytest.approx(100 * 0.035 / 98.03, rel=0.2)
     assert variance() - before == pytest.approx(((4 * seen) ** 2 - 0.08**2) / 3, rel=0.05)
     assert len({each["results"][0]["limit"] for each in records}) == 1
 

@@ -142,8 +142,14 @@ def _worksheet(
     judged = {"error": (true, math.hypot(allowed, expanded))}
     if previous:
         judged["change"] = (true + previous["error"], allowed)
-    shared = {"kind": "indication", "unit": standards.UNITS[role], "nominals": [reference["nominal"]]}
-    shared |= {"repeats": _REPEATS, "resolution": resolution, "standard": reference["figures"]}
+    shared = {
+        "kind": "indication",
+        "unit": standards.UNITS[role],
+        "nominals": [reference["nominal"]],
+        "repeats": _REPEATS,
+        "resolution": resolution,
+        "standard": reference["figures"],
+    }
     procedure = {
         "name": PROCEDURE,
         "title": _("Intermediate check: {standard}", standard=standards.name_of(role)).label(),

@@ -162,6 +162,7 @@ class Measured(TypedDict):
     standards: list[StandardUsed]
     studies: list[StudyUsed]
     study: NotRequired[StudyTaken]
+    check: NotRequired[Check]
 
 
 @final
@@ -169,7 +170,6 @@ class MeasurementContent(Measured):
     operator: str | None
     stage: Stage | None
     job: Job | None
-    check: NotRequired[Check]
 
 
 @final

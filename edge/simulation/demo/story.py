@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from edge.app.config import Config
 from edge.app.errors import Failure
 from edge.procedures.worksheets import EXAMPLES, load_worksheet
+from edge.simulation.demo import checks
 from edge.simulation.scripted_operator import perform
 from sync.domain.record import Record
 from sync.domain.worksheet import Worksheet
@@ -74,7 +75,8 @@ def fill_lab(site: Site, config_of: Callable[[str], Config]) -> None:
     _review(site, calibrate(second, example("setting-full"), 1), steps=1, customer=1, serial="M-0417")
     _review(site, calibrate(second, example("cement-outliers"), 1), serial="P·O 42.5-0091")
     _review(site, calibrate(second, example("clamp-published")), customer=1, method="LAB-CT-01")
-    calibrate(first, None, task="adjust/force")
+    calibrate(first, None, checks.ADJUSTED_DAYS_AGO, "adjust/force")
+    checks.check_monthly(first)
     form = _CUSTOMERS[0] | {"serial": "MT-0003", "rig": RIGS[0], "points-force": "50"}
     with audited(site.engine, PEOPLE["calibrator"], site.supplies.now()) as act:
         orders.enter(

@@ -109,7 +109,7 @@ def job_of(record: Record) -> str:
 
 
 def is_certifiable(record: Record) -> bool:
-    """Adjustments and studies get no certificate."""
+    """Adjustments and studies, among them intermediate checks, get no certificate."""
     return record["kind"] == "measurement" and not record.get("study")
 
 
@@ -129,7 +129,7 @@ def card_of(
         "source": record["source"],
         "procedure": procedure,
         "title": checked_label(labels.get("procedure") if labels else None, procedure),
-        "study": bool(record.get("study")),
+        "study": bool(record.get("study")) and "check" not in record,
         "stage": printable(record.get("stage")),
         "job": job_of(record),
         "day": day,

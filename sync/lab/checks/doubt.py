@@ -36,7 +36,9 @@ def _covers(database: sa.Connection, failure: Failure, row: Any) -> bool:
     if failed.standard not in card["standards"] or card["procedure"] == PROCEDURE:
         return False
     # A real certificate names one instrument, on whichever rig; every simulated rig has the same one.
-    if (card["source"] == "simulated") != failed.simulated or (failed.simulated and card["rig"] != failed.rig):
+    if (card["source"] == "simulated") != failed.simulated or (
+        failed.simulated and card["rig"] != failed.rig
+    ):
         return False
     for _step in range(_LONGEST_CHAIN):  # a correction's readings are as old as the record that it corrects
         earlier = row.supersedes and database.execute(_ROWS.where(records.c.id == row.supersedes)).first()

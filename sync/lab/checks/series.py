@@ -143,7 +143,9 @@ class Checks:
             elif each:
                 adjustments[each[:3]].append(each[3])
         return [
-            Series(cards.key_of(*key), _in_order(found), adjustments[key[0], key[1], _SENSORS.get(key[2], "")])
+            Series(
+                cards.key_of(*key), _in_order(found), adjustments[key[0], key[1], _SENSORS.get(key[2], "")]
+            )
             for key, found in sorted(points.items())
         ]
 

@@ -8,7 +8,18 @@ from sync.i18n import Catalogue, Text
 from sync.lab.fields import Refused
 from sync.lab.web import access, jinja
 from sync.lab.web.context import Site, language, site
-from sync.lab.web.views import admin, alarms, api, certificates, home, orders, records, registers, simulator
+from sync.lab.web.views import (
+    admin,
+    alarms,
+    api,
+    certificates,
+    checks,
+    home,
+    orders,
+    records,
+    registers,
+    simulator,
+)
 
 _ = Catalogue("lab")
 
@@ -32,7 +43,7 @@ def create_app(given: Site) -> Flask:
     app.extensions["site"] = given
     app.config["MAX_CONTENT_LENGTH"] = 200_000
     jinja.install(app.jinja_env)
-    for module in (access, admin, alarms, api, home, certificates, orders, records, registers):
+    for module in (access, admin, alarms, api, home, certificates, checks, orders, records, registers):
         app.register_blueprint(module.pages)
     if given.supplies.panel:
         app.register_blueprint(simulator.pages)

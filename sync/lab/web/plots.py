@@ -37,7 +37,9 @@ class _Axis:
         return [(count * step, f"{count * step:.{decimals}f}".replace("-", "−")) for count in counts]
 
 
-class _Plot:
+class Plot:
+    """Marks on a pair of axes that span these values."""
+
     def __init__(self, xs: Iterable[float], ys: Iterable[float]) -> None:
         self.x = _Axis(xs, _LEFT, _WIDTH - _RIGHT)
         self.y = _Axis(ys, _HEIGHT - _BOTTOM, _TOP)
@@ -82,7 +84,7 @@ def errors(rows: Sequence[Row], x_title: str, y_title: str) -> Markup:
     bounded = [(row["nominal"], error_bounds(row)) for row in rows]
     sides = [sorted((at, end) for at, ends in bounded if (end := ends[side]) is not None) for side in (1, 0)]
     reach = [row["error"] + sign * row["U"] for row in rows for sign in (-1, 1)]
-    plot = _Plot((row["nominal"] for row in rows), [0, *reach, *(end for side in sides for _at, end in side)])
+    plot = Plot((row["nominal"] for row in rows), [0, *reach, *(end for side in sides for _at, end in side)])
     plot.level(0, "zero")
     for side in sides:
         if len({end for _at, end in side}) == 1 and len(side) == len(rows):
@@ -126,7 +128,7 @@ def resistance(
         ]
         for each in specimens
     ]
-    plot = _Plot(
+    plot = Plot(
         (x for curve in curves for x, _ in curve),
         [0, *(threshold * _HEADROOM for threshold, _ in levels), *(y for curve in curves for _, y in curve)],
     )
@@ -144,7 +146,7 @@ def resistance(
 def pushes(traces: Sequence[Trace], x_title: str, y_title: str) -> Markup:
     """Force against time for each of a specimen's penetrations, with its highest force marked."""
     every = [point for trace in traces for point in trace.points]
-    plot = _Plot([0, *(x for x, _ in every)], [0, *(y for _, y in every)])
+    plot = Plot([0, *(x for x, _ in every)], [0, *(y for _, y in every)])
     for index, trace in enumerate(traces):
         style = "faint" if trace.redone else f"series{index % _COLOURS}"
         plot.line(trace.points, f"drop {style}" if trace.redone else style)
@@ -158,7 +160,7 @@ def strengths(sets: Sequence[tuple[Row, list[float]]], x_title: str, y_title: st
     bounds = {
         bound for row, _values in sets for bound in (row.get("min"), row.get("max")) if bound is not None
     }
-    plot = _Plot((0.6, len(sets) + 0.4), [*bounds, *(value for _, values in sets for value in values)])
+    plot = Plot((0.6, len(sets) + 0.4), [*bounds, *(value for _, values in sets for value in values)])
     for bound in sorted(bounds):
         plot.level(bound, "limit", f"{bound:g}")
     for number, (row, values) in enumerate(sets, 1):
@@ -186,7 +188,7 @@ def drift(history: dict[float, list[tuple[str, Row]]], y_title: str) -> Markup:
     bounds = [sign * limit for limit in limits for sign in (-1, 1) if limit and len(limits) == 1]
     days = sorted({day for series in dated for day, _ in series})
     reach = [row["error"] + sign * row["U"] for row in rows for sign in (-1, 1)]
-    plot = _Plot((days[0] - 1, days[-1] + 1), [0, *reach, *bounds])
+    plot = Plot((days[0] - 1, days[-1] + 1), [0, *reach, *bounds])
     plot.level(0, "zero")
     for bound in bounds:
         plot.level(bound, "limit", f"{bound:+g}".replace("-", "−"))

@@ -73,7 +73,7 @@ class Review:
     def barred(self) -> Text | None:
         """Why this record can never have a certificate."""
         if not cards.is_certifiable(self.record):
-            return _("Adjustments and studies get no certificate")
+            return _("Adjustments, checks and studies get no certificate")
         if all(row.get("value") is None for row in self.record["results"]):
             return _("Every result is void, so this record cannot be approved")
         if self.successor:
