@@ -48,6 +48,8 @@ def run(args: argparse.Namespace) -> int:
     adjusted = documents.adjustment_followed(record, store.after(record["seq"]))
     content = documents.draft(details.of_record(record), lab, adjusted) | {"record": record}
     kind = args.format or _BY_SUFFIX.get(args.output.suffix.lower(), "pdf")
+    if "check" in record and kind != "raw":
+        raise InputError(_("an intermediate check gets no certificate; --format raw gives its raw record"))
     try:
         made = documents.render(content, kind, args.language or config.language)
     except documents.CannotRender as error:

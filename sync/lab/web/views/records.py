@@ -174,6 +174,8 @@ def draft(id: str, name: str) -> ResponseReturnValue:
     review = _review(id)
     if name not in certificates.FILES or review.record["kind"] != "measurement":
         abort(404)
+    if "check" in review.record and not name.startswith("raw"):
+        raise Refused(_("Adjustments, checks and studies get no certificate"))
     adjusted = certificates.adjustment_followed(database(), review.record)
     content = documents.draft(review.details, site.settings.identity, adjusted)
     if corrected := site.supplies.corrected(review.record):
