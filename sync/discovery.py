@@ -74,6 +74,8 @@ _SENSORS = (
     _reading("force_n", _("Force"), "N"),
     _reading("temperature_c", _("Temperature"), "°C"),
     _reading("mass_g", _("Mass"), "g"),
+    _reading("room_temperature_c", _("Room temperature"), "°C"),
+    _reading("room_humidity_percent", _("Room humidity"), "%"),
     _Sensor("result", _("Last result"), topics.SUMMARY, _RESULT),
 )
 

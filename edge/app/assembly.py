@@ -11,6 +11,7 @@ from typing import NamedTuple
 from edge.app.config import PROGRESS_FOLDER, Config
 from edge.app.hardware import Hardware, open_i2c
 from edge.app.setup import read_history
+from edge.app.watching import beside_panel
 from edge.rig import host
 from edge.rig.equipment.inventory import Equipment
 from edge.rig.panel.controller import Controller
@@ -51,6 +52,25 @@ def equipment_of(config: Config, hardware: Hardware, store: Store | None) -> Equ
     return dataclasses.replace(hardware.setup.equipment(history), factory=hardware.factory)
 
 
+def buttons_of(hardware: Hardware) -> Accessory[Buttons]:
+    """The panel's buttons."""
+
+    def open_buttons(held: contextlib.ExitStack) -> Buttons:
+        return Buttons(hardware.gpio, hardware.setup.button_pins, hardware.clock)
+
+    return Accessory("buttons", open_buttons, hardware.clock, "gpio-unavailable")
+
+
+def signals_of(hardware: Hardware) -> Accessory[Signals]:
+    """The LED and the buzzer, which the caller closes."""
+    panel, clock = hardware.setup.panel, hardware.clock
+
+    def open_signals(held: contextlib.ExitStack) -> Signals:
+        return held.enter_context(contextlib.closing(Signals(hardware.gpio, panel.led, panel.buzzer, clock)))
+
+    return Accessory("signals", open_signals, clock, "gpio-unavailable")
+
+
 @contextlib.contextmanager
 def assembled(
     config: Config,
@@ -76,16 +96,7 @@ def assembled(
             stack.callback(oled.close)
             displays = [oled, *displays]
 
-        def open_buttons(held: contextlib.ExitStack) -> Buttons:
-            return Buttons(hardware.gpio, hardware.setup.button_pins, clock)
-
-        def open_signals(held: contextlib.ExitStack) -> Signals:
-            return held.enter_context(
-                contextlib.closing(Signals(hardware.gpio, panel.led, panel.buzzer, clock))
-            )
-
-        buttons = Accessory("buttons", open_buttons, clock, "gpio-unavailable")
-        signals = Accessory("signals", open_signals, clock, "gpio-unavailable")
+        buttons, signals = buttons_of(hardware), signals_of(hardware)
         stack.callback(signals.close)
         uplink = stack.enter_context(Uplink(broker, config.rig, store, config.data / PROGRESS_FOLDER))
         menu.station = Station(config.rig, store, calendar, uplink.has_delivered, power_off)
@@ -100,4 +111,7 @@ def assembled(
             clock.monotonic(),
         )
         service = Service(controller, buttons, signals, displays, uplink, clock, calendar, hardware.source)
+        if resumable and not plan:  # not a single scripted task
+            service.watch = stack.enter_context(beside_panel(config, hardware, equipment, calendar))
+            controller.alarm = service.watch.alarm if service.watch else None
         yield Rig(service, uplink)

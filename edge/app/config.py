@@ -39,6 +39,7 @@ SECTIONS = (
     "site",
     "standards",
     "log",
+    "alarm",
 )
 _TYPE_NAMES = {
     bool: _("true or false"),

@@ -12,6 +12,7 @@ from edge.rig.equipment.inventory import Equipment
 from edge.rig.equipment.modbus_settings import RoomSensor, Transmitter
 from edge.rig.equipment.standards import SENSORS
 from edge.rig.logger.files import LogSettings
+from edge.rig.logger.limits import AlarmSettings
 from edge.store import Store
 from sync.broker import BrokerSettings
 from sync.domain.record import Source
@@ -92,7 +93,7 @@ def load_setup(config: Config) -> Setup:
         config.section("room", RoomSensor),
         config.section("checks", settings.Checks),
     )
-    if clash := _modbus_clash(setup):
+    if clash := _modbus_clash(setup) or _unwatchable(config, setup):
         raise InputError(Text.join(": ", (config.file, clash)))
     owners: dict[int, str] = {}
     for key, pin in _pins(setup):
@@ -129,6 +130,25 @@ def _modbus_clash(setup: Setup) -> Text | None:
             return _(
                 "on one port, [transmitter] and [room] need the same baud and framing, and a unit_id each"
             )
+    return None
+
+
+def _unwatchable(config: Config, setup: Setup) -> Text | None:
+    """An alarm that could never sound, or a log that could hold nothing."""
+    sensors = {
+        "temperature_c": ("thermometer", setup.thermometer.enabled),
+        "room_temperature_c": ("room", setup.room.port),
+        "room_humidity_percent": ("room", setup.room.port),
+        "force_n": ("load_cell", setup.cell.enabled or setup.gauge.port or setup.transmitter.port),
+    }
+    for limit in config.section("alarm", AlarmSettings).limits:
+        table, fitted = sensors[limit["quantity"]]
+        if not fitted:
+            return _(
+                "alarm: a limit on {key} needs a sensor in [{table}]", key=limit["quantity"], table=table
+            )
+    if config.section("log", LogSettings).with_panel and not (setup.thermometer.enabled or setup.room.port):
+        return _("log.with_panel: needs a sensor in [thermometer] or [room]")
     return None
 
 

@@ -6,6 +6,7 @@ from typing import Protocol
 
 from edge import __version__
 from edge.rig.equipment import live, standards
+from edge.rig.logger.duty import BesidePanel
 from edge.rig.panel.controller import Controller
 from edge.rig.panel.screen import Screen
 from edge.rig.panel.typed_lines import TERMINAL, TypedLines
@@ -45,6 +46,7 @@ class Service:
         self.last_record: Record | None = None
         self._buttons = buttons
         self.keyboards: Keyboards | None = None
+        self.watch: BesidePanel | None = None
         self.lines = TypedLines(controller)
         self._typed: list[Keystroke] = []
         self._signals = signals
@@ -82,6 +84,8 @@ class Service:
             self.last_record = controller.saved.pop()
             self._uplink.wake()
         self._signals.use(Signals.poll)
+        if self.watch:
+            self.watch.observe(now, controller.uses_probe)
         if now >= self._report_at:
             self._report(now)
         interval = live.poll_interval(controller.channels, TICK)
@@ -117,6 +121,9 @@ class Service:
 
     def _light(self) -> str:
         if self.controller.save_error:
+            return "fault"
+        # During work the light says when to press, and the title and the buzzer tell of an alarm.
+        if self.watch and self.watch.alarm.titles and not self.controller.work:
             return "fault"
         return self.controller.widget.light if self.controller.work else "idle"
 

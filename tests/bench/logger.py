@@ -40,7 +40,7 @@ class LoggingRig:
         history = History(Store(data, "rig"), data / "history.json", "simulated")
         self.equipment = replace(hardware.setup.equipment(history), factory=hardware.factory)
         self.equipment.registered = {}
-        self.channels = hardware.channels
+        self.hardware, self.channels = hardware, hardware.channels
         self.folder = data / "log"
         files = LogFiles(self.folder, COLUMNS, settings, lambda _: self.free)
         self.logger = Logger(

@@ -11,6 +11,7 @@ from edge.cli.main import main
 from edge.rig.equipment import settings
 from edge.rig.equipment.modbus_settings import RoomSensor, Transmitter
 from edge.rig.logger.files import LogSettings
+from edge.rig.logger.limits import AlarmSettings
 from sync.broker import BrokerSettings
 from sync.lab.settings import LabSettings
 from tests.support import EXAMPLES, ROOT
@@ -22,6 +23,7 @@ KINDS = {
     "broker": BrokerSettings,
     "lab": LabSettings,
     "log": LogSettings,
+    "alarm": AlarmSettings,
     "load_cell": settings.LoadCell,
     "thermometer": settings.Thermometer,
     "balance": settings.Balance,

@@ -1,17 +1,20 @@
 """calrig log"""
 
 import argparse
+import contextlib
 import dataclasses
 import math
 
-from edge.app.assembly import equipment_of, wall
+from edge.app.assembly import buttons_of, equipment_of, signals_of, wall
 from edge.app.attaching import attached, rig_config
 from edge.app.errors import Failure
 from edge.app.messages import complain, tell, translated
 from edge.app.setup import load_setup
 from edge.app.systemd import Daemon
+from edge.app.watching import alarm_of
 from edge.cli.usage import add_rig_options
 from edge.core.errors import InputError
+from edge.rig.logger.duty import Headless
 from edge.rig.logger.files import LogFiles, LogSettings
 from edge.rig.logger.loop import Logger
 from edge.store import Store
@@ -52,7 +55,9 @@ def run(args: argparse.Namespace) -> int:
         or setup.thermometer.enabled
         or setup.room.port
     ):
-        raise InputError(_("{file}: nothing to log; enable [load_cell] or [thermometer]", file=config.file))
+        raise InputError(
+            _("{file}: nothing to log; enable [load_cell], [thermometer] or [room]", file=config.file)
+        )
     # Apart, so that a simulation's quota never deletes real readings.
     files = LogFiles(config.data / ("simulated/log" if args.simulate else "log"), COLUMNS, settings)
     broker, daemon = config.section("broker", BrokerSettings), Daemon()
@@ -60,6 +65,8 @@ def run(args: argparse.Namespace) -> int:
         attached(setup, config.data, args.simulate, args.fault) as hardware,
         TelemetryLink(broker, config.rig) as link,
         RowLink(broker, config.rig, files.folder) as delivery,
+        alarm_of(config, hardware) as alarm,
+        contextlib.closing(signals_of(hardware)) as signals,
     ):
         clock, source = hardware.clock, hardware.source
         equipment = equipment_of(config, hardware, Store(config.data, config.rig))
@@ -73,13 +80,14 @@ def run(args: argparse.Namespace) -> int:
             source,
             settings.interval,
         )
+        loop = Headless(logger, alarm, signals, lambda: buttons_of(hardware), clock)
         if args.simulate:
             tell(_("logging SIMULATED readings to {folder}", folder=files.folder))
         else:
             tell(_("logging to {folder}", folder=files.folder))
         told: Text | None = None
         while daemon.alive():
-            logger.tick()
+            loop.tick()
             if link.problem not in (None, told):
                 told = link.problem
                 complain(told)

@@ -29,6 +29,7 @@ class LogSettings:
     file_mb: float = 10.0
     quota_mb: float = 500.0
     keep_free_mb: float = 200.0
+    with_panel: bool = False
 
     def __post_init__(self) -> None:
         if not 0.1 <= self.interval <= 86_400:

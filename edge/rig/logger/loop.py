@@ -1,6 +1,7 @@
 """Logging: a row of the sensors' readings at each interval, to CSV and to telemetry."""
 
 import contextlib
+import functools
 import math
 from collections.abc import Callable, Collection, Mapping
 from datetime import date, datetime
@@ -106,7 +107,9 @@ class Logger:
             tally.restart(now)
         missed = int((now - self._due) / self._interval)
         gaps = self._gaps(now, moment, missed)
-        self._defer(lambda: self._keep(row.copy(), gaps, now, moment))
+        if gaps:
+            row["gap"] = "+".join(gaps)
+        self._defer(functools.partial(self._keep, row.copy(), gaps, now, moment))
         self._due += (missed + 1) * self._interval
         self._row_at, self._moment = now, moment
         return row

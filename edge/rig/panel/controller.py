@@ -10,6 +10,7 @@ from typing import Any
 from edge.rig.equipment.channels import Channel
 from edge.rig.equipment.live import live_text
 from edge.rig.equipment.shapes import SensorName
+from edge.rig.logger.alarm import Alarm
 from edge.rig.panel import dialogs, reminders
 from edge.rig.panel.menu import HOME, Menu, MenuChoice
 from edge.rig.panel.preferences import Preferences
@@ -59,6 +60,7 @@ class Controller:
         self.sounds: list[str] = []  # for the service to take
         self.saved: list[Record] = []  # likewise
         self.save_error: OSError | None = None
+        self.alarm: Alarm | None = None
         self.files = files
         self._store = store
         self._source = source
@@ -106,6 +108,16 @@ class Controller:
             return set(self.channels)  # between weighings too, so that switching it off is noticed
         return {prompt.sensor} if isinstance(prompt, Capture) else set()
 
+    @property
+    def uses_probe(self) -> bool:
+        """Whether the task at the panel has the PT100, which may then be in ice or in a vessel."""
+        if self.work is None:
+            return False
+        context, prompt = self.work.context, self._widget.prompt
+        if isinstance(prompt, Capture) and prompt.sensor == "temperature":
+            return True
+        return context.get("sensor") == "temperature" or "pt100" in context["standards"]
+
     def start(self, task: str) -> bool:
         """As if `task` were chosen from the home menu, if that is showing. A timed test makes way."""
         if self.work and self.work.timed and self.work.can_wait:
@@ -122,6 +134,10 @@ class Controller:
             self._held = press.button
         # A held or jammed button counts only until the prompt changes or another is pressed.
         if press.button != self._held or (press.button == "ok" and now < self.heeds_ok_at):
+            return
+        if press.button == "back" and not press.repeats and self.alarm and self.alarm.sounding(now):
+            self.alarm.silence(now)
+            self._held = None
             return
         if press.button == "back":
             if not self.widget.step_back():
@@ -152,6 +168,10 @@ class Controller:
         self._clock_checked_at = now
         if self._bell.rings(self.reminders(now), self.widget, now - self._shown_at, now):
             self.sounds.append("due")
+        elif self.alarm and self.alarm.sounding(now):
+            quiet = reminders.at_a_reading(self.widget, now - self._shown_at, now)
+            if not quiet and self.alarm.rings(now):
+                self.sounds.append("alarm")
         return self._heed_the_clock()
 
     def reminders(self, now: float) -> list[Reminder]:
@@ -165,6 +185,8 @@ class Controller:
         screen = self.widget.screen(now, self._preferences.language)._replace(page=page)
         if now < self._shown_at + reminders.TITLE_FOR:  # a new step's own title comes first
             return screen
+        if self.alarm:
+            screen = reminders.alarm_on(screen, self.alarm, now, self._preferences.language)
         return reminders.shown_on(screen, self.waiting.urgent(self._now), now, self._preferences.language)
 
     def receive_jobs(self, jobs: list[Job]) -> None:

@@ -1,7 +1,8 @@
-"""How the panel tells of waiting sessions: in the home menu, in the title, and by sound."""
+"""How the panel tells of waiting sessions and of alarms: in the home menu, in the title, and by sound."""
 
 from dataclasses import replace
 
+from edge.rig.logger.alarm import Alarm
 from edge.rig.panel.screen import Screen
 from edge.rig.panel.widgets.base import Widget
 from edge.rig.session.prompts import Capture, Choice, Option
@@ -26,12 +27,17 @@ class Bell:
         """It holds back while a reading is being taken."""
         if now < self._next or not any(each.urgent for each in reminders):
             return False
-        if isinstance(widget.prompt, Capture) and (
-            shown_for < _QUIET_AT_A_READING or widget.screen(now, ENGLISH).mark == "armed"
-        ):
+        if at_a_reading(widget, shown_for, now):
             return False
         self._next = now + _SOUND_EVERY
         return True
+
+
+def at_a_reading(widget: Widget, shown_for: float, now: float) -> bool:
+    """Whether a sound could be taken for a reading's own."""
+    return isinstance(widget.prompt, Capture) and (
+        shown_for < _QUIET_AT_A_READING or widget.screen(now, ENGLISH).mark == "armed"
+    )
 
 
 def listed_in(home: Choice, reminders: list[Reminder]) -> Choice:
@@ -54,6 +60,16 @@ def shown_on(screen: Screen, urgent: list[Reminder], now: float, language: str) 
     if len(urgent) > 1:
         title = title.then(f"+{len(urgent) - 1}")
     return screen._replace(title=title.said_in(language))
+
+
+def alarm_on(screen: Screen, alarm: Alarm, now: float, language: str) -> Screen:
+    """The alarms take the title's turn after the reminders', one at a time, and then how to silence them."""
+    turn, into = divmod(now - TITLE_FOR, _TITLE_EVERY)
+    if alarm.titles and into < TITLE_FOR:
+        return screen._replace(title=alarm.titles[int(turn) % len(alarm.titles)].said_in(language))
+    if into < TITLE_FOR + 1 and alarm.sounding(now):
+        return screen._replace(title=_("Back: silence").said_in(language))
+    return screen
 
 
 def _label(reminder: Reminder) -> Text:
