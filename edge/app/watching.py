@@ -18,6 +18,7 @@ from edge.rig.session.state_files import StateFiles
 from sync.broker import BrokerSettings
 from sync.domain.readings import COLUMNS
 from sync.i18n import Catalogue
+from sync.rows.link import RowLink
 
 _ = Catalogue("watch")
 
@@ -45,8 +46,10 @@ def beside_panel(
     folder = config.data / ("simulated/log" if hardware.source == "simulated" else "log")
     files = LogFiles(folder, COLUMNS, settings)
     # The force of a calibration is not a condition.
-    channels = {name: channel for name, channel in hardware.channels.items() if name != "force"}
+    channels = hardware.channels.copy()
+    channels.pop("force", None)
     with contextlib.ExitStack() as stack:
+        stack.enter_context(RowLink(config.section("broker", BrokerSettings), config.rig, folder))
         alarm = stack.enter_context(alarm_of(config, hardware))
         stack.callback(files.sync)
         writer = stack.enter_context(ThreadPoolExecutor(1, "LogWriter"))

@@ -201,7 +201,7 @@ def test_a_panel_shows_and_sounds_an_alarm_while_the_disk_hangs(tmp_path, monkey
         beeps = rises(rig, BUZZER_PIN, monkeypatch)
         rig.bench.water(24)
         rig.hands.choose("procedure/mortar-tester")
-        rig.hands.wait(9)
+        rig.hands.wait(10)
         step = rig.step
         assert beeps
         assert {"! Water too high", "Back: silence"} < {rig.screen.title for _ in range(20)}

@@ -107,8 +107,8 @@ class Logger:
             tally.restart(now)
         missed = int((now - self._due) / self._interval)
         gaps = self._gaps(now, moment, missed)
-        if gaps:
-            row["gap"] = "+".join(gaps)
+        if missed:  # of all gaps, the alarm heeds only this one, since it goes by the monotonic clock
+            row["gap"] = "stall"
         self._defer(functools.partial(self._keep, row.copy(), gaps, now, moment))
         self._due += (missed + 1) * self._interval
         self._row_at, self._moment = now, moment
