@@ -50,6 +50,7 @@ class Judge:
     ) -> None:
         self._database, self._place, self._now = database, place, now
         self._is_live = saved is not None
+        self._first: datetime | None = None
         self._concerns: dict[str, _Concern] = {}
         for limit in place.limits:
             for kind in _KINDS:
@@ -59,8 +60,10 @@ class Judge:
                 watch = Watch(0 if kind == "unverified" else place.delay_s, spell, state.get("previous"))
                 self._concerns[key] = _Concern(kind, limit, watch, state.get("cause"))
 
-    def take(self, row: Mapping[str, Any], at: datetime) -> None:
-        """Judges the next row."""
+    def take(self, row: Mapping[str, Any], at: datetime, after_hole: bool) -> None:
+        """Judges the next row. Rows still on their way leave a hole that no row marks as a gap."""
+        self._first = self._first or at
+        row = {**row, "gap": "stall"} if after_hole else row
         for concern in self._concerns.values():
             if ended := concern.take(row, at.timestamp()):
                 self._record(concern, ended, ended.end, self._is_live or concern.kind == "excursion")
@@ -103,7 +106,9 @@ class Judge:
         lows = [value for value in (alarm.least, spell.least) if value is not None]
         highs = [value for value in (alarm.greatest, spell.greatest) if value is not None]
         least, greatest = min(lows, default=None), max(highs, default=None)
-        if is_final and len(known) == 1 and start <= alarm.start and not self._is_live:
+        is_reread = not self._is_live and self._first is not None and self._first <= alarm.start
+        if is_reread and concern.kind == "excursion" and len(known) == 1:
+            book.amend(database, alarm.number, began=timestamp(start))
             least, greatest = spell.least, spell.greatest
         book.amend(database, alarm.number, least=least, greatest=greatest, cause=concern.cause)
         if alarm.end is None:

@@ -5,6 +5,7 @@ an alarm is raised once, however many processes run and whenever they stop.
 """
 
 import dataclasses
+import math
 from datetime import UTC, datetime, timedelta
 from typing import Any, TypedDict
 
@@ -150,12 +151,11 @@ def _judge(
         if step < 0 or not place.covers(at):
             late.append(at)
             continue
-        # Rows still on their way leave a hole that no row marks, and nothing is known of that time.
         is_hole = step > _MISSED_ROWS * progress.interval
         if progress.at and step > 0 and not reading.row.get("gap"):
             progress.interval = step
         progress.at = at.timestamp()
-        judge.take({**reading.row, "gap": "stall"} if is_hole else reading.row, at)
+        judge.take(reading.row, at, is_hole)
     progress.watches = judge.pause()
     for version in versions:
         if moments := [at for at in late if version.covers(at)]:
@@ -173,11 +173,12 @@ def _judge_again(
         first, last = min(first, alarm.start), max(last, alarm.end or now)
     start, end = max(first - margin, place.since), min(last + margin, place.until or last + margin)
     judge = Judge(database, place, now, None)
-    newest = start
+    newest, interval = start, math.inf
     for reading in list(queries.rows(database, queries.Logger(place.rig, place.simulated), start, end)):
         if place.until or reading.at.timestamp() <= progress.at:
-            judge.take(reading.row, reading.at)
-            newest = reading.at
+            step = (reading.at - newest).total_seconds()
+            judge.take(reading.row, reading.at, step > _MISSED_ROWS * interval)
+            newest, interval = reading.at, step or interval
     if place.until is None and newest.timestamp() >= progress.at:
         for key, watch in judge.pause().items():
             if watch["spell"] or key.startswith("excursion"):
