@@ -106,6 +106,7 @@ def test_an_excursion_is_raised_once_cleared_and_acknowledged(either_desk):
     assert "21.7" not in person.read("/")
     assert "Heater stuck" in person.read("/audit")
     assert "探头温度达到 21.7 °C" in person.read("/alarms?lang=zh")
+    assert "已结束并确认" in person.read("/alarms")
     with desk.act() as act:
         (found,) = book.excursions(act.database, bath.id, bath.at(20), bath.at(60))
         assert (found.acknowledged_by, found.reason) == ("Calibrator Name", "Heater stuck")

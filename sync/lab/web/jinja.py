@@ -1,6 +1,7 @@
 """What the templates share: the reader's language, the tables of names, and how figures are written."""
 
 import json
+import re
 from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
@@ -8,6 +9,7 @@ from urllib.parse import urlencode
 
 from flask import request
 from jinja2 import Environment
+from jinja2.ext import Extension
 
 from sync import i18n
 from sync.domain import limits, names
@@ -20,12 +22,26 @@ from sync.lab.workflow import accounts, audit, certificates, orders, reviews
 
 _ = Catalogue("lab")
 
+_OWN_DOMAIN = re.compile(r'^\{# (Catalogue\("[\w-]+"\))', re.MULTILINE)
+_MESSAGE = re.compile(r"(?<![\w.])(?:_|([np]gettext))\(")
+
+
+class _OwnDomain(Extension):
+    """Looks a template's messages up in the catalogue that its comment names."""
+
+    def preprocess(self, source: str, name: str | None, filename: str | None = None) -> str:
+        named = _OWN_DOMAIN.search(source)
+        if named is None:
+            return source
+        return _MESSAGE.sub(lambda call: f"{named[1]}.{call[1]}(" if call[1] else f"{named[1]}(", source)
+
 
 def install(environment: Environment) -> None:
     """Whatever a template prints is said in the reader's language, and then escaped.
 
     To join a Text or a label to other words, a template must first pass it through `said`.
     """
+    environment.add_extension(_OwnDomain)
     environment.finalize = _printable
     environment.trim_blocks = environment.lstrip_blocks = True
     environment.filters.update(
@@ -39,6 +55,7 @@ def install(environment: Environment) -> None:
     )
     environment.globals.update(
         _=_,
+        Catalogue=Catalogue,
         pgettext=_.pgettext,
         ngettext=_.ngettext,
         language=language,
