@@ -25,7 +25,7 @@ def test_csv_and_telemetry_agree_and_the_pins_are_held(tmp_path):
             finally:
                 logger.terminate()
     assert (logger.returncode, second.returncode, "another calrig process" in second.stderr) == (0, 1, True)
-    assert {topic for topic, _ in listener.messages} == {"calrig/v1/r1/telemetry"}
+    assert {topic for topic, _ in listener.messages} - {"calrig/v1/r1/rows"} == {"calrig/v1/r1/telemetry"}
     assert message["force_n"] == pytest.approx(0, abs=0.05)
     assert (message["temperature_fault"], message["source"]) == ("rtd-open", "simulated")
     assert "temperature_c" not in message

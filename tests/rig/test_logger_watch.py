@@ -182,12 +182,12 @@ def test_the_labs_limits_change_and_a_new_alarm_breaks_the_silence():
         return list(map(str, alarm.titles)), alarm.sounding(now)
 
     assert feed(0, temperature_fault="in-use") == ([], False)
-    assert feed(100, temperature_c=18.9) == (["! Water too low"], True)
+    assert feed(100, temperature_c=18.9) == (["! Water too cold"], True)
     alarm.silence(200)
-    assert feed(200, temperature_c=18.9) == (["! Water too low"], False)
-    assert feed(300, temperature_fault="rtd-open") == (["! Water: fault", "! Water too low"], True)
+    assert feed(200, temperature_c=18.9) == (["! Water too cold"], False)
+    assert feed(300, temperature_fault="rtd-open") == (["! Water: fault", "! Water too cold"], True)
     assert feed(400, temperature_c=20) == ([], False)
-    assert feed(500, temperature_c=22) == (["! Water too high"], True)
+    assert feed(500, temperature_c=22) == (["! Water too warm"], True)
     places.clear()
     assert feed(600, temperature_c=22) == ([], False)
 
@@ -204,13 +204,13 @@ def test_a_panel_shows_and_sounds_an_alarm_while_the_disk_hangs(tmp_path, monkey
         rig.hands.wait(10)
         step = rig.step
         assert beeps
-        assert {"! Water too high", "Back: silence"} < {rig.screen.title for _ in range(20)}
+        assert {"! Water too warm", "Back: silence"} < {rig.screen.title for _ in range(20)}
         rig.hands.tap("back")
         rig.hands.wait(2)
         beeps.clear()
         titles = {rig.screen.title for _ in range(40)}
         assert (rig.step, beeps) == (step, [])
-        assert ("! Water too high" in titles, "Back: silence" in titles) == (True, False)
+        assert ("! Water too warm" in titles, "Back: silence" in titles) == (True, False)
         assert rows(tmp_path / "simulated/log") == []
     found = rows(tmp_path / "simulated/log")
     assert len(found) >= 29

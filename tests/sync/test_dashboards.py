@@ -50,8 +50,9 @@ def sent(tmp_path_factory):
 
 def keys_on(topic, sent):
     found = {key for payload in sent[topic] for key in json.loads(payload)}
-    # The logger leaves out those of its columns that are empty.
-    return found | set(LOGGED) if topic is topics.TELEMETRY else found
+    # The logger leaves out those of its columns that are empty, and never sends an interval's statistics.
+    live = {key for key in LOGGED if not key.endswith(("_mean", "_min", "_max"))}
+    return found | live if topic is topics.TELEMETRY else found
 
 
 def telegraf_reads_real_keys(sent):

@@ -47,9 +47,10 @@ class _Condition:
         name, spell = _LABELS[self.limit["quantity"]], self.watch.spell
         if self.of_sensor or spell is None or spell.least is None:
             return _("! {name}: fault", name=name)
-        if places.outside(self.limit | {"high": None}, spell.least, spell.least):
-            return _("! {name} too low", name=name)
-        return _("! {name} too high", name=name)
+        below = places.outside(self.limit | {"high": None}, spell.least, spell.least)
+        if self.limit["quantity"] in ("temperature_c", "room_temperature_c"):
+            return _("! {name} too cold", name=name) if below else _("! {name} too warm", name=name)
+        return _("! {name} too low", name=name) if below else _("! {name} too high", name=name)
 
 
 class Alarm:
