@@ -5,6 +5,7 @@ Each logger gives a row a minute, with every column of all four quantities, and 
 
 import argparse
 import contextlib
+import functools
 import random
 import tempfile
 import time
@@ -16,7 +17,6 @@ import sqlalchemy as sa
 
 from sync.domain.readings import QUANTITIES
 from sync.lab.db import schema
-from sync.lab.monitoring import queries
 from sync.lab.monitoring.storing import store_rows
 from sync.record import timestamp
 from tests.bench.timing import best_seconds, report
@@ -29,7 +29,7 @@ NOISE = {
     "room_temperature": (20, 0.5),
     "room_humidity": (96, 1),
 }
-SPANS = {"hour": 1 / 24, "day": 1, "week": 7, "month": 31, "year": 365, "six years": 2192}
+SPANS = ("hour", "day", "week", "month", "year", "years")
 DAY = 1440
 
 
@@ -76,18 +76,13 @@ def size(desk):
         return pages * page
 
 
-def plot(desk, days):
-    with desk.engine.connect() as connection:
-        return queries.buckets(connection, queries.Logger("curing-0"), desk.now - timedelta(days), desk.now)
+def plot(desk, span):
+    assert desk.person("checker").get(f"/history/loggers/curing-0?span={span}").status_code == 200
 
 
 def compare(small, large):
-    calls = {
-        (desk, name): lambda desk=desk, days=days: plot(desk, days)
-        for name, days in SPANS.items()
-        for desk in (small, large)
-    }
-    seconds = best_seconds(calls, 7, 3, time.process_time)
+    calls = {(desk, span): functools.partial(plot, desk, span) for span in SPANS for desk in (small, large)}
+    seconds = best_seconds(calls, 5, 2, time.process_time)
     for name in SPANS:
         print(f"{name:10}{seconds[small, name] * 1000:6.1f} ms, then {seconds[large, name] * 1000:6.1f} ms")
     slowest = max(seconds[large, name] for name in SPANS)
