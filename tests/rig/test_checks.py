@@ -129,6 +129,15 @@ def test_drift_beyond_the_claim_widens_budgets_but_not_the_limit(rig):
     assert len({each["results"][0]["limit"] for each in records}) == 1
 
 
+def test_a_corrected_balance_is_held_to_its_u_and_its_drift_enters_budgets(rig):
+    rig.change = with_standards(balance=Standard("B-3", date(2099, 1, 1), U=0.3, correction=-0.1))
+    rig.restart()
+    *_earlier, record = [check(rig, "mass", off) for off in (0.1, 0.2, 0.3)]
+    error, change = record["results"]
+    assert (error["error"], change["limit"]) == (pytest.approx(0.2, abs=0.011), 0.3)
+    assert standing(rig, "balance")["figures"]["mpe_percent"] == pytest.approx(100 * 0.2 / 2000, rel=0.1)
+
+
 def test_the_menu_says_when_checks_are_due(rig):
     rig.today = datetime.now(UTC) + timedelta(31)
     rig.restart()

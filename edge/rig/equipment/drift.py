@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import TypedDict
 
-from edge.core.guards import is_uncorrected
 from sync.domain.checks import is_blocked
 from sync.domain.record import Record
 from sync.domain.worksheet import Accuracy
@@ -75,7 +74,7 @@ def permitted_percent(figures: Accuracy, load: float) -> float:
 def widened(role: str, certificate: str | None, figures: Accuracy, checks: Sequence[Checked]) -> Accuracy:
     """A certified instrument's figures, with its MPE raised to the drift observed if that is larger."""
     seen = observed(role, certificate, checks)
-    if seen is None or is_uncorrected(figures):  # an MPE would silence the warning about that
+    if seen is None:
         return figures
     excess = seen - permitted_percent(figures, under(certificate, checks)[-1]["nominal"])
     if excess <= 0:

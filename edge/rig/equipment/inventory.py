@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from edge.core import adjustment
+from edge.core.guards import is_uncorrected
 from edge.rig.equipment import drift, standards
 from edge.rig.equipment.history import AdjustmentRecord, History
 from edge.rig.equipment.modbus_settings import Transmitter
@@ -51,7 +52,9 @@ class Equipment:
         if seen and standard["fit"] and (record := self._adjustment(standards.SENSORS[role])):
             standard = standards.adjusted(role, _drifting(self._in_use(record), seen), today)
         elif seen and standard["figures"] and role not in standards.SENSORS:
-            standard["figures"] = drift.widened(role, certificate, standard["figures"], checks)
+            # An MPE would silence the warning that a certificate's U is used without its correction.
+            if not is_uncorrected(standard["figures"] | standards.correction_of(standard)):
+                standard["figures"] = drift.widened(role, certificate, standard["figures"], checks)
         if drift.has_failed(certificate, checks):
             standard["status"] = "check-failed"
         return standard
