@@ -180,8 +180,8 @@ def _figures(columns: dict[str, list[Any]], keys: Columns, low: int, high: int) 
     ranks = [_WORSE.index(each if each in _WORSE else "uncalibrated") for each in set(statuses) - {None}]
     if not (extremes or failed or ranks):
         return None
-    ends = (min(extremes), max(extremes)) if extremes else (None, None)
-    return Figures(len(means), round(sum(means), 6), *ends, failed, max(ranks, default=0))
+    lowest, highest = (min(extremes), max(extremes)) if extremes else (None, None)
+    return Figures(len(means), round(sum(means), 6), lowest, highest, failed, max(ranks, default=0))
 
 
 def _span(logger: Logger, width: int, start: int, end: int) -> dict[str, object]:
