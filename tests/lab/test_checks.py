@@ -59,6 +59,7 @@ def test_today_tells_of_a_due_check_and_of_a_standing_failure(desk, made):
     assert "Balance on r1: a check has been due since 2026-02-04" in visitor.read("/")
     desk.receive(failed)
     assert "Balance on r1 failed its check on 2026-01-05" in visitor.read("/")
+    assert "期间核查不合格" in visitor.get("/", headers={"Accept-Language": "zh"}).text
     assert "get no certificate" in visitor.read(f"/records/{good['id']}")
 
 

@@ -11,6 +11,7 @@ from edge.rig.equipment.modbus_settings import Transmitter
 from edge.rig.equipment.settings import Checks, Gauge, LoadCell, Site, Standard, Thermometer
 from edge.rig.equipment.shapes import ROOM_SENSORS, Sensors, StandardInUse
 from sync.domain.adjustment import AdjustedSensor, Correction, FitInputs
+from sync.domain.worksheet import Accuracy
 
 _FORMULA_GRAVITY_U = 0.0005  # m/s²: the formula misses local anomalies by up to a part in 10,000
 _IDENTITY: Correction = {"origin": 0.0, "coefficients": [0.0, 1.0]}
@@ -27,6 +28,12 @@ def _drifting(record: AdjustmentRecord, observed: float) -> AdjustmentRecord:
     else:
         fit["stability"] = max(fit["stability"], observed)
     return {**record, "adjustment": {**record["adjustment"], "fit": fit}}
+
+
+def _widened(standard: StandardInUse, figures: Accuracy, checks: list[drift.Checked]) -> Accuracy:
+    if is_uncorrected(figures | standards.correction_of(standard)):  # an MPE would silence that warning
+        return figures
+    return drift.widened(standard["role"], standard["certificate"], figures, checks)
 
 
 @dataclass
@@ -52,9 +59,7 @@ class Equipment:
         if seen and standard["fit"] and (record := self._adjustment(standards.SENSORS[role])):
             standard = standards.adjusted(role, _drifting(self._in_use(record), seen), today)
         elif seen and standard["figures"] and role not in standards.SENSORS:
-            # An MPE would silence the warning that a certificate's U is used without its correction.
-            if not is_uncorrected(standard["figures"] | standards.correction_of(standard)):
-                standard["figures"] = drift.widened(role, certificate, standard["figures"], checks)
+            standard["figures"] = _widened(standard, standard["figures"], checks)
         if drift.has_failed(certificate, checks):
             standard["status"] = "check-failed"
         return standard
