@@ -1,19 +1,24 @@
 """The morning's page: the rigs as they are now, and what waits for someone."""
 
+from collections.abc import Iterator
 from datetime import timedelta
 
 import sqlalchemy as sa
 from flask import Blueprint, render_template
 
+from sync.i18n import Catalogue
 from sync.lab.catalogue import search
 from sync.lab.db import schema
 from sync.lab.db.schema import orders, records, refusals
 from sync.lab.ingest.chains import breaks
 from sync.lab.ingest.fleet import RigView
 from sync.lab.monitoring import queries
+from sync.lab.web.announcements import Announcement, Source, gathered
 from sync.lab.web.context import catalogued, database, newest, site
 from sync.lab.workflow.reviews import STEPS
 from sync.record import timestamp
+
+_ = Catalogue("lab")
 
 pages = Blueprint("home", __name__)
 
@@ -33,11 +38,17 @@ def rigs() -> list[RigView]:
     return sorted(views, key=lambda view: (view["status"] == "offline", view["name"]))
 
 
-def _lately_undelivered(found: sa.Connection) -> bool:
+def _lately_undelivered(found: sa.Connection) -> Iterator[Announcement]:
     """A gap that can never be filled must not keep its warning up for ever."""
     gap = found.scalar(sa.select(sa.func.max(records.c.received)).where(records.c.linked == sa.false()))
     refused = found.scalar(sa.select(refusals.c.received).order_by(refusals.c.number.desc()).limit(1))
-    return max(gap or "", refused or "") >= timestamp(site.supplies.now() - _PROBLEM_NOTICE)
+    if max(gap or "", refused or "") >= timestamp(site.supplies.now() - _PROBLEM_NOTICE):
+        yield Announcement(_("Some records are missing or were refused."), "/delivery")
+
+
+SOURCES: list[Source] = [
+    _lately_undelivered,
+]
 
 
 def _now() -> dict[str, object]:
@@ -50,7 +61,7 @@ def _now() -> dict[str, object]:
             state: search.find(found, {"status": state}, limit=_QUEUE)
             for state in (step.start for step in STEPS.values())
         },
-        "undelivered": _lately_undelivered(found),
+        "announcements": gathered(SOURCES, found),
         "trouble": site.collector.problem or site.dispatcher.problem,
     }
 
