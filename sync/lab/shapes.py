@@ -1,6 +1,6 @@
 """The shapes of what the lab keeps beside a record: its details, its signatures and who issues it."""
 
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 from sync.domain.record import StandardUsed
 from sync.domain.worksheet import InstrumentKey, Label
@@ -58,10 +58,21 @@ class Details(TypedDict):
     carried_standards: list[StandardUsed]
 
 
+class Accepted(TypedDict):
+    """A concern, in the words that the signer saw."""
+
+    code: str
+    text: Label
+    printed: bool
+
+
 class Signature(TypedDict):
     user: str
     name: str
     time: str
+    # The concerns that this signer was the first to meet, and why they signed all the same.
+    accepted: NotRequired[list[Accepted]]
+    reason: NotRequired[str]
 
 
 Signatures = dict[SigningRole, Signature]

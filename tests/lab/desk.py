@@ -91,7 +91,7 @@ class Visitor:
     def post(self, path, form=(), shown=None, **fields):
         """With the hidden fields of the page that is `shown`, as a browser would."""
         page = shown or self.get(path, follow_redirects=True)
-        hidden = dict(re.findall(r'type="hidden" name="(csrf|revision|id)" value="([^"]*)"', page.text))
+        hidden = dict(re.findall(r'type="hidden" name="(csrf|revision|id|seen)" value="([^"]*)"', page.text))
         return self.client.post(path, data=hidden | dict(form) | fields)
 
 
@@ -135,7 +135,7 @@ class Desk(contextlib.ExitStack):
 
     def sign(self, page, upto="approve"):
         for step, role in (("sign", "calibrator"), ("check", "checker"), ("approve", "approver")):
-            response = self.person(role).post(page, action=step)
+            response = self.person(role).post(page, action=step, reason="Agreed with the customer")
             assert response.status_code == 303, words(response)
             if step == upto:
                 break

@@ -113,4 +113,7 @@ def _review(site: Site, record: Record, steps: int = 0, customer: int = 0, **typ
         reviews.edit(act, id, 0, form | known | typed)
     for revision, (step, (_, role, _)) in enumerate(list(reviews.STEPS.items())[:steps], 1):
         with audited(site.engine, PEOPLE[role], now) as act:
-            reviews.advance(act, id, revision, step, site.settings, site.supplies.recompute)
+            review = reviews.load(act.database, id)
+            assert review
+            seen = reviews.examine(act.database, review, act.person, now, site.settings, site.supplies).seen
+            reviews.advance(act, id, revision, step, site.settings, site.supplies, "演示 Demonstration", seen)

@@ -17,10 +17,10 @@ from sync.lab.catalogue import index
 from sync.lab.catalogue.search import PAGE
 from sync.lab.ingest.collector import Collector
 from sync.lab.ingest.dispatcher import Dispatcher
+from sync.lab.scrutiny.findings import Corrected, Recompute
 from sync.lab.settings import LabSettings
 from sync.lab.shapes import Role
 from sync.lab.workflow.audit import AuditedTransaction, audited
-from sync.lab.workflow.reviews import Corrected, Recompute
 from sync.record import MAX_SEQ
 
 _ = Catalogue("lab")

@@ -53,6 +53,8 @@ def _written(key: str, value: Any) -> Text | str:
     match key:
         case "standards":
             return "; ".join(" · ".join(filter(None, each.values())) for each in value)
+        case "accepted":
+            return Text.join("; ", (Text.of(each["text"]) for each in value))
         case "conformity":
             return details.CONFORMITY[value]
         case "roles":

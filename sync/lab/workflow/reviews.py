@@ -2,20 +2,21 @@
 
 import dataclasses
 import json
-from collections.abc import Callable, Mapping
-from datetime import date
+from collections.abc import Mapping
+from datetime import datetime
 from typing import Literal, NamedTuple
 
 import sqlalchemy as sa
 
-from sync.domain.results import Recomputed
 from sync.i18n import Catalogue, Text
 from sync.lab import details, fields
 from sync.lab.catalogue import cards, index
 from sync.lab.db.schema import records, reviews
 from sync.lab.fields import Refused
+from sync.lab.scrutiny import gate
+from sync.lab.scrutiny.findings import Case, Findings, Means
 from sync.lab.settings import LabSettings
-from sync.lab.shapes import Details, ReviewState, Signatures, SigningRole
+from sync.lab.shapes import Details, ReviewState, Signature, Signatures, SigningRole
 from sync.lab.workflow import certificates, corrections
 from sync.lab.workflow.audit import Action, AuditedTransaction, Person
 from sync.record import Record, timestamp
@@ -44,11 +45,6 @@ _RESERVED: dict[SigningRole, Text] = {
     "approver": _("This step is for an approver"),
 }
 _STALE = _("This record has changed since you opened it. Look at it again")
-
-# Gives the first difference between a record's results and its worksheet's, or None.
-Recompute = Callable[[Record], Text | str | None]
-# Gives what this version corrects in an intact record of an earlier one, or None.
-Corrected = Callable[[Record], Recomputed | None]
 
 
 @dataclasses.dataclass
@@ -113,16 +109,20 @@ def load(database: sa.Connection, id: str) -> Review | None:
     return Review(record, row.successor, operators, *kept)
 
 
-def obstacles(database: sa.Connection, review: Review, today: date, recompute: Recompute) -> list[Text]:
-    """What must be mended before anyone signs."""
-    found = details.lacking(review.record, review.details, today)
-    if certificates.to_supersede(database, review.record) and not review.details["reason"]:
-        found.append(_("Give the reason for the amendment"))
-    if difference := recompute(review.record):
-        found.append(_("The results do not follow from the readings: {difference}", difference=difference))
-    elif hindrance := certificates.hindrance(review.record, review.details):
-        found.append(hindrance)
-    return found
+def examine(
+    database: sa.Connection,
+    review: Review,
+    person: Person,
+    now: datetime,
+    settings: LabSettings,
+    means: Means,
+) -> Findings:
+    """What stands between a record and its next signature."""
+    if review.step is None or review.barred():
+        return Findings()
+    role, amending = STEPS[review.step].role, bool(certificates.of_record(database, review.record["id"]))
+    signed = (review.record, review.details, review.signatures)
+    return gate.examine(Case(database, *signed, role, person, now, settings, means, amending))
 
 
 def edit(transaction: AuditedTransaction, id: str, revision: int, form: Mapping[str, str]) -> None:
@@ -143,26 +143,35 @@ def advance(
     revision: int,
     step: StepName,
     settings: LabSettings,
-    recompute: Recompute,
-    corrected: Corrected = lambda record: None,
+    means: Means,
+    reason: str = "",
+    seen: str = "",
 ) -> None:
-    """A signature is given to one revision, the one that the signer saw."""
+    """A signature is given to the revision that the signer saw, and `reason` to the concerns `seen`."""
     state, role, following = STEPS[step]
     review = _current(transaction, id, revision, state)
     _require(review.not_for(transaction.person))
-    _require(next(iter(obstacles(transaction.database, review, transaction.today, recompute)), None))
-    review.signatures[role] = {
+    found = examine(transaction.database, review, transaction.person, transaction.now, settings, means)
+    _require(next(iter(found.obstacles), None))
+    signature: Signature = {
         "user": transaction.person.name,
         "name": transaction.person.full_name,
         "time": timestamp(transaction.now),
     }
+    noted: dict[str, object] = {}
+    if found.concerns:
+        _require(None if seen == found.seen else _STALE)
+        signature["accepted"] = [concern.as_accepted() for concern in found.concerns]
+        signature["reason"] = _reason(reason)
+        noted = {"accepted": signature["accepted"], "reason": signature["reason"]}
+    review.signatures[role] = signature
     review.state, review.note = following, ""
-    issued = {}
     if step == "approve":
-        issued["certificate"] = certificates.issue(
-            transaction, review.record, review.details, review.signatures, settings, corrected(review.record)
+        corrected = means.corrected(review.record)
+        noted["certificate"] = certificates.issue(
+            transaction, review.record, review.details, review.signatures, settings, corrected
         )
-    _save(transaction, review, step, **issued)
+    _save(transaction, review, step, **noted)
 
 
 def send_back(transaction: AuditedTransaction, id: str, revision: int, reason: str) -> None:

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterator
 
 import sqlalchemy as sa
-from flask import Blueprint, abort, current_app, redirect, render_template, request, send_file, url_for
+from flask import Blueprint, abort, current_app, g, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
@@ -18,7 +18,7 @@ from sync.lab.db import schema
 from sync.lab.db.schema import entries, trail
 from sync.lab.fields import Refused
 from sync.lab.web import record_sections
-from sync.lab.web.context import audited_request, catalogued, cursor, database, require, site, today
+from sync.lab.web.context import audited_request, catalogued, cursor, database, require, site
 from sync.lab.workflow import certificates, reviews
 from sync.record import Record, encode
 from sync.summary import dig
@@ -80,7 +80,6 @@ def one(id: str, problem: Text | None = None) -> str:
         shown = Markup()
     issued = certificates.of_record(found, id)
     subjects = [id, *(each.number for each in issued)]
-    open_to_work = review.step and not review.barred()
     return render_template(
         "record.html",
         review=review,
@@ -89,7 +88,7 @@ def one(id: str, problem: Text | None = None) -> str:
         or cards.card_of(record, review.details, review.state, [], bool(review.successor)),
         shown=shown,
         standards=cards.standards_used(record, review.details),
-        obstacles=reviews.obstacles(found, review, today(), site.supplies.recompute) if open_to_work else [],
+        findings=reviews.examine(found, review, g.person, site.supplies.now(), site.settings, site.supplies),
         cautions=[
             *recomputed.remarks(record, site.supplies.corrected(record)),
             *details.cautions(record, review.details),
@@ -113,10 +112,8 @@ def decide(id: str) -> ResponseReturnValue:
     try:
         with audited_request() as transaction:
             if action in reviews.STEPS:
-                supplies = site.supplies
-                reviews.advance(
-                    transaction, id, revision, action, site.settings, supplies.recompute, supplies.corrected
-                )
+                seen = request.form.get("seen", "")
+                reviews.advance(transaction, id, revision, action, site.settings, site.supplies, reason, seen)
             elif action in reviews.DETOURS:
                 reviews.DETOURS[action](transaction, id, revision, reason)
             else:

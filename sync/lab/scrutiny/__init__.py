@@ -1,0 +1,1 @@
+"""What stands between a record and a signature."""

@@ -1,0 +1,97 @@
+"""What a check is given, and what it can find."""
+
+import dataclasses
+import hashlib
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date, datetime
+from typing import Protocol
+
+import sqlalchemy as sa
+
+from sync.domain.results import Recomputed
+from sync.domain.worksheet import Definition
+from sync.i18n import Text
+from sync.lab.settings import LabSettings
+from sync.lab.shapes import Accepted, Details, Signatures, SigningRole
+from sync.lab.workflow.audit import Person
+from sync.record import Record
+
+# Gives the first difference between a record's results and its worksheet's, or None.
+Recompute = Callable[[Record], Text | str | None]
+# Gives what this version corrects in an intact record of an earlier one, or None.
+Corrected = Callable[[Record], Recomputed | None]
+
+
+class Means(Protocol):
+    """What the checks need of the packages that the lab does not import."""
+
+    @property
+    def procedures(self) -> Mapping[str, Definition]:
+        """The lab's own copies."""
+
+    @property
+    def recompute(self) -> Recompute:
+        """Compares a record with its worksheet."""
+
+    @property
+    def corrected(self) -> Corrected:
+        """Lists what a known correction changes."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Case:
+    """A record that waits for the signature of `role`, as `person` finds it."""
+
+    database: sa.Connection
+    record: Record
+    details: Details
+    signatures: Signatures
+    role: SigningRole
+    person: Person
+    now: datetime
+    settings: LabSettings
+    means: Means
+    # It has a certificate of its own already, so only its details are being amended.
+    amending: bool
+
+    @property
+    def today(self) -> date:
+        """In the lab's time zone."""
+        return self.now.astimezone().date()
+
+
+@dataclasses.dataclass(frozen=True)
+class Obstacle:
+    """Nobody can sign until it is mended."""
+
+    text: Text
+
+
+@dataclasses.dataclass(frozen=True)
+class Concern:
+    """It can be signed only with a recorded reason. If its words change, it needs a reason again."""
+
+    code: str
+    text: Text
+    printed: bool = False  # on the certificate, among the deviations
+
+    def as_accepted(self) -> Accepted:
+        """As it is kept with a signature."""
+        return {"code": self.code, "text": self.text.label(), "printed": self.printed}
+
+
+Finding = Obstacle | Concern
+Check = Callable[[Case], Iterable[Finding]]
+
+
+@dataclasses.dataclass
+class Findings:
+    """All that the checks found."""
+
+    obstacles: list[Text] = dataclasses.field(default_factory=list)
+    concerns: list[Concern] = dataclasses.field(default_factory=list)  # for which nobody has given a reason
+
+    @property
+    def seen(self) -> str:
+        """A form carries this, so that a reason answers only the concerns that were shown with it."""
+        return hashlib.sha256("\n".join(str(each.text) for each in self.concerns).encode()).hexdigest()[:16]

@@ -1,0 +1,25 @@
+"""Whether the details are complete and the documents can be made."""
+
+from collections.abc import Iterator
+
+from sync.i18n import Catalogue
+from sync.lab import details
+from sync.lab.scrutiny.findings import Case, Finding, Obstacle
+from sync.lab.workflow import certificates
+
+_ = Catalogue("lab")
+
+
+def details_complete(case: Case) -> Iterator[Finding]:
+    """What must be typed in first."""
+    yield from map(Obstacle, details.lacking(case.record, case.details, case.today))
+    if certificates.to_supersede(case.database, case.record) and not case.details["reason"]:
+        yield Obstacle(_("Give the reason for the amendment"))
+
+
+def documents_possible(case: Case) -> Iterator[Finding]:
+    """Found before anyone signs, rather than at approval."""
+    if difference := case.means.recompute(case.record):
+        yield Obstacle(_("The results do not follow from the readings: {difference}", difference=difference))
+    elif hindrance := certificates.hindrance(case.record, case.details):
+        yield Obstacle(hindrance)
