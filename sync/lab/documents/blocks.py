@@ -75,7 +75,28 @@ class Curve(TypedDict):
     lines: list[Trace]
 
 
-Block = Cover | Title | Line | Fields | Signatures | Table | Notes | Curve
+class Run(TypedDict):
+    """Readings with no gap between them: their means, and the outline from least to greatest."""
+
+    mean: list[tuple[float, float]]
+    band: list[tuple[float, float]]
+    trusted: bool
+
+
+class Timeline(TypedDict):
+    """A quantity against time. Places are fractions of the plot, from its lower left corner."""
+
+    type: Literal["timeline"]
+    caption: str
+    across: list[tuple[float, str]]
+    up: list[tuple[float, str]]
+    runs: list[Run]
+    limits: list[tuple[float, float, float]]  # left, right and level
+    shades: list[tuple[str, float, float, float, float]]  # kind, left, right, bottom and top
+    legend: list[Pair]  # kind and meaning
+
+
+Block = Cover | Title | Line | Fields | Signatures | Table | Notes | Curve | Timeline
 
 
 class Outline(TypedDict):

@@ -201,6 +201,58 @@
   }))
 })
 
+// Each kind has its own pattern as well as its colour, for a record that is printed in grey.
+#let hatched(paint, ground, start, end) = tiling(size: (4pt, 4pt), {
+  place(square(size: 4pt, fill: rgb(ground)))
+  place(line(start: start, end: end, stroke: 0.6pt + rgb(paint)))
+})
+#let shades = (
+  band: rgb("#bfd0e0"), excursion: rgb("#f6cfcb"), simulated: rgb("#9aa4a7"), uncalibrated: rgb("#e0a020"),
+  gap: hatched("#8d979b", "#f1f2f2", (0%, 100%), (100%, 0%)),
+  fault: hatched("#b3261e", "#ffffff", (0%, 0%), (100%, 100%)),
+  expired: hatched("#ffffff", "#8f5b00", (50%, 0%), (50%, 100%)),
+  clock: hatched("#ffffff", "#7d5aa6", (0%, 50%), (100%, 50%)),
+)
+#let pens = (
+  mean: (paint: accent, thickness: 0.8pt, cap: "round", join: "round"),
+  doubtful: (paint: rgb("#b4571a"), thickness: 0.8pt, cap: "round", join: "round"),
+  limit: (paint: alert, thickness: 0.7pt, dash: "dashed"),
+)
+
+#let timeline(it) = block(breakable: false, above: 5mm, {
+  let (width, height) = (158mm, 38mm)
+  let at((x, y)) = (x * width, (1 - y) * height)
+  let put(x, y, words) = place(
+    dx: x - 10mm, dy: y - 3mm, box(width: 20mm, height: 6mm, align(center + horizon, label(words))),
+  )
+  caption(it.caption)
+  pad(left: 11mm, top: 1mm, bottom: 4mm, box(width: width, height: height, stroke: 0.6pt + muted, {
+    for (kind, x0, x1, y0, y1) in it.shades {
+      let size = (width: calc.max((x1 - x0) * width, 0.5mm), height: (y1 - y0) * height)
+      place(dx: x0 * width, dy: (1 - y1) * height, rect(..size, fill: shades.at(kind)))
+    }
+    for (x, words) in it.across {
+      place(line(start: at((x, 0)), end: at((x, 1)), stroke: 0.25pt + rule))
+      put(x * width, height + 3mm, words)
+    }
+    for (y, words) in it.up {
+      place(line(start: at((0, y)), end: at((1, y)), stroke: 0.25pt + rule))
+      put(-5mm, (1 - y) * height, words)
+    }
+    for run in it.runs {
+      place(polygon(fill: shades.band, stroke: 0.3pt + shades.band, ..run.band.map(at)))
+      let spots = run.mean.map(at)
+      let pen = if run.trusted { pens.mean } else { pens.doubtful }
+      place(std.curve(stroke: pen, std.curve.move(spots.first()), ..spots.map(std.curve.line)))
+    }
+    for (x0, x1, y) in it.limits { place(line(start: at((x0, y)), end: at((x1, y)), stroke: pens.limit)) }
+  }))
+  let key(kind) = box(width: 5mm, height: 2.5mm, fill: shades.at(kind, default: none), {
+    if kind in pens { align(horizon, line(length: 100%, stroke: pens.at(kind))) }
+  })
+  pad(left: 11mm, it.legend.map(((kind, words)) => box(key(kind) + h(1mm) + label(words) + h(3mm))).join(" "))
+})
+
 #let end(it) = block(above: 7mm, grid(
   columns: (1fr, auto, 1fr), column-gutter: 4mm, align: horizon,
   line(length: 100%, stroke: hair), label(it.text), line(length: 100%, stroke: hair),
@@ -208,7 +260,7 @@
 
 #let setters = (
   cover: cover, title: title, heading: it => headed(it.text), fields: fields, signatures: signatures,
-  table: ruled, notes: notes, curve: curve, end: end,
+  table: ruled, notes: notes, curve: curve, timeline: timeline, end: end,
 )
 // A table stays with its notes, and the end mark is never alone on a page.
 #for (each, next) in doc.blocks.zip(doc.blocks.slice(1) + ((type: none),)) {
