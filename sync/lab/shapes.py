@@ -4,6 +4,7 @@ from typing import Literal, NotRequired, TypedDict
 
 from sync.domain.record import StandardUsed
 from sync.domain.worksheet import InstrumentKey, Label
+from sync.lab.history.shapes import Curing
 
 SigningRole = Literal["calibrator", "checker", "approver"]
 Role = Literal[SigningRole, "admin"]
@@ -56,6 +57,8 @@ class Details(TypedDict):
     standards: list[AddedStandard]
     # Of the record that this one corrects.
     carried_standards: list[StandardUsed]
+    # Only where a strength report cites its curing.
+    curing: NotRequired[Curing]
 
 
 class Accepted(TypedDict):

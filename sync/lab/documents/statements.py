@@ -7,6 +7,7 @@ from sync.lab import details
 from sync.lab.documents import characteristics, results
 from sync.lab.documents.checking import number, plain, text
 from sync.lab.documents.facts import Facts
+from sync.lab.history import wording
 
 _ = Catalogue("documents")
 
@@ -141,3 +142,8 @@ def interval(facts: Facts) -> list[str]:
             months=count,
         )
     return [facts.say(words)]
+
+
+def curing(facts: Facts) -> list[str]:
+    """The conditions of the curing place, if the report cites them."""
+    return [text(facts.say(sentence)) for sentence in wording.cited(facts.details)]

@@ -14,7 +14,6 @@ from sync.lab.history import periods, survey, wording
 from sync.lab.history.periods import Period
 from sync.lab.history.shapes import Findings, Range
 from sync.lab.history.subjects import Subject
-from sync.lab.monitoring import queries
 from sync.lab.monitoring.queries import Bucket
 
 _ = Catalogue("history")
@@ -72,7 +71,7 @@ def timelines(
 ) -> list[Timeline]:
     """A plot for each quantity. `period` is the axis, which may reach past the findings into the future."""
     past = Period(found["start"], found["end"])
-    buckets = queries.buckets(database, subject.logger, *survey.moments(past)) if found["rows"] else []
+    buckets = survey.buckets(database, subject, past) if found["rows"] else []
     gaps = _gaps(buckets, found)
     return [_timeline(buckets, gaps, period, found, each, language) for each in found["ranges"]]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date, datetime, timedelta
+from urllib.parse import urlencode
 
 import sqlalchemy as sa
 
@@ -60,6 +61,15 @@ def as_form(record: Record, given: Details) -> dict[str, object]:
     return {}
 
 
+def address(given: Details) -> str | None:
+    """Of the cited place's history over the cited time."""
+    cited = given.get("curing")
+    if not cited:
+        return None
+    whole = Period(cited["periods"][0]["start"], max(each["end"] for each in cited["periods"]))
+    return f"/history/places/{cited['place']}?{urlencode(whole.query())}"
+
+
 def from_form(
     database: sa.Connection, form: Mapping[str, str], record: Record, given: Details, now: datetime
 ) -> Curing | None:
@@ -87,8 +97,8 @@ def outdated(database: sa.Connection, record: Record, given: Details) -> Text | 
 def _cite(
     database: sa.Connection, record: Record, given: Details, place: str, moulded: str, now: float
 ) -> Curing:
-    subject = next((each for each in choices(database, record) if str(each.place) == place), None)
-    if subject is None or subject.place is None:
+    subject = subjects.place(database, place)
+    if subject is None or subject.place is None or subject not in choices(database, record):
         raise Refused(_("choose one of those listed. Only a simulated record can cite simulated rows"), PLACE)
     dates = {(each.get("moulded", moulded), each.get("tested", given["date"])) for each in sets_of(record)}
     if len(dates) > _MOST_PERIODS:

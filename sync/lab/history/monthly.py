@@ -11,7 +11,7 @@ from sync.i18n import ENGLISH, Catalogue, Text, said
 from sync.lab.documents import blocks
 from sync.lab.documents.blocks import Block, Outline
 from sync.lab.fields import Refused
-from sync.lab.history import chart, periods, subjects, survey, wording
+from sync.lab.history import chart, periods, survey, wording
 from sync.lab.history.periods import MINUTE, Period, local
 from sync.lab.history.shapes import Findings
 from sync.lab.history.subjects import Subject
@@ -65,7 +65,6 @@ def outline(
         blocks.fields([(say(label), words) for label, words in particulars], 2, boxed=True),
         notes(map(wording.limits, found["rules"]), small=True),
         table(wording.summary(found)),
-        notes(subjects.certificates(database, subject, found), small=True),
         notes(wording.conclusion(found)),
         *chart.timelines(database, subject, month, found, language),
         table(_by_day(database, subject, past, found)),
@@ -85,7 +84,9 @@ def outline(
         "page": say(_("Page {page} of {pages}", page="{page}", pages="{pages}")),
         "stamps": [say(stamp) for stamp, _meaning in marks],
         "marks": [say(meaning) for _stamp, meaning in marks],
-        "footer": say(_("{rig}: {count} rows held at {time}", rig=found["rig"], count=found["rows"], time=local(now))),
+        "footer": say(
+            _("{rig}: {count} rows held at {time}", rig=found["rig"], count=found["rows"], time=local(now))
+        ),
         "date": local(now, "%Y-%m-%d"),
         "blocks": [
             *body,
@@ -135,7 +136,7 @@ def _by_hour(database: sa.Connection, subject: Subject, past: Period, found: Fin
 
 def _nearest(database: sa.Connection, subject: Subject, due: float) -> Reading | None:
     for reach in (MINUTE, _NEAR):  # the first spares reading an hour of rows
-        near = list(queries.rows(database, subject.logger, *survey.moments(Period(due - reach, due + reach))))
+        near = list(queries.rows(database, subject.logger, *Period(due - reach, due + reach).moments()))
         if near:
             return min(near, key=lambda each: abs(each.at.timestamp() - due))
     return None

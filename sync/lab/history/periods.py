@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 
 from sync.i18n import Catalogue, Text
@@ -16,7 +16,7 @@ SPANS: dict[str, tuple[int, Text]] = {
     "hour": (HOUR, _("Hour")),
     "day": (DAY, _.pgettext("span", "Day")),
     "week": (7 * DAY, _("Week")),
-    "month": (31 * DAY, _("Month")),
+    "month": (31 * DAY, _.pgettext("span", "Month")),
     "year": (366 * DAY, _("Year")),
     "years": (2192 * DAY, _("6 years")),
 }
@@ -43,6 +43,10 @@ class Period(NamedTuple):
     def overlap(self, start: float, end: float) -> float:
         """The seconds that it shares with another."""
         return max(0.0, min(self.end, end) - max(self.start, start))
+
+    def moments(self) -> tuple[datetime, datetime]:
+        """Its ends, as the archive takes them."""
+        return datetime.fromtimestamp(self.start, UTC), datetime.fromtimestamp(self.end, UTC)
 
     def query(self) -> dict[str, str]:
         """As `chosen` reads it."""

@@ -1,4 +1,4 @@
-"""What is known of a period's conditions, as plain data: a signed report keeps it. Times are seconds since 1970."""
+"""A period's conditions as plain data, which a signed report keeps. Times are seconds since 1970."""
 
 from typing import TypedDict
 

@@ -1,10 +1,9 @@
 """Gathers the findings of a period from the archive."""
 
-from datetime import UTC, datetime
-
 import sqlalchemy as sa
 
 from sync.domain.places import QUANTITIES, Quantity, outside
+from sync.domain.readings import QUANTITIES as LOGGED
 from sync.lab.history import subjects
 from sync.lab.history.periods import DAY, MINUTE, Period
 from sync.lab.history.shapes import Excursion, Findings, Range, Rule
@@ -13,16 +12,26 @@ from sync.lab.monitoring import queries
 from sync.lab.monitoring.queries import Bucket
 
 _LATE = 1.5  # intervals without a row, at either end of a period, that make a gap
-
-
-def moments(period: Period) -> tuple[datetime, datetime]:
-    """Its ends, as the archive takes them."""
-    return datetime.fromtimestamp(period.start, UTC), datetime.fromtimestamp(period.end, UTC)
+_ARCHIVED_AS = {columns.value: name for name, columns in LOGGED.items()}
 
 
 def summary(database: sa.Connection, subject: Subject, period: Period) -> Bucket | None:
     """All of a period's rows as one, or None if it has none."""
-    return queries.summary(database, subject.logger, *moments(period)) if period.seconds > 0 else None
+    return queries.summary(database, subject.logger, *period.moments()) if period.seconds > 0 else None
+
+
+def buckets(database: sa.Connection, subject: Subject, period: Period) -> list[Bucket]:
+    """A bounded number, of exactly the period's rows."""
+    found = []
+    for bucket in queries.buckets(database, subject.logger, *period.moments()):
+        first, last = bucket.first.timestamp(), bucket.last.timestamp()
+        if period.start <= first and last < period.end:
+            found.append(bucket)
+        elif part := summary(
+            database, subject, Period(max(first, period.start), min(last + 0.001, period.end))
+        ):
+            found.append(part)
+    return found
 
 
 def findings(database: sa.Connection, subject: Subject, period: Period, listed: int) -> Findings:
@@ -30,8 +39,8 @@ def findings(database: sa.Connection, subject: Subject, period: Period, listed: 
     whole = summary(database, subject, period)
     rules = subject.rules_in(period)
     ends = end_gaps(database, subject, period, whole)
-    inner = inner_gaps(database, subject, period) if whole and whole.gaps else []
-    excursions, count = subjects.excursions(database, subject, period, listed)
+    inner = _first_gaps(database, subject, period, whole.gaps, listed) if whole and whole.gaps else []
+    excursions = subjects.excursions(database, subject, period)
     return {
         "name": subject.name,
         "rig": subject.logger.rig,
@@ -45,14 +54,14 @@ def findings(database: sa.Connection, subject: Subject, period: Period, listed: 
         "gaps": [list(gap) for gap in sorted(ends + inner)[:listed]],
         "gap_count": len(ends) + (whole.gaps if whole else 0),
         "gap_seconds": sum(gap.seconds for gap in ends) + (whole.gap_seconds if whole else 0),
-        "excursions": excursions,
-        "excursion_count": count,
+        "excursions": excursions[:listed],
+        "excursion_count": len(excursions),
     }
 
 
 def inner_gaps(database: sa.Connection, subject: Subject, period: Period) -> list[Period]:
     """The gaps between a period's rows."""
-    found = queries.gaps(database, subject.logger, *moments(period))
+    found = queries.gaps(database, subject.logger, *period.moments())
     return [Period(start.timestamp(), end.timestamp()) for start, end in found]
 
 
@@ -71,7 +80,7 @@ def end_gaps(database: sa.Connection, subject: Subject, period: Period, whole: B
 
 def range_of(whole: Bucket | None, quantity: Quantity) -> Range:
     """One quantity of these rows, not yet compared with any limit."""
-    figures = whole.quantities.get(quantity) if whole else None
+    figures = whole.quantities.get(_ARCHIVED_AS[quantity]) if whole else None
     rows = whole.count if whole else 0
     return {
         "quantity": quantity,
@@ -93,9 +102,24 @@ def breaks(rule: Rule, found: Range | Excursion) -> bool:
     return any(outside(limit, least, greatest) for limit in own)
 
 
-def _ranges(database: sa.Connection, subject: Subject, rules: list[Rule], whole: Bucket | None) -> list[Range]:
+def _first_gaps(
+    database: sa.Connection, subject: Subject, period: Period, count: int, wanted: int
+) -> list[Period]:
+    """Finding each gap costs a query, so the period is cut where it has given enough."""
+    if count > wanted:
+        passed = 0
+        for bucket in buckets(database, subject, period):
+            passed += bucket.gaps
+            if passed >= wanted:
+                return inner_gaps(database, subject, Period(period.start, bucket.last.timestamp() + 0.001))
+    return inner_gaps(database, subject, period)
+
+
+def _ranges(
+    database: sa.Connection, subject: Subject, rules: list[Rule], whole: Bucket | None
+) -> list[Range]:
     if subject.place is None:
-        shown = set(whole.quantities if whole else ())
+        shown = {each for each in QUANTITIES if whole and _ARCHIVED_AS[each] in whole.quantities}
     else:
         shown = {limit["quantity"] for rule in rules or subject.rules[:1] for limit in rule["limits"]}
     ranges = [range_of(whole, quantity) for quantity in QUANTITIES if quantity in shown]

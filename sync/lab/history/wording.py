@@ -8,7 +8,8 @@ from sync.domain.names import STANDARD_PROBLEMS
 from sync.domain.places import QUANTITIES, Quantity, written
 from sync.i18n import Catalogue, Text
 from sync.lab.history.periods import duration, local, zone
-from sync.lab.history.shapes import Curing, Excursion, Findings, Range, Rule
+from sync.lab.history.shapes import Excursion, Findings, Range, Rule
+from sync.lab.shapes import Details
 
 _ = Catalogue("history")
 
@@ -59,10 +60,11 @@ def limits(rule: Rule) -> Text:
         _("{name} {limit}", name=QUANTITIES[limit["quantity"]].label, limit=written(limit))
         for limit in rule["limits"]
     )
+    listed = Text.join(_.pgettext("between limits", "; "), named)
     return _(
         "Limits from {period}: {limits}. The alarm's delay is {delay}.",
         period=between(rule["start"], rule["end"]),
-        limits=Text.join(_.pgettext("between limits", "; "), named),
+        limits=listed,
         delay=duration(rule["delay_s"]),
     )
 
@@ -143,15 +145,16 @@ def events(found: Findings) -> list[Listing]:
     return [each for each in listings if each.rows]
 
 
-def cited(curing: Curing) -> list[Text]:
+def cited(details: Details) -> list[Text]:
     """All that a report says of its curing, a sentence at a time."""
-    return [sentence for found in curing["periods"] for sentence in _cited(found)]
+    periods = details["curing"]["periods"] if "curing" in details else []
+    return [sentence for found in periods for sentence in _cited(found)]
 
 
 def _cited(found: Findings) -> list[Text]:
     lines = [
         _(
-            "Curing place: {place}, logged by {rig}, from the day of moulding to the test: {period} ({zone}).",
+            "Curing place: {place}, logged by {rig}, from the day of moulding to test: {period} ({zone}).",
             place=found["name"],
             rig=found["rig"],
             period=between(found["start"], found["end"]),
@@ -194,7 +197,9 @@ def _counted(caption: Text, listed: int, count: int) -> Text:
 def _excursion(found: Excursion) -> list[Text | str]:
     acknowledged = _("Not acknowledged")
     if by := found["acknowledged"]:
-        acknowledged = _("{name}, {time}: {reason}", name=by["name"], time=local(by["time"]), reason=by["reason"])
+        acknowledged = _(
+            "{name}, {time}: {reason}", name=by["name"], time=local(by["time"]), reason=by["reason"]
+        )
     return [
         QUANTITIES[found["quantity"]].label,
         between(found["start"], found["end"]),

@@ -12,6 +12,7 @@ log = logging.getLogger(__name__)
 
 CHECKS: list[Check] = [
     readiness.details_complete,
+    readiness.curing_current,
     readiness.documents_possible,
 ]
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from sync.i18n import Catalogue
 from sync.lab import details
+from sync.lab.history import curing
 from sync.lab.scrutiny.findings import Case, Finding, Obstacle
 from sync.lab.workflow import certificates
 
@@ -23,3 +24,9 @@ def documents_possible(case: Case) -> Iterator[Finding]:
         yield Obstacle(_("The results do not follow from the readings: {difference}", difference=difference))
     elif hindrance := certificates.hindrance(case.record, case.details):
         yield Obstacle(hindrance)
+
+
+def curing_current(case: Case) -> Iterator[Obstacle]:
+    """The first signature fixes what a report cites of its curing, so that must be up to date."""
+    if case.role == "calibrator" and (change := curing.outdated(case.database, case.record, case.details)):
+        yield Obstacle(change)

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from sync.i18n import Catalogue, Text, said
 from sync.lab import details
+from sync.lab.history import curing
 from sync.lab.web.context import language
 from sync.lab.workflow import accounts
 
@@ -21,6 +22,7 @@ _LABELS = {
     "record": _("Record"),
     "search": _.pgettext("what was searched for", "Search"),
 }
+_CHANGED = {**details.LABELS, "curing": curing.PLACE}
 
 
 class Line(NamedTuple):
@@ -40,7 +42,7 @@ def lines(detail: dict[str, Any]) -> list[Line]:
     """What an event's detail says, a line for each value or change."""
     changes = detail.get("changes", {})
     found = [
-        Line(details.LABELS[key], _written(key, new) or "—", _written(key, old))
+        Line(_CHANGED[key], _written(key, new) or "—", _written(key, old))
         for key, (old, new) in changes.items()
     ]
     for key, value in detail.items():

@@ -13,6 +13,7 @@ from sync.lab import details, fields
 from sync.lab.catalogue import cards, index
 from sync.lab.db.schema import records, reviews
 from sync.lab.fields import Refused
+from sync.lab.history import curing
 from sync.lab.scrutiny import gate
 from sync.lab.scrutiny.findings import Case, Findings, Means
 from sync.lab.settings import LabSettings
@@ -131,8 +132,16 @@ def edit(transaction: AuditedTransaction, id: str, revision: int, form: Mapping[
     _require(review.not_for(transaction.person))
     given = details.from_form(form, review.record)
     changed = [key for key in details.FORM_ORDER if given[key] != review.details[key]]
-    changes = {key: [review.details[key], given[key]] for key in changed}
+    changes: dict[str, list[object]] = {key: [review.details[key], given[key]] for key in changed}
     review.details = details.taking(review.details, given, details.LABELS)
+    cited = curing.from_form(transaction.database, form, review.record, given, transaction.now)
+    places = [
+        each["periods"][0]["name"] if each else "" for each in (review.details.pop("curing", None), cited)
+    ]
+    if places[0] != places[1]:
+        changes["curing"] = [*places]
+    if cited:
+        review.details["curing"] = cited
     review.authors = sorted({*review.authors, transaction.person.name})
     _save(transaction, review, "details", changes=changes)
 

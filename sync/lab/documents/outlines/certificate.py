@@ -62,6 +62,7 @@ def _basis(facts: Facts) -> list[Block]:
         *parts.standards(facts),
         blocks.notes(statements.traceability(facts), small=True),
         *(parts.checklist(facts) if facts.worksheet["checks"] else []),
+        *parts.curing(facts),
         *parts.deviations(facts),
     ]
 

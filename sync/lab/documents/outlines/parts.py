@@ -2,10 +2,11 @@
 
 from sync.i18n import Catalogue, Text
 from sync.lab import details
-from sync.lab.documents import blocks
+from sync.lab.documents import blocks, statements
 from sync.lab.documents.blocks import Block, Outline, Pair
 from sync.lab.documents.checking import text
 from sync.lab.documents.facts import Facts
+from sync.lab.history.wording import CURING
 from sync.lab.shapes import TextKey
 
 _ = Catalogue("documents")
@@ -114,6 +115,12 @@ def checklist(facts: Facts) -> list[blocks.Table]:
     rows = [[name, facts.say(answers[answer])] for name, answer in facts.checks]
     head = [facts.say(_("Requirement")), facts.say(_("Finding"))]
     return [blocks.table(head, rows, (4, 1), (0, 1), facts.say(_("Checks")))] if rows else []
+
+
+def curing(facts: Facts) -> list[Block]:
+    """The curing conditions, if they are cited."""
+    lines = statements.curing(facts)
+    return [blocks.heading(facts.say(CURING)), blocks.notes(lines)] if lines else []
 
 
 def deviations(facts: Facts) -> list[Block]:

@@ -39,6 +39,7 @@ def outline(facts: Facts) -> Outline:
         *(block for group in groups for block in _readings(facts, group)),
         blocks.notes(statements.uncertainty(facts) + statements.decision_rule(facts), small=True),
         *_redone(facts),
+        *parts.curing(facts),
         *parts.deviations(facts),
         *budgets.outline(facts, groups),
         *_origin(facts),

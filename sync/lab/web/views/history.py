@@ -6,6 +6,7 @@ from flask import Blueprint, abort, render_template, request, send_file
 from flask.typing import ResponseReturnValue
 
 from sync.i18n import Catalogue, Text
+from sync.lab.alarms import watching
 from sync.lab.documents import CannotRender
 from sync.lab.documents.writers import pdf
 from sync.lab.fields import Refused
@@ -67,14 +68,14 @@ def exported(kind: str, key: str, form: str) -> ResponseReturnValue:
     if whole and whole.count > most:
         raise Refused(
             _(
-                "This period has {count} rows, and one {form} file holds at most {most}. Choose a shorter one",
+                "This period has {count} rows, and the limit for {form} is {most}. Choose a shorter one",
                 count=whole.count,
                 form=form.upper(),
                 most=most,
             )
         )
     file = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
-    readings = queries.rows(database(), subject.logger, *survey.moments(period))
+    readings = queries.rows(database(), subject.logger, *period.moments())
     export.WRITERS[form](subject.logger.rig, readings, file)
     file.seek(0)
     name = _file_name(subject, periods.local(period.start, "%Y-%m-%d") + "." + form)
@@ -90,6 +91,7 @@ def record(key: str) -> ResponseReturnValue:
     written_in = request.args.get("in", language())
     if written_in not in LANGUAGES:
         abort(404)
+    watching.catch_up(site.engine, site.supplies.now())
     outline = monthly.outline(database(), subject, month, site.settings.identity, _now(), written_in)
     try:
         data = pdf.write(outline)
@@ -100,11 +102,9 @@ def record(key: str) -> ResponseReturnValue:
 
 def _subject(kind: str, key: str) -> Subject:
     if kind == "places":
-        found = (each for each in subjects.places(database()) if str(each.place) == key)
-    else:
-        wanted = queries.Logger(key, request.args.get("simulated") == "1")
-        found = (each for each in subjects.loggers(database()) if each.logger == wanted)
-    return next(found, None) or abort(404)
+        return subjects.place(database(), key) or abort(404)
+    logger = queries.Logger(key, request.args.get("simulated") == "1")
+    return Subject(key, logger) if logger in queries.loggers(database()) else abort(404)
 
 
 def _now() -> float:

@@ -13,10 +13,12 @@ from markupsafe import Markup
 from sync import export
 from sync.i18n import Catalogue, Text
 from sync.lab import details, documents, recomputed
+from sync.lab.alarms import watching
 from sync.lab.catalogue import cards, search
 from sync.lab.db import schema
 from sync.lab.db.schema import entries, trail
 from sync.lab.fields import Refused
+from sync.lab.history import curing, wording
 from sync.lab.web import record_sections
 from sync.lab.web.context import audited_request, catalogued, cursor, database, require, site
 from sync.lab.workflow import certificates, reviews
@@ -93,6 +95,8 @@ def one(id: str, problem: Text | None = None) -> str:
             *recomputed.remarks(record, site.supplies.corrected(record)),
             *details.cautions(record, review.details),
         ],
+        cited_curing=wording.cited(review.details),
+        curing_address=curing.address(review.details),
         issued=issued,
         replacing=certificates.to_supersede(found, record) if review.step else None,
         order=found.scalar(sa.select(schema.orders.c.number).filter_by(id=cards.job_of(record))),
@@ -131,10 +135,13 @@ def complete(id: str) -> ResponseReturnValue:
     if review.state != "new" or review.barred():
         return redirect(url_for(".one", id=id), 303)
     form: dict[str, object] = {**review.details, "revision": review.revision}
+    form |= curing.as_form(review.record, review.details)
     for at, standard in enumerate(review.details["standards"]):
         form |= {f"standard{at}-{key}": value for key, value in standard.items()}
     if request.method == "POST":
         form = dict(request.form.to_dict())
+        if form.get("curing"):
+            watching.catch_up(site.engine, site.supplies.now())
         try:
             with audited_request() as transaction:
                 reviews.edit(transaction, id, request.form.get("revision", -1, type=int), request.form)
@@ -151,6 +158,8 @@ def complete(id: str) -> ResponseReturnValue:
         form=form,
         is_report=dig(review.record, "worksheet", "definition", "document") == "report",
         has_standards=review.record.get("standards") or review.details["carried_standards"],
+        curing=curing,
+        curing_places=[(str(each.place), each.name) for each in curing.choices(database(), review.record)],
         fixed=details.fixed_by(review.record),
         amending=certificates.to_supersede(database(), review.record),
         known=[card for card in known if not card["adjustment"] and card["certificate"] != "SIMULATED"],

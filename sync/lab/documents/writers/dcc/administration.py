@@ -10,6 +10,7 @@ from sync.lab.documents.checking import CannotRender, text
 from sync.lab.documents.facts import ROLES, Facts
 from sync.lab.documents.outlines import parts
 from sync.lab.documents.writers.dcc.elements import LANGUAGES, Both, add, add_words, identify
+from sync.lab.history.wording import CURING
 
 _ = Catalogue("documents")
 
@@ -122,6 +123,7 @@ def _statements(about: Element, both: Both) -> None:
         (_("Decision rule"), statements.decision_rule),
         (_("Recalibration"), statements.interval),
         (_("Check"), checks),
+        (CURING, statements.curing),
         (_("Deviation or observation"), lambda facts: facts.deviations),
         (_("Remarks"), remarks),
     ]
