@@ -14,6 +14,7 @@ from sync.lab.web.views import (
     api,
     certificates,
     checks,
+    history,
     home,
     orders,
     records,
@@ -43,7 +44,8 @@ def create_app(given: Site) -> Flask:
     app.extensions["site"] = given
     app.config["MAX_CONTENT_LENGTH"] = 200_000
     jinja.install(app.jinja_env)
-    for module in (access, admin, alarms, api, home, certificates, checks, orders, records, registers):
+    views = (access, admin, alarms, api, home, certificates, checks, history, orders, records, registers)
+    for module in views:
         app.register_blueprint(module.pages)
     if given.supplies.panel:
         app.register_blueprint(simulator.pages)
