@@ -22,10 +22,11 @@ from sync.lab.workflow.audit import COMMAND_LINE, audited
 from sync.record import timestamp
 from tests.lab.desk import DETAILS, SETTINGS, make_record, pdf_text, words
 
-START = datetime(2026, 3, 2, 16, tzinfo=UTC)  # 3 March begins in China; the example's cubes are moulded
-HOURS = 29 * 24
+START = datetime(2026, 3, 2, 16, tzinfo=UTC)  # 3 March begins in China
+HOURS = 40
 KEPT = "every reading was within the limits"
-TESTED = {"time": "2026-03-31T02:00:00.000Z"}
+CITING = DETAILS | {"moulded": "2026-03-03"}
+TESTED = {"time": "2026-03-04T02:00:00.000Z"}
 
 
 @pytest.fixture(autouse=True)
@@ -75,14 +76,14 @@ def without(*missing):
 
 
 def cite(desk, bath, record=None, **typed):
-    page = desk.receive(record or make_record("concrete-cubes", **TESTED))
-    return page, desk.person("calibrator").post(page + "/details", DETAILS, curing=bath.id, **typed)
+    page = desk.receive(record or make_record("cement-outliers", **TESTED))
+    return page, desk.person("calibrator").post(page + "/details", CITING | typed, curing=bath.id)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_no_line_crosses_a_gap_and_no_peak_is_lost_at_any_span(desk, seed):
     chance = random.Random(seed)
-    missing = chance.sample(range(2, HOURS - 2), 8)
+    missing = chance.sample(range(2, HOURS - 2), 5)
     peaks = {at: {"temperature_c_max": 20 + chance.random()} for at in range(HOURS)}
     bath = Bath(desk).logs(without(*missing), peaks)
     for length in (24, 170, 700, 9000):
@@ -145,7 +146,7 @@ def test_a_figure_just_outside_a_limit_is_never_rounded_into_it():
 
 
 def test_exports_hold_the_periods_rows_and_keep_text_as_text(desk, monkeypatch):
-    bath = Bath(desk).logs(range(48), {1: {"temperature_c": None, "temperature_fault": "=1+1"}})
+    bath = Bath(desk).logs(range(26), {1: {"temperature_c": None, "temperature_fault": "=1+1"}})
     reader, query = desk.person("checker"), "?from=2026-03-03&to=2026-03-03"
     text = reader.get(f"{bath.page}/export.csv{query}").data.decode("utf-8-sig")
     rows = list(csv.DictReader(io.StringIO(text)))
@@ -165,8 +166,8 @@ def test_the_monthly_record(desk):
         book.acknowledge(act, alarm.number, "#heater *stuck*")
     reader = desk.person("checker")
     text = pdf_text(reader.get(f"{bath.page}/record.pdf?month=2026-03&in=en"))
-    # 3 March's mean is (23 + 23 × 20) / 24, and 4 March lacks the 6 h from 06:00 to 12:00.
-    for wanted in ("20.12", "23.00*", "75.0", "#heater *stuck*", "2026-03-04 06:00", "Recorded by"):
+    # 3 March's mean is (23 + 23 × 20) / 24, and 4 March has the 9 h up to 06:00 and from 12:00 to 15:00.
+    for wanted in ("20.12", "23.00*", "37.5", "#heater *stuck*", "2026-03-04 06:00", "Recorded by"):
         assert wanted in text
     assert KEPT not in text
     for month in ("2026-13", "2026-07", ""):
@@ -177,9 +178,9 @@ def test_the_monthly_record(desk):
     ("hours", "change", "late", "said"),
     [
         (without(), {}, 0, KEPT),
-        (without(50), {}, 0, "Gap, 2026-03-05 01:00 to 2026-03-05 03:00"),
+        (without(26), {}, 0, "Gap, 2026-03-04 01:00 to 2026-03-04 03:00"),
         (range(5, HOURS), {}, 0, "Gap, 2026-03-03 00:00 to 2026-03-03 05:00"),
-        (range(600), {}, 0, "to 2026-03-31 10:00."),
+        (range(20), {}, 0, "Gap, 2026-03-03 19:00 to 2026-03-04 10:00."),
         (without(), {"temperature_status": "uncalibrated"}, 0, "not calibrated"),
         (without(), {"temperature_fault": "rtd-open"}, 0, "a fault or no reading: 1"),
         (without(), {"clock_synced": False}, 0, "unsynchronised clock: 1"),
@@ -195,14 +196,14 @@ def test_only_a_whole_sound_log_is_said_to_keep_the_limits(desk, hours, change, 
 
 
 def test_what_a_signer_saw_is_what_is_issued(desk):
-    bath = Bath(desk).logs(without(50, 60))
+    bath = Bath(desk).logs(without(20, 30))
     (page, _), clerk = cite(desk, bath), desk.person("calibrator")
     shown = clerk.get(page)
-    bath.logs([50])
+    bath.logs([20])
     assert "curing log has changed" in words(clerk.post(page, shown=shown, action="sign"))
-    clerk.post(page + "/details", DETAILS, curing=bath.id)
+    clerk.post(page + "/details", CITING, curing=bath.id)
     desk.sign(page, "sign")
-    bath.logs([60], {60: {"temperature_c": 30.0}})
+    bath.logs([30], {30: {"temperature_c": 30.0}})
     assert desk.person("checker").post(page, action="check").status_code == 303
     with desk.engine.connect() as database:
         review = reviews.load(database, page.rpartition("/")[2])
@@ -224,9 +225,13 @@ def test_the_details_give_a_moulding_date_that_the_record_lacks(desk):
     bath, record = Bath(desk).logs(), make_record("cement-outliers", **TESTED)
     for typed, refusal in (("", "must be filled in"), ("2026-04-01", "must not be after the test")):
         assert refusal in words(cite(desk, bath, record, moulded=typed)[1])
-    page, _ = cite(desk, bath, record, moulded="2026/3/28")
+    page, _ = cite(desk, bath, record, moulded="2026/3/3")
     clerk = desk.person("calibrator")
-    assert "2026-03-28 00:00 to 2026-03-31 10:00 (UTC+08:00)" in clerk.read(page)
+    assert "2026-03-03 00:00 to 2026-03-04 10:00 (UTC+08:00)" in clerk.read(page)
     assert re.search(rf'value="{bath.id}" selected', clerk.get(page + "/details").text)
     clerk.post(page + "/details", DETAILS)
     assert "Curing conditions" not in clerk.read(page)
+    cubes, _ = cite(
+        desk, bath, make_record("concrete-cubes", time="2026-03-31T02:00:00.000Z"), moulded="2026-03-20"
+    )
+    assert "2026-03-03 00:00 to 2026-03-31 10:00 (UTC+08:00)" in clerk.read(cubes)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date, datetime, timedelta
+from typing import cast
 from urllib.parse import urlencode
 
 import sqlalchemy as sa
@@ -30,7 +31,8 @@ def sets_of(record: Record) -> list[Settings]:
     try:
         items = record["worksheet"]["items"] if record["worksheet"] else {}
         rows = [row for row in record["results"] if KINDS[row["kind"]].layout == "sets"]
-        return [{**items[row["item"]], **items[row["item"]]["points"][row["point"] - 1]} for row in rows]
+        pairs = [(items[row["item"]], row["point"] - 1) for row in rows]
+        return [cast(Settings, {**item, **item["points"][at]}) for item, at in pairs]
     except (LookupError, TypeError):  # only a record's envelope is checked on arrival
         return []
 

@@ -25,6 +25,7 @@ _ = Catalogue("history")
 _TITLE = _("Monthly Record of Conditions")
 _MOST_LISTED = 300
 _HOURS = range(0, 24, 4)  # GB/T 17671 has a curing cabinet's conditions noted every 4 h
+_ROOM_TO_SIGN = " \n \n "
 _NEAR = 30 * MINUTE
 
 
@@ -60,6 +61,7 @@ def outline(
     if past != month:
         marks.append((_("PARTIAL"), _("PARTIAL: the month is not over")))
     signers = (_("Recorded by"), _("Checked by"), _("Approved by"))
+    to_sign = [(say(role), _ROOM_TO_SIGN) for role in signers] + [(say(_("Date")), " ")] * len(signers)
     body = [
         blocks.title(say(_TITLE), "" if language == ENGLISH else str(_TITLE)),
         blocks.fields([(say(label), words) for label, words in particulars], 2, boxed=True),
@@ -90,7 +92,10 @@ def outline(
         "date": local(now, "%Y-%m-%d"),
         "blocks": [
             *body,
-            {"type": "signatures", "rows": [[say(role), "", say(_("Date:"))] for role in signers]},
+            blocks.heading(
+                say(_("Signatures: {place}, {month}", place=subject.name, month=local(month.start, "%Y-%m")))
+            ),
+            blocks.fields(to_sign, 3, boxed=True),
             {"type": "end", "text": say(_("End of document"))},
         ],
     }

@@ -88,7 +88,7 @@ def doubts(found: Findings) -> list[Text]:
                 _("{name}: rows with a fault or no reading: {count}.", name=name, count=each["unread"])
             )
         if each["status"] != "valid" and each["mean"] is not None:
-            reasons.append(_("{name}: the sensor's status was “{status}”.", name=name, status=status(each)))
+            reasons.append(_("{name}, the sensor's worst status: {status}.", name=name, status=status(each)))
     return reasons
 
 

@@ -22,7 +22,6 @@ _LABELS = {
     "record": _("Record"),
     "search": _.pgettext("what was searched for", "Search"),
 }
-_CHANGED = {**details.LABELS, "curing": curing.PLACE}
 
 
 class Line(NamedTuple):
@@ -42,7 +41,11 @@ def lines(detail: dict[str, Any]) -> list[Line]:
     """What an event's detail says, a line for each value or change."""
     changes = detail.get("changes", {})
     found = [
-        Line(_CHANGED[key], _written(key, new) or "—", _written(key, old))
+        Line(
+            curing.PLACE if key == "curing" else details.LABELS[key],
+            _written(key, new) or "—",
+            _written(key, old),
+        )
         for key, (old, new) in changes.items()
     ]
     for key, value in detail.items():
