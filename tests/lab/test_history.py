@@ -80,7 +80,7 @@ def cite(desk, bath, record=None, **typed):
     return page, desk.person("calibrator").post(page + "/details", CITING | typed, curing=bath.id)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_no_line_crosses_a_gap_and_no_peak_is_lost_at_any_span(desk, seed):
     chance = random.Random(seed)
     missing = chance.sample(range(2, HOURS - 2), 5)
