@@ -12,8 +12,10 @@ ALLOWED = {
     "edge/procedures/spreadsheet/preamble.py": "words that people type in worksheets",
     "edge/procedures/spreadsheet/sheets.py": "words that people type in worksheets",
     "sync/lab/fields.py": "dates as people type them",
+    "sync/lab/history/periods.py": "months as people type them",
     "sync/lab/documents/outlines/raw.py": "the code of a published method",
     "edge/cli/commands/demo.py": "demo data",
+    "edge/simulation/demo/curing_room.py": "demo data",
     "edge/simulation/demo/story.py": "demo data",
 }
 
