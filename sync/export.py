@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO, Any
 
-from sync.record import MAX_BYTES, Record, encode
+from sync.record import MAX_BYTES, OPENING, Record, encode
 from sync.summary import COLUMNS, Heading, heading, summaries
 
 _SHEET_ROWS = 1_048_576
@@ -23,16 +23,19 @@ def write_jsonl(records: Iterable[Record], file: IO[bytes]) -> None:
         file.write(encode(record) + b"\n")
 
 
-def read_lines(file: io.BufferedReader) -> Iterator[tuple[int, bytes]]:
+def read_lines(file: io.BufferedReader, whole_records: bool = False) -> Iterator[tuple[int, bytes]]:
     """The numbered, non-blank lines of a jsonl file as UTF-8, however an editor has saved it.
 
-    A line over the size limit of a record is cut just past that limit.
+    A line over the size limit of a record is cut just past that limit. With `whole_records` it is read to
+    its end if it begins like a record, since calrig 0.1.0 stored records of any size.
     """
     start = file.peek(4)[:4]
     # Zeros at the start are damage, not a wide encoding.
     encoding = json.detect_encoding(start) if start.strip(b"\0") else "utf-8"
     text = io.TextIOWrapper(file, encoding, errors="replace")
     for number, line in enumerate(iter(lambda: text.readline(MAX_BYTES + 1), ""), 1):
+        if whole_records and not line.endswith("\n") and line.lstrip("\ufeff").startswith(OPENING.decode()):
+            line += text.readline()
         rest = line
         while len(rest) > MAX_BYTES and not rest.endswith("\n"):
             rest = text.readline(MAX_BYTES + 1)

@@ -10,11 +10,13 @@ from typing import Any, cast
 from sync.domain.record import Body
 from sync.domain.record import Record as Record
 from sync.i18n import Catalogue, Text
+from sync.nesting import MAX_DEPTH, pruned, too_deep
 
 _ = Catalogue("sync")
 
 FORMAT = 1
 MAX_BYTES = 8_000_000
+OPENING = b'{"hash":"'  # of every encoded record
 MAX_SEQ = 2**53 - 1  # exact in every JSON reader
 RIG_NAME = re.compile(r"\w[\w.-]{0,63}")
 UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
@@ -51,6 +53,10 @@ class NewerFormat(BadRecord):
     """Written by a later version."""
 
 
+class BeyondLimits(BadRecord):
+    """Larger or more deeply nested than the uplink, the broker and the lab carry."""
+
+
 def timestamp(moment: datetime) -> str:
     """UTC in RFC 3339, to the millisecond."""
     return moment.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
@@ -76,10 +82,38 @@ def seal(
 
 def parse(payload: bytes) -> Any:
     """JSON from a source that may send anything."""
+    check_limits(payload)
+    return parse_stored(payload)
+
+
+def parse_stored(payload: bytes) -> Any:
+    """JSON that a store has held, which stays readable whatever its size and depth."""
     try:
         return json.loads(payload)
     except (ValueError, RecursionError) as error:
         raise BadRecord(_("not JSON: {error}", error=error)) from None
+
+
+def check_limits(payload: bytes) -> None:
+    """Refuses a record or message that is too large or too deep, without parsing it."""
+    if len(payload) > MAX_BYTES:
+        raise BeyondLimits(
+            _("too large: a record may have at most {most} MB; split the worksheet", most=MAX_BYTES // 10**6)
+        )
+    if too_deep(payload.decode(json.detect_encoding(payload), "replace")):
+        raise BeyondLimits(_("nested too deeply: the limit is {most} levels", most=MAX_DEPTH))
+
+
+def claimed_id(payload: bytes) -> str | None:
+    """The id of a record in canonical form, even one that is beyond the limits."""
+    if not payload.startswith(OPENING):
+        return None
+    text = payload.decode(errors="replace")
+    try:
+        found = json.loads(pruned(text)).get("id")
+    except (ValueError, RecursionError):
+        return None
+    return found if matches(UUID, found) else None
 
 
 def check_hash(record: Record) -> bytes:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from edge.core.errors import InputError, refusal
+from edge.procedures.outsize import fault_in
 from sync.i18n import Catalogue
 from sync.i18n.os_errors import reason_of
 
@@ -29,7 +30,7 @@ _MARKS = (
 )
 # Few files need these two, so they are compiled on first use.
 _STRING_OR_COMMENT = (
-    r'("""[\s\S]*?(?:"""|\Z)|\'\'\'[\s\S]*?(?:\'\'\'|\Z)|"(?:\\.|[^"\\\n])*"?|\'[^\'\n]*\'?|#[^\n]*)'
+    r'("""[\s\S]*?(?:"""|\Z)|\'\'\'[\s\S]*?(?:\'\'\'|\Z)|"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|\'[^\'\n]*\'?|#[^\n]*)'
 )
 _LISTED_NUMBER = r"[\[,，、]\s*[-+]?\d"
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
@@ -107,6 +108,8 @@ def _looks_chinese(text: str) -> bool:
 
 def _parse(path: Path, name: str, loads: Callable[[str], object]) -> dict[str, Any]:
     text = read_text(path)
+    if fault := fault_in(text):
+        raise refusal(path, fault)
     if sum(map(text.count, ",，、[")) > MAX_READINGS:  # parsing this many takes seconds, so count first
         listed = re.finditer(_LISTED_NUMBER, re.sub(_STRING_OR_COMMENT, "", text))
         counted = sum(1 for _number in islice(listed, MAX_READINGS + _PLAN_ALLOWANCE + 1))
@@ -118,11 +121,11 @@ def _parse(path: Path, name: str, loads: Callable[[str], object]) -> dict[str, A
             mended = _outside_strings(_outside_strings(text, narrow), _quote_chinese_keys)
             if mended == text:
                 raise
+            if fault := fault_in(mended):
+                raise ValueError(fault) from None
             table = loads(mended)
     except ValueError as error:
         raise refusal(path, _("not valid {form}: {reason}", form=name, reason=error)) from None
-    except RecursionError:
-        raise refusal(path, _("not valid {form}: nested too deeply", form=name)) from None
     if not isinstance(table, dict):
         raise refusal(path, _("must hold one {form} object", form=name))
     return table

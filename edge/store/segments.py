@@ -15,7 +15,7 @@ from tinydb.table import Document
 from edge.store.durable import write_atomic
 from sync.i18n import Catalogue, Text
 from sync.i18n.os_errors import reason_of
-from sync.record import BadRecord, NewerFormat, Record, check_hash, check_shape, parse
+from sync.record import BadRecord, NewerFormat, Record, check_hash, check_shape, parse_stored
 
 _ = Catalogue("store")
 
@@ -124,7 +124,7 @@ class _AtomicStorage(Storage):
 
 
 def _records(data: bytes, number: int) -> list[Record]:
-    tables = parse(data)
+    tables = parse_stored(data)
     table = tables.get(_TABLE) if isinstance(tables, dict) else None
     if not isinstance(table, dict) or not table:
         raise BadRecord(_("it holds no records"))

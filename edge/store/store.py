@@ -13,9 +13,13 @@ from edge.store.segments import Segment, StoreError
 from edge.store.writing import LOCK_TIMEOUT, writing
 from sync.domain.record import Body
 from sync.i18n import Catalogue, Text
-from sync.record import BadRecord, Record, seal, timestamp
+from sync.record import BadRecord, BeyondLimits, Record, check_limits, encode, seal, timestamp
 
 _ = Catalogue("store")
+
+
+class Outsize(StoreError):
+    """The record is beyond what the lab takes, so trying again cannot help."""
 
 
 class Store:
@@ -50,6 +54,8 @@ class Store:
                 return stored
             try:
                 return self._append(body)
+            except BeyondLimits as error:
+                raise Outsize(_("the record was not saved: {error}", error=error)) from None
             except BadRecord as error:
                 raise StoreError(_("the record was not saved: {error}", error=error)) from None
 
@@ -128,6 +134,7 @@ class Store:
             previous=head.hash if head else None,
             previous_seq=head.seq if head and seq != head.seq + 1 else None,
         )
+        check_limits(encode(record))
         if head is None:
             # Whoever made these folders may have been stopped before syncing them.
             for parent in self.folder.absolute().parents[:2]:

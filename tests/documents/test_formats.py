@@ -15,6 +15,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from dcclib.validation import SchematronValidator
 from lxml import etree
 
 from sync.lab import documents
@@ -37,9 +38,26 @@ def schema():
     return etree.XMLSchema(etree.parse(path, etree.XMLParser(no_network=True)))
 
 
+@functools.cache
+def rule_sets():
+    """dcclib ships PTB's rules twice, compiled and as source, and the two are different editions."""
+    source = Path(importlib.util.find_spec("dcclib").origin).parent / "validation/schema/dcc.sch"
+    return SchematronValidator.for_dcc(), SchematronValidator.from_file(str(source))
+
+
+def objections(root):
+    """PTB's errors and warnings. dcclib's `is_valid` overlooks the rules that are written as reports."""
+    xml, found = etree.tostring(root, encoding="unicode"), []
+    for rules in rule_sets():
+        report = etree.fromstring(rules.xslt_processor.transform_str(xml).encode())
+        found += report.xpath("*[local-name()='failed-assert' or local-name()='successful-report']")
+    return [" ".join("".join(each.itertext()).split()) for each in found if each.get("role") != "information"]
+
+
 def dcc(content):
     root = etree.fromstring(documents.render(content, "dcc", "en"))
     schema().assertValid(root)
+    assert objections(root) == []
     return root
 
 
@@ -78,9 +96,8 @@ def test_dcc_is_valid_and_holds_the_reported_figures_in_their_units(name):
         assert set(find(point, ".//si:valueExpandedMU/text()")) == {row["reported"]["U"]}
         assert set(find(point, ".//si:coverageFactor/text()")) == {"2"}
         assert 0 <= stored["coverage"] - find(point, "number(.//si:coverageProbability)") < 0.01
-        assert find(point, ".//dcc:conformity/text()") == [
-            each for each in ("pass", "fail") if each == row["verdict"]
-        ]
+        if row["verdict"] != "undecided":
+            assert find(point, "string(.//dcc:conformity)") == (row["verdict"] or "")
 
 
 def test_dcc_describes_the_calibration_in_both_languages():

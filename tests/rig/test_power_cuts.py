@@ -1,6 +1,7 @@
 """The session through power cuts and a failing card."""
 
 import errno
+import json
 import random
 
 import pytest
@@ -75,3 +76,16 @@ def test_a_failing_card_holds_the_session_until_it_can_be_saved(rig, monkeypatch
         assert rig.step == "not-saved"
     rig.hands.choose("retry")
     assert (rig.step, len(segments.read(rig.store.folder, 1).records)) == ("saved", 1)
+
+
+def test_a_session_too_large_to_store_is_kept_and_the_operator_goes_on(rig, monkeypatch, tmp_path):
+    monkeypatch.setattr("sync.record.MAX_BYTES", 1000)
+    rig.hands.choose("procedure/cement-strength")
+    rig.go_to("save")
+    entries = json.loads((tmp_path / "simulated/session.json").read_text())["entries"]
+    rig.hands.choose("save")
+    assert "too large" in rig.screen.text
+    rig.hands.tap("ok")
+    (kept,) = tmp_path.glob("simulated/too-large-*")
+    assert entries and json.loads(kept.read_text())["entries"][: len(entries)] == entries
+    assert (rig.step, rig.store.last_seq()) == ("home", 0)

@@ -7,11 +7,12 @@ from pathlib import Path
 from edge.app.config import load_config
 from edge.app.messages import complain, translated
 from edge.cli.usage import add_options
-from edge.core.errors import InputError
+from edge.core.errors import InputError, refusal
 from edge.procedures.labels import labels_for
 from edge.procedures.worksheets import evaluate_file
 from edge.store import Store
 from edge.store.bodies import measurement
+from edge.store.store import Outsize
 from edge.store.wallclock import clock_synced
 from sync.i18n import Catalogue
 
@@ -69,7 +70,11 @@ def run(args: argparse.Namespace) -> int:
             job=corrected.get("job") if corrected else None,
             supersedes=args.supersedes,
         )
-        print(store.append(body)["id"], flush=True)
+        try:
+            print(store.append(body)["id"], flush=True)
+        except Outsize as error:
+            complain(refusal(path, error))
+            status = 2
     for message in store.damage.values():
         complain(message)
     return status

@@ -1,6 +1,8 @@
 """What `records export` and `lab export` share."""
 
 import argparse
+import contextlib
+import json
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -12,6 +14,7 @@ from edge.cli.output.files import output_file
 from edge.core.errors import InputError
 from sync.export import WRITERS
 from sync.i18n import Catalogue
+from sync.nesting import pruned
 from sync.record import BadRecord, Record
 
 _ = Catalogue("commands")
@@ -27,8 +30,7 @@ def add_export_options(parser: argparse.ArgumentParser) -> None:
 
 def export(records: Iterable[Record], args: argparse.Namespace) -> None:
     """Writes the records where --output says, as --format or the file's name says."""
-    suffix = args.output.suffix[1:].lower() if args.output else ""
-    kind = args.format or (suffix if suffix in WRITERS else "jsonl")
+    kind = _kind(args)
     if args.output:
         with output_file(args.output) as file:
             _write(records, kind, file)
@@ -36,6 +38,20 @@ def export(records: Iterable[Record], args: argparse.Namespace) -> None:
         raise InputError(_("a workbook cannot be shown in a terminal: give --output FILE"))
     else:
         _write(records, kind, sys.stdout.buffer)
+
+
+def export_encoded(texts: Iterable[str], args: argparse.Namespace) -> None:
+    """The same for records in canonical form. jsonl copies them whole, however deeply they are nested."""
+    if _kind(args) != "jsonl":
+        export((json.loads(pruned(text)) for text in texts), args)
+        return
+    with output_file(args.output) if args.output else contextlib.nullcontext(sys.stdout.buffer) as file:
+        file.writelines(text.encode() + b"\n" for text in texts)
+
+
+def _kind(args: argparse.Namespace) -> str:
+    suffix = args.output.suffix[1:].lower() if args.output else ""
+    return str(args.format or (suffix if suffix in WRITERS else "jsonl"))
 
 
 def _write(records: Iterable[Record], kind: str, file: IO[bytes]) -> None:

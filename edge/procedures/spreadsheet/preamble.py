@@ -7,6 +7,7 @@ from edge.core.errors import refusal
 from edge.procedures import schema
 from edge.procedures.checking import Check, Unchecked, flag, fold, match, nearest, shown, suggestion
 from edge.procedures.files import narrow
+from edge.procedures.outsize import LONG_KEY, MAX_KEY_PARTS
 from edge.procedures.resolving import TOP_KEYS
 from edge.procedures.spreadsheet.grids import Cell, Row, row_place, split_unit
 from edge.procedures.spreadsheet.numerals import Numerals, as_text, is_numeral
@@ -120,6 +121,8 @@ def figure_and_unit(cell: Cell) -> tuple[Cell, str]:
 
 def put(table: Unchecked, path: list[str], value: Any, place: Text | str) -> None:
     """Sets a dotted key in nested tables, unless it is set already."""
+    if len(path) > MAX_KEY_PARTS:
+        raise refusal(place, LONG_KEY)
     for part in path[:-1]:
         table = table.setdefault(part, {})
         if not isinstance(table, dict):

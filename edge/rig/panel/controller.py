@@ -28,6 +28,7 @@ from edge.rig.session.saved_session import SavedSession
 from edge.rig.session.state_files import StateFiles
 from edge.rig.session.waiting import Reminder, WaitingRoom, reminder_of
 from edge.store import Store
+from edge.store.store import Outsize
 from sensors.buttons import Press
 from sync.domain.record import Job, Record, Source
 from sync.i18n import Catalogue, Text
@@ -338,6 +339,13 @@ class Controller:
             return
         try:
             record = work.store_in(self._store, self._source, self._wall()[1])
+        except Outsize as error:
+            log.error("%s", error)
+            work.put_aside("too-large")
+            self.save_error = None
+            self.sounds.append("error")
+            self._ask(dialogs.too_large)
+            return
         except OSError as error:
             log.error("%s", error)
             self._unsaved, self.save_error = work, error

@@ -88,6 +88,12 @@ def not_saved(message: str) -> Script[None]:
     yield Choice("not-saved", _("NOT SAVED"), text, options=[retry])
 
 
+def too_large() -> Script[None]:
+    """Says that the finished session was put aside, because no lab could take its record."""
+    text = _("The record is too large; the readings are kept in a file")
+    return notice("too-large", _("NOT SAVED"), text)
+
+
 def unreadable() -> Script[None]:
     """Says that the interrupted session was put aside."""
     text = _("The interrupted session could not be read; its file is kept")

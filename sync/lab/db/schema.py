@@ -2,6 +2,8 @@
 
 import sqlalchemy as sa
 
+from sync.lab.db.bodies import RecordText
+
 # Named constraints, or SQLite could never alter them.
 metadata = sa.MetaData(
     naming_convention={
@@ -34,7 +36,7 @@ records = sa.Table(
     sa.Column("serial", sa.Text),
     sa.Column("job", sa.Text, index=True),
     sa.Column("supersedes", sa.Text, index=True),
-    sa.Column("body", sa.Text, nullable=False),
+    sa.Column("body", RecordText, nullable=False),
     # Not unique: a rig restored from a backup uses a seq again, and both records are real.
     sa.Index(None, "store", "seq"),
     sa.Index(None, "linked", "store"),

@@ -57,7 +57,6 @@ def _examine(rig: str, payload: bytes, received: str) -> _Arrival:
     try:
         if len(payload) > envelope.MAX_BYTES:
             arrival.payload = payload[:_KEPT_OF_OVERSIZED]
-            raise envelope.BadRecord(f"too large: {len(payload)} bytes, limit {envelope.MAX_BYTES}")
         record = envelope.parse(payload)
         if isinstance(record, dict):
             arrival.id = _text(record.get("id"))
@@ -67,6 +66,8 @@ def _examine(rig: str, payload: bytes, received: str) -> _Arrival:
             raise envelope.BadRecord(f"a record of rig {record['rig']} on the topic of rig {rig}")
         body = envelope.check_hash(record)
     except envelope.BadRecord as error:
+        if isinstance(error, envelope.BeyondLimits):
+            arrival.id = envelope.claimed_id(arrival.payload)  # so that its rig hears why, and goes on
         arrival.refusal = _text(str(error))
         return arrival
     shown = heading(record)

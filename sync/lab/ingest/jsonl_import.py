@@ -36,12 +36,14 @@ class _Line(NamedTuple):
     id: str = ""
     # Why it cannot even be told whose record it is.
     fault: Text | None = None
+    # It may be an export's line, though nothing can carry it.
+    outsize: bool = False
 
 
 def import_file(engine: sa.Engine, file: BufferedReader, received: str) -> Iterator[Outcome]:
     """An outcome for each line, given once it is committed."""
     for index, batch in enumerate(_batches(file)):
-        if index == 0 and all(line.fault for line in batch):
+        if index == 0 and all(line.fault and not line.outsize for line in batch):
             if not batch:
                 raise NotAnExport(_("it is empty"))
             raise NotAnExport(_("line {number}: {fault}", number=batch[0].number, fault=batch[0].fault))
@@ -58,15 +60,11 @@ def _batches(file: BufferedReader) -> Iterator[list[_Line]]:
             yield batch
             batch, size = [], 0
         batch.append(line)
-        size += len(payload)
+        size += len(line.payload)
     yield batch
 
 
 def _identify(number: int, payload: bytes) -> _Line:
-    if len(payload) > envelope.MAX_BYTES:
-        return _Line(
-            number, payload, fault=_("too large: the limit is {count} bytes", count=envelope.MAX_BYTES)
-        )
     try:
         record = envelope.parse(payload)
         with contextlib.suppress(TypeError, KeyError):
@@ -75,7 +73,8 @@ def _identify(number: int, payload: bytes) -> _Line:
                 return _Line(number, payload, rig, id)
         envelope.check_shape(record)
     except envelope.BadRecord as error:
-        return _Line(number, payload, fault=Text.of(error))
+        outsize = isinstance(error, envelope.BeyondLimits) and payload.startswith(envelope.OPENING)
+        return _Line(number, b"", fault=Text.of(error), outsize=outsize)
     return _Line(number, payload, record["rig"], record["id"])
 
 

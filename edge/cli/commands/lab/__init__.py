@@ -2,7 +2,6 @@
 
 import argparse
 import dataclasses
-import json
 import threading
 import time
 from pathlib import Path
@@ -12,7 +11,7 @@ from edge.app.config import Config, load_config, required_broker
 from edge.app.errors import Failure, missing_extra
 from edge.app.messages import complain, tell, translated
 from edge.app.systemd import Daemon
-from edge.cli.output.exports import add_export_options, export
+from edge.cli.output.exports import add_export_options, export_encoded
 from edge.cli.usage import add_options
 from edge.core.errors import InputError
 from sync.i18n import Catalogue, Text
@@ -128,14 +127,15 @@ def _serve(args: argparse.Namespace, config: Config, settings: LabSettings) -> N
 
 
 def _export(args: argparse.Namespace, config: Config, settings: LabSettings) -> None:
+    from sync.lab.db.bodies import whole
     from sync.lab.db.connection import open_database
     from sync.lab.db.schema import records
 
-    query = records.select().with_only_columns(records.c.body).order_by(records.c.store, records.c.seq)
+    query = records.select().with_only_columns(whole(records.c.body)).order_by(records.c.store, records.c.seq)
     with open_database(config.data, settings.database, create=False) as engine, engine.connect() as database:
         _spare(engine.url.database, args.output)
         bodies = database.execution_options(yield_per=100).scalars(query)
-        export(map(json.loads, bodies), args)
+        export_encoded(bodies, args)
 
 
 def _import(args: argparse.Namespace, config: Config, settings: LabSettings) -> None:

@@ -14,7 +14,7 @@ from edge.store.merging import Merge, merge, newest
 from sync.export import read_lines
 from sync.i18n import Catalogue, Text
 from sync.i18n.os_errors import reason_of
-from sync.record import BadRecord, NewerFormat, Record, check_hash, check_shape, parse
+from sync.record import BadRecord, NewerFormat, Record, check_hash, check_shape, parse_stored
 
 _ = Catalogue("commands")
 
@@ -142,9 +142,9 @@ def _exported(path: Path, store: str | None) -> Iterator[Record]:
             _("{path}: cannot be read ({reason}): check the name", path=path, reason=reason_of(error))
         ) from None
     with file:
-        for number, line in read_lines(file):
+        for number, line in read_lines(file, whole_records=True):
             try:
-                record = check_shape(parse(line))
+                record = check_shape(parse_stored(line))
                 check_hash(record)
             except NewerFormat as error:
                 raise Failure(

@@ -9,7 +9,7 @@ from sync.lab.documents import statements
 from sync.lab.documents.checking import CannotRender, text
 from sync.lab.documents.facts import ROLES, Facts
 from sync.lab.documents.outlines import parts
-from sync.lab.documents.writers.dcc.elements import LANGUAGES, Both, add, add_words, identify
+from sync.lab.documents.writers.dcc.elements import LANGUAGES, Both, add, add_words, identify, name_software
 from sync.lab.history.wording import CURING
 
 _ = Catalogue("documents")
@@ -17,9 +17,7 @@ _ = Catalogue("documents")
 
 def describe(about: Element, both: Both) -> None:
     """Fills `administrativeData`, in the order that the schema fixes."""
-    software = add(about, "dccSoftware/software")
-    add_words(software, "name", ["calrig"])
-    add(software, "release", text(both[0].record.get("software")) or "unknown")
+    name_software(add(about, "dccSoftware"), both)
     for section in (_core, _item, _people, _statements):
         section(about, both)
 

@@ -1,10 +1,14 @@
 """The elements that both halves of a DCC are built from."""
 
+import re
 from collections.abc import Iterable
 from xml.etree.ElementTree import Element, SubElement
 
-from sync.i18n import Text
+from sync.i18n import Catalogue, Text
+from sync.lab.documents.checking import text
 from sync.lab.documents.facts import Facts
+
+_ = Catalogue("documents")
 
 LANGUAGES = ("zh", "en")
 
@@ -29,6 +33,18 @@ def add_words(parent: Element, path: str, texts: Text | Iterable[str]) -> None:
         content = add(holder, "content", words or "—")
         if len(given) > 1:
             content.set("lang", language)
+
+
+def name_software(parent: Element, both: Both) -> None:
+    """The calrig that made the record. PTB's rules allow a release only a letter and up to four numbers."""
+    version, software = text(both[0].record.get("software")), add(parent, "software")
+    numbers = re.match(r"[0-9]{1,3}(\.[0-9]{1,3}){0,3}(?![0-9])", version)
+    add_words(software, "name", ["calrig"])
+    add(software, "release", f"v{numbers[0] if numbers else 0}")
+    if not version:
+        add_words(software, "description", _("The version was not recorded."))
+    elif not numbers or numbers[0] != version:
+        add_words(software, "description", _("The full version is {version}.", version=version))
 
 
 def identify(parent: Element, entries: Iterable[tuple[str, str, Text | Iterable[str]]]) -> None:

@@ -15,7 +15,7 @@ from sync.lab.documents.checking import CannotRender, number, text
 from sync.lab.documents.facts import Facts, Standard
 from sync.lab.documents.outlines import parts
 from sync.lab.documents.results import Cells, Column, Group
-from sync.lab.documents.writers.dcc.elements import Both, add, add_words, identify
+from sync.lab.documents.writers.dcc.elements import LANGUAGES, Both, add, add_words, identify, name_software
 from sync.lab.documents.writers.dcc.units import dsi
 
 _ = Catalogue("documents")
@@ -33,7 +33,7 @@ _STATUSES: dict[Stage | None, str] = {"as-found": "beforeAdjustment", "as-left":
 def describe(measured: Element, both: Both) -> None:
     """Fills `measurementResult`, in the order that the schema fixes."""
     add_words(measured, "name", (facts.named(facts.definition["title"]) for facts in both))
-    for section in (_method, _standards, _conditions, _results):
+    for section in (_method, _software, _standards, _conditions, _results):
         section(measured, both)
 
 
@@ -43,11 +43,16 @@ def _method(measured: Element, both: Both) -> None:
         "description",
         (facts.joined(parts.label(facts, "place"), facts.place or "—") for facts in both),
     )
-    code = both[0].detail("method")
+    code, method = both[0].detail("method"), add(measured, "usedMethods/usedMethod")
     if code:
-        method = add(measured, "usedMethods/usedMethod")
         add_words(method, "name", (facts.method for facts in both))
         add(method, "norm", code)
+    else:
+        add_words(method, "name", (facts.named(facts.definition["title"]) for facts in both))
+
+
+def _software(measured: Element, both: Both) -> None:
+    name_software(add(measured, "usedSoftware"), both)
 
 
 def _standards(measured: Element, both: Both) -> None:
@@ -75,7 +80,11 @@ def _described(facts: Facts, standard: Standard) -> str:
 
 def _conditions(measured: Element, both: Both) -> None:
     room, stage = both[0].room, both[0].stage
-    holder = add(measured, "influenceConditions") if room or stage else measured
+    holder = add(measured, "influenceConditions")
+    if not room:  # PTB's rules require conditions, and none may be made up
+        condition = add(holder, "influenceCondition")
+        add_words(condition, "name", _("Ambient conditions"))
+        add_words(condition, "data/text", _("They were not recorded."))
     for key, (_name, figure, unit) in room.items():
         condition = add(holder, "influenceCondition", ref=_CONDITIONS.get(key))
         add_words(condition, "name", (facts.room[key].name for facts in both))
@@ -122,7 +131,8 @@ def _point(point: Element, pair: tuple[Group, ...], at: int, rule: str) -> None:
         _real(quantity, cells[key], group.unit, cells if uncertain else None, key == "error")
         if key == row.get("limit_on", "error" if "error" in row else "value") and "verdict" in cells:
             words = [each.cells[at]["verdict"] for each in pair]
-            _conformity(quantity, rule, row | {"verdict": own_verdict(row)}, words, difference=key == "error")
+            judged = row | {"verdict": own_verdict(row)}
+            _conformity(quantity, rule, judged, row.get(key), words, difference=key == "error")
 
 
 def _characteristic(point: Element, pair: tuple[Line, ...], unit: str, rule: str) -> None:
@@ -139,17 +149,20 @@ def _characteristic(point: Element, pair: tuple[Line, ...], unit: str, rule: str
     else:
         _real(quantity, line.value, line.unit, difference=True)
     if line.verdict:
-        _conformity(quantity, rule, line.finding, [each.verdict for each in pair], difference=True)
+        words = [each.verdict for each in pair]
+        _conformity(quantity, rule, line.finding, line.finding.get("value"), words, difference=True)
 
 
 def _conformity(
-    quantity: Element, rule: str, judged: Row | Finding, words: list[str], difference: bool
+    quantity: Element, rule: str, judged: Row | Finding, figure: object, words: list[str], difference: bool
 ) -> None:
     about = add(quantity, "measurementMetaData/metaData", ref="basic_conformity")
     add(about, "convention", rule)
     add_words(about, "declaration", words)
-    if judged["verdict"] != "undecided":  # for which the schema has no word
+    if judged["verdict"] != "undecided":
         add(about, "conformity", judged["verdict"])
+    elif figure is not None:
+        add(about, "conformity", "conditionalPass" if _inside(number(figure), judged) else "conditionalFail")
     limits, shown = add(about, "data"), judged["shown"]
     ends = (
         ("-" + shown["limit"], shown["limit"]) if "limit" in shown else (shown.get("min"), shown.get("max"))
@@ -159,6 +172,14 @@ def _conformity(
             _real(add(limits, "quantity", ref=ref), end, judged["unit"], difference=difference)
 
 
+def _inside(figure: float, judged: Row | Finding) -> bool:
+    """Whether the unrounded figure is within its limits. As in the core, 1e-9 from a limit is on it."""
+    limit = judged.get("limit")
+    low, high = (judged.get("min"), judged.get("max")) if limit is None else (-limit, limit)
+    above = low is None or figure >= low - 1e-9 * abs(low)
+    return above and (high is None or figure <= high + 1e-9 * abs(high))
+
+
 def _real(
     quantity: Element, value: str, unit: str, cells: Cells | None = None, difference: bool = False
 ) -> None:
@@ -166,7 +187,7 @@ def _real(
     known = dsi(unit, difference)
     if known is None:
         spread = f"; U = {cells['U']} {unit}, k = {cells['k']}, p = {cells['p']} %" if cells else ""
-        add_words(quantity, "noQuantity", [f"{value} {unit}{spread}"])
+        add_words(quantity, "noQuantity", [f"{value} {unit}{spread}"] * len(LANGUAGES))
         return
     real = add(quantity, "si:real")
     add(real, "si:value", value)
