@@ -57,7 +57,7 @@ def test_what_is_refused_is_set_aside_once_with_its_reason(engine):
     good, other = chain(2)
     bad = {
         "not JSON": b"\xff{",
-        "recursion": b"[" * 100_000,
+        "nested too deeply": b"[" * 100_000,
         "not a JSON object": [],
         "too large": b" " * (MAX_BYTES + 1),
         "does not match its hash": other | {"operator": "operator-2"},
