@@ -10,14 +10,16 @@ import sqlalchemy as sa
 
 from edge.simulation.demo.broker import embedded_broker
 from edge.store import Store
+from edge.store.merging import merge
 from sync.broker import BrokerSettings
 from sync.lab.db.connection import open_database
 from sync.lab.db.schema import records, uncatalogued
 from sync.lab.ingest.collector import Collector
 from sync.link import TelemetryLink
+from sync.record import seal
 from sync.uplink import Uplink
 from tests.mosquitto import Mosquitto
-from tests.store.samples import body, filled
+from tests.store.samples import body, chain, filled
 from tests.support import program, wait_until
 
 TOPIC = "calrig/v1/rig-1/"
@@ -196,3 +198,18 @@ def test_tls_with_a_password_and_a_client_certificate(tmp_path, engine):
                 assert cause in str(uplink.problem)
         deliver(store, url, engine, **right)
     assert held(engine) == list(store)
+
+
+def test_records_that_a_release_stored_beyond_the_limits_block_nothing(tmp_path, engine, broker):
+    records = chain(3)
+    extras = ("x" * 9_000_000, json.loads("[" * 200 + "]" * 200), "")
+    for at, (each, extra) in enumerate(zip(records, extras, strict=True)):
+        previous = records[at - 1]["hash"] if at else None
+        content = each | {"evidence": [extra]}
+        records[at] = seal(content, rig="rig-1", store=each["store"], seq=at + 1, previous=previous)
+    store = Store(tmp_path, "rig-1")
+    merge(records, store.folder)
+    uplink = deliver(store, broker.url, engine)
+    assert [record["seq"] for record in held(engine)] == [3]
+    large, deep = sorted(map(str, uplink.set_aside))
+    assert "too large" in large and "64 levels" in deep
