@@ -22,6 +22,7 @@ from sync.lab.catalogue import index
 from sync.lab.db.connection import open_database
 from sync.lab.ingest.collector import Collector
 from sync.lab.ingest.dispatcher import Dispatcher
+from sync.lab.official.uploads import LARGEST_REQUEST
 from sync.lab.settings import LabSettings
 from sync.lab.web import create_app
 from sync.lab.web.context import Site, Supplies
@@ -31,7 +32,6 @@ _ = Catalogue("lab")
 log = logging.getLogger(__name__)
 
 _CATALOGUE_EVERY = 0.5  # seconds
-_LARGEST_REQUEST = 1_000_000
 
 
 @dataclasses.dataclass(frozen=True)
@@ -119,7 +119,7 @@ def _serving(app: Any, settings: LabSettings) -> Iterator[str]:
         sockets=[listener],
         asyncore_use_poll=True,
         threads=8,
-        max_request_body_size=_LARGEST_REQUEST,
+        max_request_body_size=LARGEST_REQUEST,
     )
     stopping = threading.Event()
 

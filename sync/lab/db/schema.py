@@ -59,6 +59,23 @@ refusals = sa.Table(
     sa.Column("payload", sa.LargeBinary, nullable=False),
 )
 
+# A row for each key of official.shapes.Profile that has been set.
+profile = sa.Table(
+    "profile",
+    metadata,
+    sa.Column("part", sa.Text, primary_key=True),
+    sa.Column("value", sa.JSON, nullable=False),
+)
+
+# Pictures and fonts. None is ever deleted, since certificates name them.
+uploads = sa.Table(
+    "uploads",
+    metadata,
+    sa.Column("sha256", sa.Text, primary_key=True),
+    sa.Column("media", sa.Text, nullable=False),
+    sa.Column("content", sa.LargeBinary, nullable=False),
+)
+
 # Places and their alarms.
 
 place_versions = sa.Table(

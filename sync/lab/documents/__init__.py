@@ -8,6 +8,7 @@ import contextlib
 from collections.abc import Callable, Iterator
 
 from sync.i18n import ENGLISH, Catalogue, languages
+from sync.lab.documents.blocks import Outline
 from sync.lab.documents.checking import CannotRender
 from sync.lab.documents.content import Content
 from sync.lab.documents.facts import Facts
@@ -30,8 +31,8 @@ __all__ = [
 ]
 
 _MAKERS: dict[str, Callable[[Facts], bytes]] = {
-    "pdf": lambda facts: pdf.write(certificate.outline(facts)),
-    "raw": lambda facts: pdf.write(raw.outline(facts)),
+    "pdf": lambda facts: _typeset(certificate.outline(facts), facts.content),
+    "raw": lambda facts: _typeset(raw.outline(facts), facts.content),
     "dcc": lambda facts: dcc.write(facts.content),
     "xlsx": lambda facts: sheets.write_xlsx([certificate.outline(facts), raw.outline(facts)]),
     "csv": lambda facts: sheets.write_csv(certificate.outline(facts)),
@@ -76,6 +77,12 @@ def check(content: Content) -> None:
         raw.outline(facts)
         if facts.detail("date"):
             dcc.write(content)
+
+
+def _typeset(outline: Outline, content: Content) -> bytes:
+    files, fonts = content.get("files", {}), content.get("official", {}).get("fonts", [])
+    pictures = {digest: data for digest, data in files.items() if digest not in fonts}
+    return pdf.write(outline, pictures, tuple(files[digest] for digest in fonts))
 
 
 @contextlib.contextmanager

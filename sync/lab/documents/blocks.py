@@ -14,6 +14,8 @@ class Cover(TypedDict):
     text: str
     under: str
     number: str
+    logo: NotRequired[str]  # a picture is named by its hash
+    accredited: NotRequired[list[Pair]]  # each mark's picture and number
 
 
 class Title(TypedDict):
@@ -38,6 +40,9 @@ class Fields(TypedDict):
 class Signatures(TypedDict):
     type: Literal["signatures"]
     rows: list[list[str]]  # role, name and date
+    images: NotRequired[list[str | None]]  # for each row
+    issuer: NotRequired[Pair]
+    seal: NotRequired[str]
 
 
 class Table(TypedDict):

@@ -4,6 +4,7 @@ from typing import Literal, NotRequired, TypedDict
 
 from sync.domain.record import Record
 from sync.domain.results import Recomputed
+from sync.lab.official.shapes import Official
 from sync.lab.shapes import Details, LabIdentity, Signatures
 
 
@@ -27,4 +28,6 @@ class Content(TypedDict):
     # Whether an adjustment followed. Content stored without it states the record's stage regardless.
     adjusted: NotRequired[bool]
     recomputed: NotRequired[Recomputed]
+    official: NotRequired[Official]
+    files: NotRequired[dict[str, bytes]]  # the pictures and fonts that `official` names; never stored here
     record: NotRequired[Record]

@@ -11,6 +11,7 @@ from sync.domain.results import Row
 from sync.domain.worksheet import Item, ItemDefinition, Point, RoomKey
 from sync.i18n import ENGLISH, Catalogue, Text
 from sync.lab import details, recomputed
+from sync.lab.documents import capability
 from sync.lab.documents.blocks import Pair
 from sync.lab.documents.checking import CannotRender, plain, short, text, within
 from sync.lab.documents.content import Content
@@ -76,6 +77,10 @@ class Facts:
         self.definition = self.worksheet["definition"]
         self.is_report = self.definition.get("document") == "report"
         self._check_size()
+        # From here on `record` is for printing only; content["record"] stays as it was stored.
+        self.record, self.raised = capability.stated(
+            self.record, content.get("official", {}).get("scope", [])
+        )
 
     def say(self, words: Text) -> str:
         """In the document's language."""
@@ -212,7 +217,8 @@ class Facts:
             if standard["problem"] and standard["warning"] not in told:
                 found.append(self.joined(standard["name"], standard["problem"]))
         found += [self.say(caution) for caution in details.cautions(self.record, self.details)]
-        corrections = recomputed.remarks(self.record, self.content.get("recomputed"), self.states_verdict)
+        changes = capability.corrections(self.content.get("recomputed"), self.record, self.raised)
+        corrections = recomputed.remarks(self.record, changes, self.states_verdict)
         found += [self.say(remark) for remark in corrections]
         # A first word such as "pH" keeps its case.
         return [_capitalized(line) if line.split(" ")[0].islower() else line for line in found]

@@ -4,7 +4,7 @@ from sync.domain.results import Finding, Row
 from sync.domain.worksheet import Report
 from sync.i18n import Catalogue, Text
 from sync.lab import details
-from sync.lab.documents import characteristics, results
+from sync.lab.documents import characteristics, official, results
 from sync.lab.documents.checking import number, plain, text
 from sync.lab.documents.facts import Facts
 from sync.lab.history import wording
@@ -70,7 +70,8 @@ def uncertainty(facts: Facts) -> list[str]:
                 "The coverage probability p follows from Student's distribution at the result's effective "
                 "degrees of freedom, and is rounded down."
             ),
-        )
+        ),
+        *official.capability_note(facts),
     ]
 
 

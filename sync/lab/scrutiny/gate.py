@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator
 
 from sync.i18n import Catalogue
+from sync.lab.official import checks as official
 from sync.lab.scrutiny import readiness
 from sync.lab.scrutiny.findings import Case, Check, Finding, Findings, Obstacle
 
@@ -14,6 +15,8 @@ CHECKS: list[Check] = [
     readiness.details_complete,
     readiness.curing_current,
     readiness.documents_possible,
+    official.printable_names,
+    official.capability_applied,
 ]
 
 

@@ -16,6 +16,7 @@ from sync.lab.web.views import (
     checks,
     history,
     home,
+    official,
     orders,
     records,
     registers,
@@ -47,6 +48,7 @@ def create_app(given: Site) -> Flask:
     views = (access, admin, alarms, api, home, certificates, checks, history, orders, records, registers)
     for module in views:
         app.register_blueprint(module.pages)
+    app.register_blueprint(official.pages)
     if given.supplies.panel:
         app.register_blueprint(simulator.pages)
 

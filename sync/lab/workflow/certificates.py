@@ -13,6 +13,7 @@ from sync.lab import documents
 from sync.lab.db.schema import certificates, files, records
 from sync.lab.documents.stages import LONGEST_REPAIR
 from sync.lab.fields import Refused
+from sync.lab.official import dressing, profile
 from sync.lab.settings import LabSettings
 from sync.lab.shapes import Details, Signatures
 from sync.lab.workflow import corrections
@@ -54,16 +55,15 @@ def issue(
     recomputed: Recomputed | None = None,
 ) -> str:
     """If any document fails, the transaction is undone and the number stays free."""
-    if not (settings.identity["name"]["en"] and settings.identity["address"]["en"]):
-        raise Refused(
-            _("Set the lab's name and address under [lab] in the configuration, and restart the lab")
-        )
+    lab = profile.identity(transaction.database, settings)
+    if not (lab["name"]["en"] and lab["address"]["en"]):
+        raise Refused(_("Set the lab's name and address under Profile, or under [lab] in the configuration"))
     simulated = record["source"] == "simulated"
     series = SPECIMENS if simulated else f"{settings.certificate_prefix}{transaction.today.year}"
     serial = next_in(transaction.database, certificates.c.serial, certificates.c.series == series)
     number, earlier = f"{series}-{serial:05}", to_supersede(transaction.database, record)
     adjusted = adjustment_followed(transaction.database, record)
-    content: documents.Content = documents.draft(details, settings.identity, adjusted) | {
+    content: documents.Content = documents.draft(details, lab, adjusted) | {
         "signatures": signatures,
         "status": "specimen" if simulated else "issued",
         "number": number,
@@ -72,6 +72,7 @@ def issue(
     }
     if recomputed:
         content["recomputed"] = recomputed
+    content["official"] = dressing.official(transaction.database, content, record, transaction.today)
     transaction.database.execute(
         certificates.insert().values(
             sequence=next_in(transaction.database, certificates.c.sequence),
@@ -83,6 +84,7 @@ def issue(
             content=content,
         )
     )
+    content = dressing.with_files(transaction.database, content)
     for name in FILES:
         data = render(content, record, name)
         digest = hashlib.sha256(data).hexdigest()

@@ -14,6 +14,8 @@ from sync.lab.catalogue import cards, index
 from sync.lab.db.schema import records, reviews
 from sync.lab.fields import Refused
 from sync.lab.history import curing
+from sync.lab.official import profile
+from sync.lab.official.shapes import Profile
 from sync.lab.scrutiny import gate
 from sync.lab.scrutiny.findings import Case, Findings, Means
 from sync.lab.settings import LabSettings
@@ -21,6 +23,7 @@ from sync.lab.shapes import Details, ReviewState, Signature, Signatures, Signing
 from sync.lab.workflow import certificates, corrections
 from sync.lab.workflow.audit import Action, AuditedTransaction, Person
 from sync.record import Record, timestamp
+from sync.summary import dig
 
 _ = Catalogue("lab")
 
@@ -61,6 +64,7 @@ class Review:
     authors: list[str] = dataclasses.field(default_factory=list)
     signatures: Signatures = dataclasses.field(default_factory=dict)
     note: str = ""  # why it was sent back or set aside
+    lab: Profile = dataclasses.field(default_factory=profile.blank)  # for its rules on who signs
 
     @property
     def step(self) -> StepName | None:
@@ -82,9 +86,14 @@ class Review:
         role = STEPS[self.step or "sign"].role
         if role not in person.roles:
             return _RESERVED[role]
+        procedure = dig(self.record, "worksheet", "definition", "name")
+        if not profile.is_authorised(self.lab, person.name, role, procedure):
+            return _("You are not authorised to give this signature for this procedure")
         if role == "calibrator":
             return None
-        involved = {*self.authors, *(signature["user"] for signature in self.signatures.values())}
+        excused = "checker" if self.lab["checker_approves"] else None
+        earlier = [signature for signed_as, signature in self.signatures.items() if signed_as != excused]
+        involved = {*self.authors, *(signature["user"] for signature in earlier)}
         if person.name in involved or self.operators & {person.name, _plain_name(person.full_name)}:
             return _("Nobody checks or approves their own work")
         return None
@@ -104,10 +113,15 @@ def load(database: sa.Connection, id: str) -> Review | None:
     if row.state is None:
         authors = sorted({name for link in chain for name in link.authors})
         return Review(
-            record, row.successor, operators, corrections.first_details(record, chain), authors=authors
+            record,
+            row.successor,
+            operators,
+            corrections.first_details(record, chain),
+            authors=authors,
+            lab=profile.load(database),
         )
     kept = (row.details, row.revision, row.state, row.authors, row.signatures, row.note)
-    return Review(record, row.successor, operators, *kept)
+    return Review(record, row.successor, operators, *kept, lab=profile.load(database))
 
 
 def examine(

@@ -44,7 +44,7 @@ def outline(facts: Facts, groups: list[Group]) -> list[Block]:
     if any(group.kind.layout == "values" for group in groups):
         notes.append(facts.say(_("In a formula's budget, every term is counted, resolution included.")))
     return [
-        blocks.title(facts.say(_("Uncertainty budgets")), new_page=True),
+        blocks.title(facts.say(_("Uncertainty budgets"))),
         blocks.notes(notes, small=True),
         *tables,
     ]

@@ -1,7 +1,7 @@
 """The outline of a calibration certificate or a test report: cover, basis, results."""
 
 from sync.i18n import Catalogue
-from sync.lab.documents import blocks, characteristics, results, statements
+from sync.lab.documents import blocks, characteristics, official, results, statements
 from sync.lab.documents.blocks import Block, Outline
 from sync.lab.documents.facts import Facts
 from sync.lab.documents.outlines import parts
@@ -35,19 +35,21 @@ def _cover(facts: Facts) -> list[Block]:
         *parts.described(facts, "received", "date"),
         (facts.say(_("Date of issue")), facts.issued),
     ]
+    cover: blocks.Cover = {
+        "type": "cover",
+        "lab": facts.lab("name"),
+        "address": facts.lab("address"),
+        "text": facts.say(facts.title),
+        "under": facts.subtitle(facts.title),
+        "number": facts.joined(*parts.number(facts)),
+    }
     return [
-        {
-            "type": "cover",
-            "lab": facts.lab("name"),
-            "address": facts.lab("address"),
-            "text": facts.say(facts.title),
-            "under": facts.subtitle(facts.title),
-            "number": facts.joined(*parts.number(facts)),
-        },
+        official.headed(facts, cover),
         blocks.fields(pairs),
         blocks.notes(statements.amendment(facts)),
-        parts.signatures(facts),
+        official.sealed(facts, parts.signatures(facts)),
         blocks.notes(statements.general(facts), small=True),
+        *official.contact(facts),
     ]
 
 
@@ -70,7 +72,7 @@ def _basis(facts: Facts) -> list[Block]:
 def _results(facts: Facts) -> list[Block]:
     title = _("Results of test") if facts.is_report else _("Results of calibration")
     found: list[Block] = [
-        blocks.title(facts.say(title), facts.subtitle(title), new_page=True),
+        blocks.title(facts.say(title), facts.subtitle(title)),
         blocks.notes([facts.joined(*pair) for pair in parts.stage(facts)]),
     ]
     for group in results.groups(facts):

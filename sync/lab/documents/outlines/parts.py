@@ -75,7 +75,7 @@ def stage(facts: Facts) -> list[Pair]:
     return [(facts.say(_("State of the instrument")), facts.stage)] if facts.stage else []
 
 
-def signatures(facts: Facts) -> Block:
+def signatures(facts: Facts) -> blocks.Signatures:
     """A place for each signature, filled or not."""
     signed = facts.say(_("Signed electronically"))
     rows = [[role, name, f"{signed} {day}" if day else ""] for role, name, day in facts.signatures]

@@ -62,18 +62,34 @@
 #let label(words) = sans(size: 8.5pt, fill: muted, words)
 #let headed(words) = block(above: 6mm, below: 2.4mm, sticky: true, caption(words))
 
+#let picture(digest, width, height) = image("/" + digest + ".png", width: width, height: height, fit: "contain")
+
+// `air` scales the cover's white space, from 1 down to what a crowded cover can spare.
 #let cover(it) = align(center, {
-  v(4mm)
-  block(text(size: if it.lab.len() > 120 { 12pt } else { 18pt }, fill: accent, fitted(it.lab)))
-  block(above: 3mm, label(fitted(it.address)))
-  v(13mm)
+  let marks = it.at("accredited", default: ()).map(((digest, number)) => {
+    stack(spacing: 1.2mm, picture(digest, 26mm, 15mm), sans(size: 8pt, number))
+  })
+  if marks != () { align(left, block(below: 5mm * it.air, grid(columns: marks.len(), gutter: 6mm, align: center, ..marks))) }
+  v(4mm * it.air)
+  let name = {
+    block(text(size: if it.lab.len() > 120 { 12pt } else { 18pt }, fill: accent, fitted(it.lab)))
+    block(above: 3mm, label(fitted(it.address)))
+  }
+  if "logo" in it {
+    let logo = image("/" + it.logo + ".png", height: 15mm)
+    context grid(
+      columns: 2, gutter: 5mm, align: horizon,
+      if measure(logo).width > 40mm { picture(it.logo, 40mm, 15mm) } else { logo }, name,
+    )
+  } else { name }
+  v(3mm + 10mm * it.air)
   let (size, tracking) = if chinese { (34pt, 9pt) } else { (30pt, 0.4pt) }
   block(text(size: size, fill: accent, tracking: tracking, it.text))
   if it.under != "" { block(above: 3mm, text(size: 13pt, fill: muted, tracking: 0.8pt, it.under)) }
-  block(above: 6mm, below: 5mm, line(length: 26mm, stroke: 1.2pt + accent))
+  block(above: 2mm + 4mm * it.air, below: 2mm + 3mm * it.air, line(length: 26mm, stroke: 1.2pt + accent))
   block(text(size: 12.5pt, it.number))
   for mark in doc.marks { block(above: 2.5mm, sans(size: 9.5pt, fill: alert, mark)) }
-  v(8mm)
+  v(8mm * it.air)
 })
 
 #let title(it) = {
@@ -96,22 +112,40 @@
       stroke: hair, inset: (x: 2mm, y: 1.5mm), align: horizon, ..cells,
     ))
   } else {
-    block(below: 5mm, table(
-      columns: (40mm, 1fr), stroke: (_, _) => (bottom: hair), inset: (x: 1mm, y: 2.5mm), align: horizon, ..cells,
+    block(below: 2mm + 3mm * it.air, table(
+      columns: (40mm, 1fr), stroke: (_, _) => (bottom: hair), inset: (x: 1mm, y: 1mm + 1.5mm * it.air),
+      align: horizon, ..cells,
     ))
   }
 }
 
 #let signatures(it) = {
-  v(1fr)
-  block(breakable: is-long(it.rows.flatten()), above: 8mm, below: 10mm, grid(
-    columns: (1fr,) * 3, column-gutter: 9mm, row-gutter: 2mm,
-    ..it.rows.map(row => label(row.at(0))),
-    ..it.rows.map(row => grid.cell(
-      stroke: (bottom: 0.6pt + ink), inset: (y: 2mm), align: bottom, text(size: 13pt, fitted(row.at(1) + " ")),
-    )),
-    ..it.rows.map(row => sans(size: 7.5pt, fill: muted, row.at(2))),
-  ))
+  let images = it.at("images", default: it.rows.map(_ => none))
+  let signed((row, digest)) = grid.cell(stroke: (bottom: 0.6pt + ink), inset: (y: 2mm), align: bottom, {
+    if digest == none { text(size: 13pt, fitted(row.at(1) + " ")) } else {
+      grid(columns: (1fr, 26mm), gutter: 1mm, align: bottom, fitted(row.at(1)), picture(digest, 26mm, 11mm))
+    }
+  })
+  if it.on-cover { v(1fr) }
+  block(breakable: is-long(it.rows.flatten()), above: 3mm + 5mm * it.air, below: 3mm + 7mm * it.air, sticky: it.held, {
+    if "issuer" in it {
+      // The seal has its true size, and room enough to cover nothing but the body's name.
+      let room = if "seal" in it { (top: 13mm, bottom: 17mm) } else { (bottom: 2mm + 4mm * it.air) }
+      align(right, pad(..room, grid(
+        columns: 2, gutter: 3mm, align: horizon + left, label(it.issuer.at(0)),
+        box(inset: (x: 6mm), {
+          text(size: 12pt, fitted(it.issuer.at(1)))
+          if "seal" in it { place(center + horizon, box(width: 40mm, height: 40mm, picture(it.seal, 40mm, 40mm))) }
+        }),
+      )))
+    }
+    grid(
+      columns: (1fr,) * 3, column-gutter: 9mm, row-gutter: 2mm,
+      ..it.rows.map(row => label(row.at(0))),
+      ..it.rows.zip(images).map(signed),
+      ..it.rows.map(row => sans(size: 7.5pt, fill: muted, row.at(2))),
+    )
+  })
 }
 
 // A figure shrinks to fit, since one broken over two lines would be misread. Its hyphen gets a minus's width.
@@ -262,7 +296,28 @@
   cover: cover, title: title, heading: it => headed(it.text), fields: fields, signatures: signatures,
   table: ruled, notes: notes, curve: curve, timeline: timeline, end: end,
 )
-// A table stays with its notes, and the end mark is never alone on a page.
-#for (each, next) in doc.blocks.zip(doc.blocks.slice(1) + ((type: none),)) {
-  setters.at(each.type)(each + (held: next.type == "end" or (each.type, next.type) == ("table", "notes")))
+#let parts = doc.blocks.filter(each => each.type != "notes" or each.lines != ())
+#let kinds = parts.map(each => each.type)
+#let cover-end = if kinds.first() == "cover" { kinds.position(kind => kind == "title") } else { 0 }
+// The closing notes and the end mark take the last table or plot with them, so that no page holds them alone.
+#let last-figure = kinds.len() - 1 - kinds.rev().position(kind => {
+  kind in ("table", "curve", "timeline", kinds.first())
+})
+#let tail = parts.slice(last-figure + 1)
+#let closing = if json.encode(tail, pretty: false).len() < 3000 { last-figure } else { kinds.len() - 2 }
+
+#let set-parts(start, stop, air, on-cover: false) = for at in range(start, stop) {
+  let (kind, next) = (kinds.at(at), kinds.at(at + 1, default: none))
+  let after-title = at > 0 and kinds.at(at - 1) == "title" and kind == "notes"
+  let held = at >= closing or after-title or (kind, next) == ("table", "notes") or next == "signatures" and at >= cover-end
+  setters.at(kind)(parts.at(at) + (held: held, air: air, on-cover: on-cover))
 }
+
+// The cover takes as much air as lets it keep to one page.
+#if cover-end > 0 {
+  context {
+    let fits(air) = measure(set-parts(0, cover-end, air), width: 170mm).height < 243mm
+    set-parts(0, cover-end, (1, 0.75, 0.5, 0.25, 0).find(air => air == 0 or fits(air)), on-cover: true)
+  }
+}
+#set-parts(cover-end, parts.len(), 0.6)

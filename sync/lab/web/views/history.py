@@ -14,6 +14,7 @@ from sync.lab.history import chart, export, monthly, periods, subjects, survey, 
 from sync.lab.history.periods import Period
 from sync.lab.history.subjects import Subject
 from sync.lab.monitoring import queries
+from sync.lab.official import profile
 from sync.lab.web.context import audited_request, database, language, site
 from sync.lab.web.views.records import download
 from sync.lab.workflow.certificates import LANGUAGES
@@ -92,7 +93,9 @@ def record(key: str) -> ResponseReturnValue:
     if written_in not in LANGUAGES:
         abort(404)
     watching.catch_up(site.engine, site.supplies.now())
-    outline = monthly.outline(database(), subject, month, site.settings.identity, _now(), written_in)
+    outline = monthly.outline(
+        database(), subject, month, profile.identity(database(), site.settings), _now(), written_in
+    )
     try:
         data = pdf.write(outline)
     except (CannotRender, ImportError) as error:

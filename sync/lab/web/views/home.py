@@ -15,6 +15,7 @@ from sync.lab.ingest.fleet import RigView
 from sync.lab.monitoring import queries
 from sync.lab.web.announcements import Announcement, Source, gathered
 from sync.lab.web.context import catalogued, database, newest, site
+from sync.lab.web.views.official import expiring_marks
 from sync.lab.workflow.reviews import STEPS
 from sync.record import timestamp
 
@@ -47,6 +48,7 @@ def _lately_undelivered(found: sa.Connection) -> Iterator[Announcement]:
 
 
 SOURCES: list[Source] = [
+    expiring_marks,
     _lately_undelivered,
 ]
 

@@ -19,8 +19,9 @@ from sync.lab.db import schema
 from sync.lab.db.schema import entries, trail
 from sync.lab.fields import Refused
 from sync.lab.history import curing, wording
+from sync.lab.official import dressing, profile
 from sync.lab.web import record_sections
-from sync.lab.web.context import audited_request, catalogued, cursor, database, require, site
+from sync.lab.web.context import audited_request, catalogued, cursor, database, require, site, today
 from sync.lab.workflow import certificates, reviews
 from sync.record import Record, encode
 from sync.summary import dig
@@ -183,9 +184,11 @@ def draft(id: str, name: str) -> ResponseReturnValue:
     if "check" in review.record and not name.startswith("raw"):
         raise Refused(_("Adjustments, checks and studies get no certificate"))
     adjusted = certificates.adjustment_followed(database(), review.record)
-    content = documents.draft(review.details, site.settings.identity, adjusted)
+    content = documents.draft(review.details, profile.identity(database(), site.settings), adjusted)
     if corrected := site.supplies.corrected(review.record):
         content["recomputed"] = corrected
+    content["official"] = dressing.official(database(), content, review.record, today())
+    content = dressing.with_files(database(), content)
     return download(certificates.render(content, review.record, name), id, f"draft-{id[:8]}-{name}")
 
 
