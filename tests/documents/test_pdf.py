@@ -117,7 +117,7 @@ def test_every_page_is_identified_and_the_results_are_the_reported_ones(name, la
         if row["value"] is not None:
             figures = [row["reported"].get(key) for key in ("value", "error")]
             before = re.escape(" ".join(filter(None, figures)))
-            assert re.search(rf" {before}( \S+)? {re.escape(row['reported']['U'])} ", " ".join(found[2:]))
+            assert re.search(rf" {before}( \S+)? {re.escape(row['reported']['U'])} ", " ".join(found[1:]))
 
 
 @pytest.mark.parametrize(

@@ -57,9 +57,10 @@ def capability_note(facts: Facts) -> list[str]:
     if not places:
         return []
     listed = [_("{item} ({points})", item=item, points=", ".join(points)) for item, points in places.items()]
+    separator = _.pgettext("between items", "; ")
     note = _(
         "The evaluated uncertainty is below the laboratory's calibration and measurement capability (CMC) "
         "for {places}. There U is the CMC, rounded up, and the figures and any verdict follow from it.",
-        places=Text.join(_.pgettext("between items", "; "), listed),
+        places=Text.join(separator, listed),
     )
     return [facts.say(note)]
