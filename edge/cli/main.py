@@ -31,6 +31,7 @@ COMMANDS = {
     "import": ("import_", _("evaluate worksheets and store them as records")),
     "records": ("records", _("list, show, verify, export, back up and restore the stored records")),
     "certificate": ("certificate", _("draft a certificate, report or raw record from a stored record")),
+    "verify": ("verify", _("check an issued PDF's signature, and recompute its figures")),
     "sync": ("sync", _("deliver the backlog to the lab")),
     "discovery": ("discovery", _("announce a rig to Home Assistant")),
     "lab": ("lab", _("the lab's collector and dashboard, its accounts, exports and backups")),

@@ -2,11 +2,14 @@
 
 import dataclasses
 import re
+from pathlib import Path
 
 from sync.i18n import Catalogue
 from sync.lab.shapes import LabIdentity
 
 _ = Catalogue("lab")
+
+_PUBLIC_ADDRESS = re.compile(r"https?://[\w.-]{1,80}(:\d{1,5})?(/[\w./~-]{0,40})?", re.ASCII)
 
 
 class BadSetting(ValueError):
@@ -29,6 +32,12 @@ class LabSettings:
     address_zh: str = ""
     country: str = "CN"  # for digital certificates
     certificate_prefix: str = "C"
+    # The lab's own PKCS#12 file. Without one, the signing key is kept in the database.
+    signing_key: Path | None = None
+    signing_password_file: Path | None = None
+    attach_record: bool = True  # to each issued PDF, so that its reader can recompute it
+    # Where customers reach the page that says whether a certificate is in force.
+    public_address: str = ""
 
     @property
     def identity(self) -> LabIdentity:
@@ -48,3 +57,7 @@ class LabSettings:
             raise BadSetting(_("country: use its two capital letters of ISO 3166, such as CN"))
         if self.group is not None and not re.fullmatch(r"[\w-]{1,64}", self.group):
             raise BadSetting(_("group: use 1 to 64 letters, digits, '-' or '_'"))
+        if self.signing_password_file and not self.signing_key:
+            raise BadSetting(_("signing_password_file: needs a signing_key too"))
+        if self.public_address and not _PUBLIC_ADDRESS.fullmatch(self.public_address):
+            raise BadSetting(_("public_address: give a short address such as https://lab.example.org"))

@@ -2,6 +2,7 @@ import pytest
 from werkzeug.security import generate_password_hash
 
 from sync.lab import documents
+from sync.lab.signing import issuing
 from sync.lab.workflow import accounts
 from tests.lab.desk import Desk
 from tests.postgres import Postgres
@@ -23,6 +24,7 @@ def quick_hashes(monkeypatch):
 @pytest.fixture
 def quick_documents(monkeypatch):
     monkeypatch.setattr(documents, "render", lambda content, *kind: repr((content["number"], kind)).encode())
+    monkeypatch.setattr(issuing, "with_signatures", lambda transaction, made, *rest: made)
 
 
 @pytest.fixture

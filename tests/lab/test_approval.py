@@ -46,6 +46,7 @@ def test_three_signatures_give_a_certificate_that_never_changes(either_desk):
     actions = [
         each for each in desk.column("trail", "action") if each not in ("login", "user-added", "download")
     ]
+    actions.remove("key-adopted")  # by the first approval
     assert actions == ["details", "sign", "check", "approve", "amend", "details", "sign", "check", "approve"]
     assert "Customer's address: 2 Test Street 3 Right Street" in approver.read("/audit")
     changes = [schema.certificates.update().values(record="x"), schema.files.delete(), schema.trail.delete()]

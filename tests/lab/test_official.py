@@ -149,9 +149,7 @@ def test_signatories_are_authorised_by_procedure(desk, untypeset):
     admin, approver = desk.person("admin"), desk.person("approver")
     page = desk.signed(make_record(), upto="check")
     saved(admin, "/lab/signatories", action="approver", name="approver")
-    assert "not authorised" in words(
-        approver.post(page, action="approve", revision="3")
-    )
+    assert "not authorised" in words(approver.post(page, action="approve", revision="3"))
     assert "not authorised" in approver.read(page)
     saved(admin, "/lab/signatories", action="approver", name="approver", procedures=PROCEDURE)
     assert "not authorised" in desk.person("other", "approver").read(page)

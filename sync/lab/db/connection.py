@@ -93,6 +93,8 @@ def _engine(address: str | sa.URL, create: bool) -> sa.Engine:
             _("{file}: no lab database there; give the --data or --database of 'lab serve'", file=file)
         )
     make_folder(file.parent)
+    if not file.exists():
+        file.touch(0o660)  # it will hold the signing key
     engine = sa.create_engine(url, connect_args={"timeout": 10})
     sa.event.listen(engine, "connect", _tune_sqlite)
     return engine

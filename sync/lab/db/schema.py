@@ -231,6 +231,27 @@ files = sa.Table(
     sa.Column("content", sa.LargeBinary, nullable=False),
 )
 
+# By which anyone who holds a certificate can ask whether it is in force.
+certificate_codes = sa.Table(
+    "certificate_codes",
+    metadata,
+    sa.Column("code", sa.Text, primary_key=True),
+    sa.Column("certificate", sa.Text, nullable=False),
+)
+
+signing_keys = sa.Table(
+    "signing_keys",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("fingerprint", sa.Text, nullable=False),
+    sa.Column("chain", sa.Text, nullable=False),
+    # Dropped when the key is retired. A key that the configuration names is never copied here.
+    sa.Column("secret", sa.LargeBinary),
+    sa.Column("origin", sa.Text, nullable=False),
+    sa.Column("since", sa.Text, nullable=False),
+    sa.Column("retired", sa.Text),
+)
+
 rigs = sa.Table(
     "rigs",
     metadata,

@@ -18,6 +18,12 @@ class Cover(TypedDict):
     accredited: NotRequired[list[Pair]]  # each mark's picture and number
 
 
+class Code(TypedDict):
+    type: Literal["code"]
+    svg: str
+    lines: list[str]
+
+
 class Title(TypedDict):
     type: Literal["title"]
     text: str
@@ -101,7 +107,7 @@ class Timeline(TypedDict):
     legend: list[Pair]  # kind and meaning
 
 
-Block = Cover | Title | Line | Fields | Signatures | Table | Notes | Curve | Timeline
+Block = Cover | Code | Title | Line | Fields | Signatures | Table | Notes | Curve | Timeline
 
 
 class Outline(TypedDict):

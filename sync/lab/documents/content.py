@@ -15,6 +15,13 @@ class Supersedes(TypedDict):
     reason: str
 
 
+class Lookup(TypedDict):
+    """How a reader asks whether a certificate is in force."""
+
+    code: str
+    address: str  # the lab's public one, or empty
+
+
 class Content(TypedDict):
     """The lab stores this without the record, which is added for rendering."""
 
@@ -30,4 +37,5 @@ class Content(TypedDict):
     recomputed: NotRequired[Recomputed]
     official: NotRequired[Official]
     files: NotRequired[dict[str, bytes]]  # the pictures and fonts that `official` names; never stored here
+    lookup: NotRequired[Lookup]
     record: NotRequired[Record]

@@ -20,6 +20,7 @@ from sync.lab.web.views import (
     orders,
     records,
     registers,
+    signing,
     simulator,
 )
 
@@ -49,6 +50,9 @@ def create_app(given: Site) -> Flask:
     for module in views:
         app.register_blueprint(module.pages)
     app.register_blueprint(official.pages)
+    app.register_blueprint(signing.pages)
+    if given.settings.public_address:
+        app.register_blueprint(signing.public)
     if given.supplies.panel:
         app.register_blueprint(simulator.pages)
 

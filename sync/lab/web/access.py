@@ -28,6 +28,8 @@ def guard() -> ResponseReturnValue | None:
     """Finds who is logged in, and turns away everyone else and every forged form."""
     if request.endpoint in ("static", "health") or request.path.startswith("/api/"):  # the API has tokens
         return None
+    if request.endpoint == "public.standing":  # its code is its key
+        return None
     if "\0" in request.path:
         abort(404)
     # A visitor gets a secret too, so that the login form has a token.

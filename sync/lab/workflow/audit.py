@@ -58,6 +58,8 @@ Action = Literal[
     "alarm-acknowledged",
     "webhook-set",
     "webhook-removed",
+    "key-adopted",
+    "key-retired",
 ]
 ACTIONS: dict[Action, Text] = {
     "login": _("logged in"),
@@ -98,6 +100,8 @@ ACTIONS: dict[Action, Text] = {
     "place-retired": _("retired a place"),
     "alarm-acknowledged": _("acknowledged an alarm"),
     "webhook-set": _("set the webhook"),
+    "key-adopted": _("put a signing key into use"),
+    "key-retired": _("retired a signing key"),
     "webhook-removed": _("removed the webhook"),
 }
 

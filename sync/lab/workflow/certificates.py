@@ -16,6 +16,7 @@ from sync.lab.fields import Refused
 from sync.lab.official import dressing, profile
 from sync.lab.settings import LabSettings
 from sync.lab.shapes import Details, Signatures
+from sync.lab.signing import issuing
 from sync.lab.workflow import corrections
 from sync.lab.workflow.audit import AuditedTransaction, next_in
 from sync.record import Record, timestamp
@@ -70,6 +71,7 @@ def issue(
         "issued": transaction.today.isoformat(),
         "supersedes": {"number": earlier, "reason": details["reason"]} if earlier else None,
     }
+    content["lookup"] = issuing.new_lookup(transaction, number, settings)
     if recomputed:
         content["recomputed"] = recomputed
     content["official"] = dressing.official(transaction.database, content, record, transaction.today)
@@ -84,9 +86,9 @@ def issue(
             content=content,
         )
     )
-    content = dressing.with_files(transaction.database, content)
-    for name in FILES:
-        data = render(content, record, name)
+    dressed = dressing.with_files(transaction.database, content)
+    made = {name: render(dressed, record, name) for name in FILES}
+    for name, data in issuing.with_signatures(transaction, made, FILES, content, record, settings).items():
         digest = hashlib.sha256(data).hexdigest()
         transaction.database.execute(
             files.insert().values(certificate=number, name=name, sha256=digest, content=data)

@@ -4,6 +4,7 @@ import argparse
 import dataclasses
 import threading
 import time
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -107,6 +108,7 @@ def _serve(args: argparse.Namespace, config: Config, settings: LabSettings) -> N
     from sync.lab.server import running_lab
 
     broker = required_broker(config)
+    _check_key(settings)
     with running_lab(broker, config.data, settings, None, supplies_for(config)) as lab:
         daemon = Daemon()
         tell(_("The lab is at {address}", address=lab.address))
@@ -124,6 +126,18 @@ def _serve(args: argparse.Namespace, config: Config, settings: LabSettings) -> N
                 told = news
                 complain(news)
             time.sleep(0.2)
+
+
+def _check_key(settings: LabSettings) -> None:
+    """A key that cannot sign stops approvals, but must not stop records from being collected."""
+    from sync.lab.fields import Refused
+    from sync.lab.signing import keys
+
+    if settings.signing_key:
+        try:
+            keys.from_files(settings.signing_key, settings.signing_password_file, datetime.now(UTC))
+        except Refused as error:
+            complain(_("nothing can be issued until signing_key is mended: {cause}", cause=error.text))
 
 
 def _export(args: argparse.Namespace, config: Config, settings: LabSettings) -> None:

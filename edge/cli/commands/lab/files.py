@@ -79,7 +79,7 @@ def back_up(engine: sa.Engine, args: argparse.Namespace) -> None:
     if engine.name != "sqlite":
         raise InputError(_("back up PostgreSQL with its own tool: pg_dump --format=custom --file FILE NAME"))
     with replacing(args.output) as draft:
-        draft.touch()  # SQLite would not say why it cannot
+        draft.touch(0o600)  # it holds the signing key; and SQLite would not say why it cannot write
         try:
             with (
                 contextlib.closing(sqlite3.connect(str(engine.url.database), timeout=10)) as live,

@@ -1,7 +1,7 @@
 """The outline of a calibration certificate or a test report: cover, basis, results."""
 
 from sync.i18n import Catalogue
-from sync.lab.documents import blocks, characteristics, official, results, statements
+from sync.lab.documents import blocks, characteristics, lookup, official, results, statements
 from sync.lab.documents.blocks import Block, Outline
 from sync.lab.documents.facts import Facts
 from sync.lab.documents.outlines import parts
@@ -49,6 +49,7 @@ def _cover(facts: Facts) -> list[Block]:
         blocks.notes(statements.amendment(facts)),
         official.sealed(facts, parts.signatures(facts)),
         blocks.notes(statements.general(facts), small=True),
+        *lookup.cover_code(facts),
         *official.contact(facts),
     ]
 

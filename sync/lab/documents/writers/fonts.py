@@ -74,7 +74,7 @@ def typeset(source: bytes, data: str, day: str, fonts: Book, root: Path) -> byte
     # A compiler of its own, since one cannot serve two threads.
     compiler = typst.Compiler(source, root=root, font_paths=fonts.fonts, sys_inputs={"data": data})  # type: ignore[type-var]
     made = datetime.fromisoformat(day).replace(tzinfo=UTC)
-    written = compiler.compile(format="pdf", pdf_standards=["a-2b"], timestamp=made, pdf_tags=False)
+    written = compiler.compile(format="pdf", pdf_standards=["a-3b"], timestamp=made, pdf_tags=False)
     assert isinstance(written, bytes)
     return written
 

@@ -292,7 +292,14 @@
   line(length: 100%, stroke: hair), label(it.text), line(length: 100%, stroke: hair),
 ))
 
+#let code(it) = block(above: 3mm, breakable: false, grid(
+  columns: (23mm, 1fr), column-gutter: 2mm, align: horizon,
+  image(bytes(it.svg), format: "svg", width: 100%, alt: it.lines.first()),
+  it.lines.map(words => block(spacing: 1.6mm, label(fitted(words)))).join(),
+))
+
 #let setters = (
+  code: code,
   cover: cover, title: title, heading: it => headed(it.text), fields: fields, signatures: signatures,
   table: ruled, notes: notes, curve: curve, timeline: timeline, end: end,
 )

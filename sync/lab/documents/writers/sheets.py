@@ -81,7 +81,7 @@ def _lines(block: Block) -> Iterator[_Line]:
             yield from (
                 _Line("field", [role, f"{name}  {when}".strip()]) for role, name, when in block["rows"]
             )
-        case "notes":
+        case "notes" | "code":
             yield from (_Line("text", [line]) for line in block["lines"])
         case "table":
             figures = frozenset(range(len(block["head"]))) - set(block["words"])

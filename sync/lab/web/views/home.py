@@ -16,6 +16,7 @@ from sync.lab.monitoring import queries
 from sync.lab.web.announcements import Announcement, Source, gathered
 from sync.lab.web.context import catalogued, database, newest, site
 from sync.lab.web.views.official import expiring_marks
+from sync.lab.web.views.signing import expiring_key
 from sync.lab.workflow.reviews import STEPS
 from sync.record import timestamp
 
@@ -49,6 +50,7 @@ def _lately_undelivered(found: sa.Connection) -> Iterator[Announcement]:
 
 SOURCES: list[Source] = [
     expiring_marks,
+    expiring_key,
     _lately_undelivered,
 ]
 
