@@ -47,7 +47,10 @@ class _View(NamedTuple):
 
 
 class Uplink(TelemetryLink):
-    """`folder` holds the delivery progress. `clock` is monotonic and times the resending."""
+    """`folder` holds the delivery progress. `clock` is monotonic and times the resending.
+
+    `machine` tells this computer from one with a clone of its card.
+    """
 
     def __init__(
         self,
@@ -56,11 +59,13 @@ class Uplink(TelemetryLink):
         outbox: Outbox,
         folder: Path,
         clock: Callable[[], float] = time.monotonic,
+        machine: str = "",
     ) -> None:
         super().__init__(settings, rig)
         # The same at each start, to displace a dead connection, yet unlike another rig of this name.
-        place = hashlib.sha256(os.fsencode(f"{socket.gethostname()}:{folder.absolute()}")).hexdigest()
-        self._client_id, self._status_of = f"calrig-{rig}-{place[:8]}", rig
+        computer = socket.gethostname() + machine
+        self._client_id, self._status_of = f"calrig-{rig}-{_digest(f'{computer}:{folder.absolute()}')}", rig
+        self._machine = _digest(computer)
         self.jobs: list[Job] | None = None
         self._outbox = outbox
         self._folder = folder
@@ -115,7 +120,7 @@ class Uplink(TelemetryLink):
         self._ring()
 
     def publish_state(self, state: Mapping[str, object]) -> None:
-        """Only the latest is kept. `backlog` and `outbox` are added to it."""
+        """Only the latest is kept. `backlog`, `outbox` and `machine` are added to it."""
         self._state = dict(state)
         self._ring()
 
@@ -234,7 +239,7 @@ class Uplink(TelemetryLink):
         # The lab is told what it has confirmed, so that it can say what it has lost since.
         confirmed = self._progress.by_lab[:_MOST_RANGES]
         outbox: OutboxState = {"store": self._progress.store, "confirmed": confirmed, "check": self._check}
-        payload = to_json(self._state | {"backlog": self.backlog, "outbox": outbox})
+        payload = to_json(self._state | {"backlog": self.backlog, "outbox": outbox, "machine": self._machine})
         if payload != sent:
             connection.publish(topics.STATE, self._rig, payload)
         return payload
@@ -283,6 +288,10 @@ class Uplink(TelemetryLink):
         with self._changed:
             self._view = view
             self._changed.notify_all()
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(os.fsencode(text)).hexdigest()[:8]
 
 
 def _is_job(entry: object) -> TypeGuard[Job]:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime
 from typing import NamedTuple
 
+from edge.app import identity
 from edge.app.config import PROGRESS_FOLDER, Config
 from edge.app.hardware import Hardware, open_i2c
 from edge.app.setup import read_history
@@ -16,6 +17,7 @@ from edge.rig import host
 from edge.rig.equipment.inventory import Equipment
 from edge.rig.panel.controller import Controller
 from edge.rig.panel.menu import Menu
+from edge.rig.panel.ownership import Question
 from edge.rig.panel.station import Station
 from edge.rig.scripts.shapes import Plan
 from edge.rig.service import Display, Service
@@ -48,7 +50,7 @@ def power_switch(source: Source) -> Callable[[], bool] | None:
 
 def equipment_of(config: Config, hardware: Hardware, store: Store | None) -> Equipment:
     """The rig's sensors and standards, with the adjustments that `store` holds."""
-    history = read_history(config.data, store, hardware.source)
+    history = read_history(config.data, identity.own_store(config, store), hardware.source)
     return dataclasses.replace(hardware.setup.equipment(history), factory=hardware.factory)
 
 
@@ -84,9 +86,14 @@ def assembled(
     """Given a `plan`, the rig offers it first and leaves its own adjustments out of it."""
     clock, panel = hardware.clock, hardware.setup.panel
     store = Store(config.data, config.rig, lambda: calendar()[0])
+    doubt = identity.claim(config) if resumable and not plan else None
     equipment = equipment_of(config, hardware, None if plan else store)
     menu = Menu(equipment, config.procedures(), list(config.operators), plan=plan)
-    memory = StateFiles(config.data / hardware.source if resumable else None)
+    if doubt:
+        menu.question = Question(
+            doubt.cause, doubt.renamed, functools.partial(identity.answer, config, doubt)
+        )
+    memory = StateFiles(config.data / hardware.source if resumable and not doubt else None)
     broker = config.section("broker", BrokerSettings)
     with contextlib.ExitStack() as stack:
         if panel.display != "none":
@@ -98,7 +105,8 @@ def assembled(
 
         buttons, signals = buttons_of(hardware), signals_of(hardware)
         stack.callback(signals.close)
-        uplink = stack.enter_context(Uplink(broker, config.rig, store, config.data / PROGRESS_FOLDER))
+        progress = config.data / PROGRESS_FOLDER
+        uplink = stack.enter_context(Uplink(broker, config.rig, store, progress, machine=config.machine))
         menu.station = Station(config.rig, store, calendar, uplink.has_delivered, power_off)
         controller = Controller(
             menu,

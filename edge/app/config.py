@@ -71,6 +71,7 @@ class Config:
     procedure_files: tuple[Path, ...]
     file: Path | None
     tables: dict[str, Any]  # as TOML gave them; `section` checks one
+    machine: str = ""  # the Pi's serial number
 
     def section(self, name: str, kind: type[Settings]) -> Settings:
         """Fill the dataclass `kind` from the table `name`; its __post_init__ may raise ValueError."""
@@ -112,7 +113,16 @@ def load_config(args: argparse.Namespace) -> Config:
     if not RIG_NAME.fullmatch(rig):
         raise InputError(_("rig name {rig!r}: use 1 to 64 letters, digits, '-', '_' or '.'", rig=rig))
     data = data_folder(Path(args.data) if args.data else general.data)
-    return Config(rig, data, general.language, general.operators, general.procedures, file, tables)
+    machine = serial_number()
+    return Config(rig, data, general.language, general.operators, general.procedures, file, tables, machine)
+
+
+def serial_number(root: Path = Path("/")) -> str:
+    """The board's serial number, which a cloned card does not take with it. Empty on most other computers."""
+    try:
+        return (root / "sys/firmware/devicetree/base/serial-number").read_text(errors="replace").strip("\0\n")
+    except OSError:
+        return ""
 
 
 def required_broker(config: Config) -> BrokerSettings:

@@ -8,6 +8,7 @@ from datetime import datetime
 
 from edge.app.config import Config
 from edge.app.hardware import Hardware
+from edge.app.identity import broker_for_rows
 from edge.rig.equipment.inventory import Equipment
 from edge.rig.logger.alarm import Alarm
 from edge.rig.logger.duty import BesidePanel
@@ -49,7 +50,7 @@ def beside_panel(
     channels = hardware.channels.copy()
     channels.pop("force", None)
     with contextlib.ExitStack() as stack:
-        stack.enter_context(RowLink(config.section("broker", BrokerSettings), config.rig, folder))
+        stack.enter_context(RowLink(broker_for_rows(config), config.rig, folder))
         alarm = stack.enter_context(alarm_of(config, hardware))
         stack.callback(files.sync)
         writer = stack.enter_context(ThreadPoolExecutor(1, "LogWriter"))

@@ -28,6 +28,7 @@ COMMANDS = {
     "adjust": ("adjust", _("calibrate the rig's own sensors")),
     "log": ("log", _("log force and temperature to CSV and MQTT, with no panel")),
     "doctor": ("doctor", _("check wiring, sensors, standards, clock, disk and broker")),
+    "identity": ("identity", _("say whether a moved or cloned card is the same rig or a copy")),
     "import": ("import_", _("evaluate worksheets and store them as records")),
     "records": ("records", _("list, show, verify, export, back up and restore the stored records")),
     "certificate": ("certificate", _("draft a certificate, report or raw record from a stored record")),

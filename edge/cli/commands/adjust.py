@@ -5,9 +5,10 @@ import json
 import sys
 from datetime import date
 
+from edge.app import identity
 from edge.app.config import Config, load_config
 from edge.app.errors import Failure
-from edge.app.messages import translated
+from edge.app.messages import complain, translated
 from edge.app.setup import load_setup, read_history
 from edge.cli.output.tables import aligned
 from edge.cli.usage import add_options
@@ -68,6 +69,10 @@ def run(args: argparse.Namespace) -> int:
     """Calibrates a sensor and prints its budget, or lists the standards."""
     config = load_config(args)
     equipment = _equipment(config, "simulated" if args.simulate else "rig")
+    if doubt := identity.doubt_of(config):
+        if args.what != "status":
+            raise Failure(doubt.advice)
+        complain(doubt.advice)
     if args.what == "status":
         found = [standards.for_record(each) for each in equipment.standards(date.today())]
         print(json.dumps(found) if args.json else _status(found))
@@ -90,7 +95,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _equipment(config: Config, source: Source) -> Equipment:
-    history = read_history(config.data, Store(config.data, config.rig), source)
+    history = read_history(config.data, identity.own_store(config, Store(config.data, config.rig)), source)
     return load_setup(config).equipment(history)
 
 

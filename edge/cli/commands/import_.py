@@ -4,7 +4,9 @@ import argparse
 import re
 from pathlib import Path
 
-from edge.app.config import load_config
+from edge.app import identity
+from edge.app.config import Config, load_config
+from edge.app.errors import Failure
 from edge.app.messages import complain, translated
 from edge.cli.usage import add_options
 from edge.core.errors import InputError, refusal
@@ -15,8 +17,12 @@ from edge.store.bodies import measurement
 from edge.store.store import Outsize
 from edge.store.wallclock import clock_synced
 from sync.i18n import Catalogue
+from sync.record import UUID, Record, matches
+from sync.repeats import fingerprint
 
 _ = Catalogue("commands")
+
+_LOOK_BACK = 500  # records searched for the same readings; the lab searches all
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,19 +44,21 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(_("--operator: the name cannot be read; set the terminal and LANG to UTF-8"))
     config = load_config(args)
     store = Store(config.data, config.rig)
+    owner = identity.owner_of(config)
+    if owner and (doubt := identity.doubt_of(config)):
+        if doubt.other_machine:  # a record stored here would fork the other rig's chain
+            raise Failure(doubt.advice)
+        complain(doubt.advice)
     corrected = None
     if args.supersedes is not None:
         if len(args.files) > 1:
             raise InputError(_("--supersedes takes one worksheet"))
-        corrected = store.get(args.supersedes)
-        if not corrected:
-            raise InputError(
-                _(
-                    "--supersedes: no record {supersedes} in {folder}; give its whole id",
-                    supersedes=args.supersedes,
-                    folder=store.folder,
-                )
-            )
+        corrected = _corrected(config, store, args.supersedes)
+    earlier = {
+        fingerprint(record): record["id"]
+        for record in store.after(max(0, store.last_seq() - _LOOK_BACK))
+        if record["id"] != args.supersedes
+    }
     status = 0
     for path in args.files:
         try:
@@ -71,10 +79,38 @@ def run(args: argparse.Namespace) -> int:
             supersedes=args.supersedes,
         )
         try:
-            print(store.append(body)["id"], flush=True)
+            record = store.append(body)
         except Outsize as error:
             complain(refusal(path, error))
             status = 2
+            continue
+        print(record["id"], flush=True)
+        readings = fingerprint(record)
+        if readings and (twin := earlier.setdefault(readings, record["id"])) != record["id"]:
+            complain(_("{path}: stored, but record {id} has the same readings", path=path, id=twin))
     for message in store.damage.values():
         complain(message)
     return status
+
+
+def _corrected(config: Config, store: Store, id: str) -> Record | None:
+    """None for a record that only the lab may hold, as after a new card."""
+    for each in (store, *(Store(data, config.rig) for data in identity.earlier_folders(config))):
+        if record := each.get(id):
+            return record
+    if not matches(UUID, id):
+        raise InputError(
+            _(
+                "--supersedes: no record {supersedes} in {folder}; give its whole id",
+                supersedes=id,
+                folder=store.folder,
+            )
+        )
+    complain(
+        _(
+            "--supersedes: record {id} is not in this store, so its stage and work order are not kept. "
+            "The lab will look for it",
+            id=id,
+        )
+    )
+    return None

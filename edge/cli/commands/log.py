@@ -5,9 +5,11 @@ import contextlib
 import dataclasses
 import math
 
+from edge.app import identity
 from edge.app.assembly import buttons_of, equipment_of, signals_of, wall
 from edge.app.attaching import attached, rig_config
 from edge.app.errors import Failure
+from edge.app.hardware import exclusive
 from edge.app.messages import complain, tell, translated
 from edge.app.setup import load_setup
 from edge.app.systemd import Daemon
@@ -58,13 +60,16 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(
             _("{file}: nothing to log; enable [load_cell], [thermometer] or [room]", file=config.file)
         )
+    with exclusive(config.data / ("simulated" if args.simulate else "rig")):
+        if doubt := identity.claim(config):
+            complain(doubt.advice)
     # Apart, so that a simulation's quota never deletes real readings.
     files = LogFiles(config.data / ("simulated/log" if args.simulate else "log"), COLUMNS, settings)
     broker, daemon = config.section("broker", BrokerSettings), Daemon()
     with (
         attached(setup, config.data, args.simulate, args.fault) as hardware,
         TelemetryLink(broker, config.rig) as link,
-        RowLink(broker, config.rig, files.folder) as delivery,
+        RowLink(identity.broker_for_rows(config), config.rig, files.folder) as delivery,
         alarm_of(config, hardware) as alarm,
         contextlib.closing(signals_of(hardware)) as signals,
     ):

@@ -7,6 +7,7 @@ import math
 import time
 from pathlib import Path
 
+from edge.app import identity
 from edge.app.config import PROGRESS_FOLDER, Config, load_config, required_broker
 from edge.app.errors import Failure
 from edge.app.messages import complain, tell, translated
@@ -41,14 +42,19 @@ def run(args: argparse.Namespace) -> int:
     settings = dataclasses.replace(settings, confirm=args.confirm or settings.confirm)
     store = Store(config.data, config.rig)
     folders = [folder for folder in (config.data / "log", config.data / "simulated/log") if folder.is_dir()]
-    if store.last_seq() == 0 and not folders:
+    stores = [Store(data, config.rig) for data in (*identity.earlier_folders(config), config.data)]
+    stores = [each for each in stores if each.last_seq()]
+    if not stores and not folders:
         tell(_("no records in {folder}", folder=store.folder))
         return 0
     deadline = time.monotonic() + args.timeout if args.timeout else None
+    failures: list[Text | None] = []
+    if folders and (doubt := identity.doubt_of(config)) and doubt.renamed:
+        folders, failures = [], [doubt.advice]
     # Side by side, so that neither a stuck record nor months of rows use up the other's time.
     with contextlib.ExitStack() as stack:
         links = {folder: stack.enter_context(RowLink(settings, config.rig, folder)) for folder in folders}
-        failures = [_deliver_records(settings, config, store, deadline)] if store.last_seq() else []
+        failures += [_deliver_records(settings, config, each, deadline) for each in stores]
         failures += [_deliver_rows(link, folder, deadline) for folder, link in links.items()]
     if any(failures):
         raise Failure(Text.join("; ", filter(None, failures)))
@@ -85,7 +91,8 @@ def _deliver_rows(link: RowLink, folder: Path, deadline: float | None) -> Text |
 def _deliver_records(
     settings: BrokerSettings, config: Config, store: Store, deadline: float | None
 ) -> Text | None:
-    with Uplink(settings, config.rig, store, config.data / PROGRESS_FOLDER) as uplink:
+    progress = store.folder.parent / PROGRESS_FOLDER
+    with Uplink(settings, config.rig, store, progress, machine=config.machine) as uplink:
         done = _drain(uplink, deadline)
         problem = uplink.problem
     for message in (*store.damage.values(), *uplink.set_aside):

@@ -68,6 +68,10 @@ class History:
         """The sensor's latest adjustment."""
         return self._known["adjustments"].get(sensor)
 
+    def adjusted_by(self) -> set[str]:
+        """The names that the rig had at its latest adjustments."""
+        return {record["rig"] for record in self._known["adjustments"].values()}
+
     def checks(self, role: str) -> list[drift.Checked]:
         """The latest intermediate checks of the standard in this role, oldest first."""
         return self._known["checks"].get(role, [])

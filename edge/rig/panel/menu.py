@@ -10,6 +10,7 @@ from edge.rig.equipment import standards
 from edge.rig.equipment.inventory import Equipment
 from edge.rig.equipment.shapes import ROOM_SENSORS, StandardInUse
 from edge.rig.panel import check_menu
+from edge.rig.panel.ownership import Question
 from edge.rig.panel.preferences import next_language
 from edge.rig.panel.station import OPTIONS, Station
 from edge.rig.scripts import adjustments, plans, weights
@@ -49,9 +50,13 @@ class Menu:
     last_operator: str | None = None
     station: Station | None = None
     tests_waiting: int = 0
+    question: Question | None = None  # stands in for the menu
 
     def script(self, date_now: Callable[[], date], start: str | None = None) -> Script[MenuChoice]:
         """The home menu, with the entry `start` selected."""
+        if self.question:
+            yield from self.question.script()
+            return None
         options = [Option("plan", Text.of(self.plan["definition"]["short_title"]))] if self.plan else []
         options += [Option(f"job/{job['id']}", _job_label(job)) for job in self.jobs]
         urgent_checks, other_checks = check_menu.entries(self.equipment, date_now())

@@ -1,12 +1,14 @@
 """calrig doctor"""
 
 import argparse
+import contextlib
 import json
 import sys
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 
+from edge.app import identity
 from edge.app.assembly import equipment_of, wall
 from edge.app.attaching import attached, rig_config
 from edge.app.config import Config
@@ -84,6 +86,9 @@ def _examine(args: argparse.Namespace) -> Iterator[Finding]:
     yield host_checks.clock(*wall())
     yield host_checks.disk(config.data, config.section("log", LogSettings).keep_free_mb)
     yield host_checks.store(store)
+    with contextlib.suppress(OSError):  # the store's finding names it
+        if doubt := identity.doubt_of(config):
+            yield Finding("identity", "fail", doubt.advice)
     yield host_checks.broker(config.section("broker", BrokerSettings), config.rig)
 
 
@@ -101,7 +106,7 @@ def _parts(args: argparse.Namespace, config: Config, setup: Setup, store: Store)
             )
             if args.simulate:
                 return
-            equipment = setup.equipment(read_history(config.data, store, "rig"))
+            equipment = setup.equipment(read_history(config.data, identity.own_store(config, store), "rig"))
         yield from rig_checks.validity(equipment, date.today())
     except OSError as error:
         yield Finding("sensors", "fail", Text.of(error), _("check that this user can read the data folder"))

@@ -54,6 +54,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parsers["restore"].add_argument(
         "--store", metavar="UUID", help=translated(_("which, if the export holds several"))
     )
+    parsers["restore"].add_argument(
+        "--branch", metavar="ID", help=translated(_("a record of the branch to restore, if the chain forks"))
+    )
 
 
 def run(args: argparse.Namespace) -> int:

@@ -10,6 +10,7 @@ from edge.cli.output.files import require_mounted
 from edge.core.errors import InputError
 from edge.store import Store
 from edge.store.audit import audit
+from edge.store.branches import branches_of
 from edge.store.merging import Merge, merge, newest
 from sync.export import read_lines
 from sync.i18n import Catalogue, Text
@@ -55,7 +56,7 @@ def restore(store: Store, args: argparse.Namespace) -> None:
             )
         records = source.intact()
     else:
-        head, records = None, _exported(args.source, _chosen_store(store, args))
+        head, records = None, _chosen_records(store, args)
     try:
         done = merge(records, store.folder, head)
     finally:
@@ -105,6 +106,28 @@ def _check(folder: Path, failure: Text) -> None:
         complain(fault)
     if faults:
         raise Failure(failure)
+
+
+def _chosen_records(store: Store, args: argparse.Namespace) -> Iterator[Record]:
+    """Of one store in an export, and of one branch if its chain forks."""
+    chosen = _chosen_store(store, args)
+    branches = branches_of(_exported(args.source, chosen))
+    fitting = branches
+    if args.branch:
+        fitting = [branch for branch in branches if any(id.startswith(args.branch) for id in branch.ids)]
+    elif len(branches) > 1 and (head := newest(store.folder)):
+        fitting = [branch for branch in branches if head.hash in branch.hashes]
+    if len(fitting) != 1:
+        refusal = _(
+            "{source}: choose a branch with --branch, and give each its own --data. They end at:",
+            source=args.source,
+        )
+        ends = [
+            _("{id}  {rig}, to record {seq}", id=end.id, rig=end.rig, seq=end.seq).then(end.time)
+            for end in (branch.end for branch in branches)
+        ]
+        raise InputError(Text.join("\n  ", (refusal, *ends)))
+    return (record for record in _exported(args.source, chosen) if record["hash"] in fitting[0].hashes)
 
 
 def _chosen_store(store: Store, args: argparse.Namespace) -> str:

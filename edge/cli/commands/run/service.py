@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from edge.app import identity
 from edge.app.assembly import assembled, power_switch
 from edge.app.attaching import attached
 from edge.app.config import Config
@@ -27,8 +28,21 @@ def serve(
     config: Config, simulate: bool, faults: Sequence[str] = (), task: str | None = None
 ) -> Record | None:
     """Until stopped; or, given a `task` of the home menu, until that ends. Gives the last record saved."""
-    setup = load_setup(config)
     daemon = Daemon()
+    if doubt := identity.doubt_of(config):
+        if task:
+            raise Failure(doubt.advice)
+        complain(doubt.advice)
+        _serve(config, simulate, faults, None, daemon)  # until the panel's question is answered
+        if not daemon.alive():
+            return None
+    return _serve(config, simulate, faults, task, daemon)
+
+
+def _serve(
+    config: Config, simulate: bool, faults: Sequence[str], task: str | None, daemon: Daemon
+) -> Record | None:
+    setup = load_setup(config)
     with contextlib.ExitStack() as stack:
         definitions = config.procedures().values() if simulate else ()
         tools = tuple(item["tool"] for each in definitions for item in each["items"] if "tool" in item)
@@ -62,6 +76,8 @@ def serve(
             if controls:
                 controls.act()
             service.tick()
+            if controller.menu.question and controller.menu.question.answered:
+                break
             if task and (service.last_record or controller.widget.prompt.id == HOME):
                 uplink.offer()
                 break
