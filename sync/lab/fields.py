@@ -42,6 +42,11 @@ def folded(words: str) -> str:
     return unicodedata.normalize("NFKC", words).casefold()
 
 
+def plain_name(name: object) -> str:
+    """A person's or a customer's name, for comparing. Chinese names are often written with spaces."""
+    return "".join(each for each in folded(printable(name)) if unicodedata.category(each)[0] not in "ZC")
+
+
 def text(typed: str, label: Text, required: bool = False, longest: int = 200) -> str:
     """A field's text, trimmed. Raises Refused, as the readers below do."""
     words = typed.replace("\r\n", "\n").strip()

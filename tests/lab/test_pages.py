@@ -322,7 +322,7 @@ def test_gaps_forks_and_conflicts_are_shown(desk):
     take_in(desk.engine, [(first["rig"], encode(again(operator="another")))], "2026-06-15T00:00:00Z")
     reader = desk.person("checker")
     assert "missing or were refused" in reader.read("/")
-    for wanted in ("record 2 is missing", "record 1 does not fit", f"{first['id']} Conflict"):
+    for wanted in ("record 2 is missing", "second branch begins at record 1", f"{first['id']} Conflict"):
         assert wanted in reader.read("/delivery")
     assert reader.get("/healthz").status_code == 503
     desk.now += timedelta(days=31)

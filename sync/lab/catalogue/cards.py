@@ -4,16 +4,17 @@ import hashlib
 import itertools
 import json
 from collections.abc import Mapping
-from typing import Any, Literal, TypedDict, cast
+from typing import Any, Literal, NotRequired, TypedDict, cast
 
 from sync.domain.record import Source, StandardUsed
 from sync.domain.results import Verdict
 from sync.domain.worksheet import Label
 from sync.lab.catalogue.verdicts import verdict_of
 from sync.lab.details import local_day, months_after, standards_of
-from sync.lab.fields import checked_label, folded, printable
+from sync.lab.fields import checked_label, folded, plain_name, printable
 from sync.lab.shapes import AddedStandard, Details, ReviewState
 from sync.record import Record
+from sync.repeats import fingerprint
 from sync.summary import dig
 
 FACETS = ("rig", "procedure", "status", "verdict", "source")
@@ -49,6 +50,9 @@ class Card(TypedDict):
     # Keys in the registers.
     standards: list[str]
     instrument: str | None
+    # The instrument's key without its customer, which is its address in release 0.1.0.
+    namesakes: NotRequired[str | None]
+    readings: NotRequired[str]  # their fingerprint, while the record counts
     interval: int | None
     due: str
     customer: str
@@ -123,6 +127,7 @@ def card_of(
     is_instrument = counts and dig(record, "worksheet", "definition", "document") == "certificate"
     day = details["date"] or local_day(record["time"])
     identity = (procedure, details["serial"], details["maker"], record["source"] == "simulated")
+    namesakes = key_of(*identity) if is_instrument and details["serial"] else None
     return {
         "id": record["id"],
         "rig": record["rig"],
@@ -138,7 +143,9 @@ def card_of(
         "status": _status(record, state, superseded),
         "certificates": certificates,
         "standards": list(relied_on(record, details)),
-        "instrument": key_of(*identity) if is_instrument and details["serial"] else None,
+        "instrument": key_of(namesakes, plain_name(details["customer"])) if namesakes else None,
+        "namesakes": namesakes,
+        "readings": fingerprint(record) if counts else "",
         "interval": details["interval"],
         "due": months_after(day, details["interval"] or ASSUMED_INTERVAL),
         "customer": details["customer"],
@@ -186,4 +193,10 @@ def facet_terms(values: Mapping[str, object]) -> list[str]:
 def terms_of(card: Card) -> set[str]:
     """Every term under which the card is posted."""
     standards = [term for key in card["standards"] for term in facet_terms({"standard": key})]
-    return grams(searched_text(card)) | {*facet_terms(card), *standards}
+    likenesses = [likeness_term(key) for key in (card.get("namesakes"), card.get("readings")) if key]
+    return grams(searched_text(card)) | {*facet_terms(card), *standards, *likenesses}
+
+
+def likeness_term(key: str) -> str:
+    """The term of the cards that have this key as their `namesakes` or their `readings`."""
+    return f"like {key}"

@@ -84,13 +84,13 @@ def _catalogue_new(engine: sa.Engine, now: datetime) -> bool:
     with audited(engine, _THE_LAB, now) as transaction:
         waiting = sa.select(uncatalogued.c.number).order_by(uncatalogued.c.number).limit(BATCH)
         numbers = transaction.database.scalars(waiting).all()
-        columns = (records.c.id, records.c.job, records.c.rig, records.c.supersedes)
+        columns = (records.c.id, records.c.job, records.c.rig)
         arrived = transaction.database.execute(sa.select(*columns).where(records.c.number.in_(numbers))).all()
         ids = [each.id for each in arrived]
         came_early = transaction.database.scalars(
             sa.select(records.c.id).where(records.c.supersedes.in_(ids))
         ).all()
-        refresh(transaction, [*ids, *came_early, *(each.supersedes for each in arrived if each.supersedes)])
+        refresh(transaction, [*ids, *came_early])
         for each in arrived:
             if each.job:
                 orders.close(transaction, each.job, each.rig, each.id)
@@ -102,6 +102,9 @@ def _catalogue_new(engine: sa.Engine, now: datetime) -> bool:
 def refresh(transaction: AuditedTransaction, ids: Sequence[str]) -> None:
     """Makes these records' cards afresh, with their terms and their lines in the registers."""
     database = transaction.database
+    # Signing a correction, or sending it back, can change the standing of the record that it corrects.
+    corrected = sa.select(records.c.supersedes).where(records.c.id.in_(ids))
+    ids = [*ids, *filter(None, database.scalars(corrected))]
     found = database.execute(_REVIEWED.where(records.c.id.in_(ids)).order_by(records.c.number)).all()
     before = {
         each.record: each for each in database.execute(sa.select(entries).where(entries.c.record.in_(ids)))

@@ -32,6 +32,7 @@ _MOST_WAITING = 50
 _TRACE = 120  # readings
 _LIVE_FOR = 10  # seconds
 _LOGGER_QUIET_FOR = 900
+_SHARED_FOR = timedelta(minutes=5)  # each machine sends its state every minute
 
 
 class StandardNotice(TypedDict):
@@ -69,6 +70,9 @@ class _Heard:
     state: _Message = dataclasses.field(default_factory=dict)
     telemetry: _Message = dataclasses.field(default_factory=dict)
     telemetry_at: datetime | None = None
+    # The last machines that spoke under this name, and when one last came back after another.
+    machines: collections.deque[str] = dataclasses.field(default_factory=lambda: collections.deque(maxlen=20))
+    shared_at: datetime | None = None
     trace: collections.deque[dict[Reading, float | None]] = dataclasses.field(
         default_factory=lambda: collections.deque(maxlen=_TRACE)
     )
@@ -95,6 +99,12 @@ class Fleet:
                 with self._lock:
                     if rig in self._heard or len(self._heard) < _MOST_RIGS:
                         _take(self._heard.setdefault(rig, _Heard()), kind, payload, now)
+
+    def shared_names(self, now: datetime) -> list[str]:
+        """The names under which two machines take turns to speak. A replaced Pi does not come back."""
+        with self._lock:
+            times = {name: heard.shared_at for name, heard in self._heard.items()}
+        return sorted(name for name, time in times.items() if time and now - time < _SHARED_FOR)
 
     def forget_who_is_online(self) -> None:
         """A broker that was restarted sends no last wills."""
@@ -204,6 +214,11 @@ def _take(heard: _Heard, kind: topics.Topic, payload: bytes, now: datetime) -> N
         return
     if isinstance(content, dict) and kind == topics.STATE:
         heard.state = content
+        machine = printable(content.get("machine"), 64)
+        if machine and not (heard.machines and heard.machines[-1] == machine):
+            if machine in heard.machines:
+                heard.shared_at = now
+            heard.machines.append(machine)
     elif isinstance(content, dict):
         heard.telemetry, heard.telemetry_at = content, now
         heard.trace.append({key: _figure(content.get(key)) for key in QUANTITIES})

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from sync.i18n import Catalogue
 from sync.lab.official import checks as official
-from sync.lab.scrutiny import readiness
+from sync.lab.scrutiny import identity, readiness
 from sync.lab.scrutiny.findings import Case, Check, Finding, Findings, Obstacle
 
 _ = Catalogue("scrutiny")
@@ -13,6 +13,7 @@ log = logging.getLogger(__name__)
 
 CHECKS: list[Check] = [
     readiness.details_complete,
+    identity.corrects_its_own,
     readiness.curing_current,
     readiness.documents_possible,
     official.printable_names,

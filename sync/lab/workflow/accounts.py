@@ -47,9 +47,25 @@ def add_user(
     if transaction.database.scalar(sa.select(users.c.name).where(users.c.name == name)):
         raise Refused(_("The account {name} exists already", name=name))
     full_name = fields.text(full_name, _("Name on certificates"), required=True, longest=60)
+    for other, known_as in people(transaction.database).items():
+        if known_as == fields.plain_name(full_name):
+            raise Refused(
+                _(
+                    "The account {name} has this name already. For another person, add something that "
+                    "tells them apart",
+                    name=other,
+                ),
+                _("Name on certificates"),
+            )
     row = {"full_name": full_name, "roles": _roles(roles), "active": True}
     transaction.database.execute(users.insert().values(name=name, password=_hashed(password), **row))
     transaction.note("user-added", name, **row)
+
+
+def people(database: sa.Connection) -> dict[str, str]:
+    """Each account's name on certificates, made plain. Accounts that share one count as one person."""
+    found = database.execute(sa.select(users.c.name, users.c.full_name))
+    return {name: fields.plain_name(full_name) for name, full_name in found}
 
 
 def change_user(transaction: AuditedTransaction, name: str, roles: Sequence[str], active: bool) -> None:

@@ -20,7 +20,7 @@ from sync.lab.scrutiny import gate
 from sync.lab.scrutiny.findings import Case, Findings, Means
 from sync.lab.settings import LabSettings
 from sync.lab.shapes import Details, ReviewState, Signature, Signatures, SigningRole
-from sync.lab.workflow import certificates, corrections
+from sync.lab.workflow import accounts, certificates, corrections
 from sync.lab.workflow.audit import Action, AuditedTransaction, Person
 from sync.record import Record, timestamp
 from sync.summary import dig
@@ -65,6 +65,7 @@ class Review:
     signatures: Signatures = dataclasses.field(default_factory=dict)
     note: str = ""  # why it was sent back or set aside
     lab: Profile = dataclasses.field(default_factory=profile.blank)  # for its rules on who signs
+    people: dict[str, str] = dataclasses.field(default_factory=dict)  # as from accounts.people
 
     @property
     def step(self) -> StepName | None:
@@ -94,7 +95,9 @@ class Review:
         excused = "checker" if self.lab["checker_approves"] else None
         earlier = [signature for signed_as, signature in self.signatures.items() if signed_as != excused]
         involved = {*self.authors, *(signature["user"] for signature in earlier)}
-        if person.name in involved or self.operators & {person.name, _plain_name(person.full_name)}:
+        name = fields.plain_name(person.full_name)
+        logins = {person.name, *(login for login, each in self.people.items() if each == name)}
+        if logins & involved or self.operators & {*logins, name}:
             return _("Nobody checks or approves their own work")
         return None
 
@@ -109,7 +112,9 @@ def load(database: sa.Connection, id: str) -> Review | None:
         return None
     record = json.loads(row.body)
     chain = corrections.corrected_by(database, record)
-    operators = {_plain_name(each.get("operator")) for each in (record, *(link.record for link in chain))}
+    operators = {
+        fields.plain_name(each.get("operator")) for each in (record, *(link.record for link in chain))
+    }
     if row.state is None:
         authors = sorted({name for link in chain for name in link.authors})
         return Review(
@@ -121,7 +126,7 @@ def load(database: sa.Connection, id: str) -> Review | None:
             lab=profile.load(database),
         )
     kept = (row.details, row.revision, row.state, row.authors, row.signatures, row.note)
-    return Review(record, row.successor, operators, *kept, lab=profile.load(database))
+    return Review(record, row.successor, operators, *kept, profile.load(database), accounts.people(database))
 
 
 def examine(
@@ -233,7 +238,9 @@ def set_aside(transaction: AuditedTransaction, id: str, revision: int, reason: s
     """For a trial run, or a record that cannot be completed. It can be taken up again."""
     review = _current(transaction, id, revision, "new")
     _require(review.not_for(transaction.person))
-    if number := certificates.to_supersede(transaction.database, review.record):
+    number = certificates.to_supersede(transaction.database, review.record)
+    amending = certificates.of_record(transaction.database, id)
+    if number and (amending or not corrections.rig_to_confirm(transaction.database, review.record)):
         raise Refused(_("This record is to replace {number}, so it cannot be set aside", number=number))
     review.state, review.note = "set-aside", _reason(reason)
     _save(transaction, review, "set-aside", reason=review.note)
@@ -259,11 +266,6 @@ DETOURS = {
 
 def _reason(words: str) -> str:
     return fields.text(words, _("Reason"), required=True, longest=1000)
-
-
-def _plain_name(name: object) -> str:
-    """Two-character Chinese names are often written with a space."""
-    return "".join(fields.folded(fields.printable(name)).split())
 
 
 def _reopen(review: Review) -> None:

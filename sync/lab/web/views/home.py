@@ -9,12 +9,13 @@ from flask import Blueprint, render_template
 from sync.i18n import Catalogue
 from sync.lab.catalogue import search
 from sync.lab.db import schema
-from sync.lab.db.schema import orders, records, refusals
-from sync.lab.ingest.chains import breaks
+from sync.lab.db.schema import orders, refusals
+from sync.lab.ingest.chains import breaks, last_break
 from sync.lab.ingest.fleet import RigView
 from sync.lab.monitoring import queries
 from sync.lab.web.announcements import Announcement, Source, gathered
 from sync.lab.web.context import catalogued, database, newest, site
+from sync.lab.web.views import identity
 from sync.lab.web.views.official import expiring_marks
 from sync.lab.web.views.signing import expiring_key
 from sync.lab.workflow.reviews import STEPS
@@ -42,7 +43,7 @@ def rigs() -> list[RigView]:
 
 def _lately_undelivered(found: sa.Connection) -> Iterator[Announcement]:
     """A gap that can never be filled must not keep its warning up for ever."""
-    gap = found.scalar(sa.select(sa.func.max(records.c.received)).where(records.c.linked == sa.false()))
+    gap = last_break(found, fork=False)
     refused = found.scalar(sa.select(refusals.c.received).order_by(refusals.c.number.desc()).limit(1))
     if max(gap or "", refused or "") >= timestamp(site.supplies.now() - _PROBLEM_NOTICE):
         yield Announcement(_("Some records are missing or were refused."), "/delivery")
@@ -52,6 +53,9 @@ SOURCES: list[Source] = [
     expiring_marks,
     expiring_key,
     _lately_undelivered,
+    identity.shared_names,
+    identity.forks,
+    identity.both_in_force,
 ]
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import sqlalchemy as sa
 from flask import Blueprint, abort, render_template, request
+from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
 from sync.domain.results import Row
@@ -18,9 +19,12 @@ from sync.lab.db.schema import entries, instruments, records
 from sync.lab.web import plots
 from sync.lab.web.context import catalogued, cursor, database, language, paged, today
 from sync.lab.web.record_sections import ERROR_AXIS, axis_title
+from sync.lab.web.views import identity
 from sync.summary import dig
 
 pages = Blueprint("registers", __name__)
+
+pages.add_app_template_global(identity.same_readings)
 
 _HISTORY = 40  # calibrations
 _POINTS = 30  # in one plot
@@ -53,11 +57,13 @@ def standard_list() -> str:
 
 
 @pages.get("/instruments/<key>")
-def instrument(key: str) -> str:
+def instrument(key: str) -> ResponseReturnValue:
     """An instrument's calibrations, and its drift."""
     query = sa.select(entries.c.card, records.c.body).join(records, records.c.id == entries.c.record)
     query = query.where(entries.c.instrument == key).order_by(entries.c.position.desc()).limit(_HISTORY)
-    rows = catalogued().execute(query).all() or abort(404)
+    rows = catalogued().execute(query).all()
+    if not rows:
+        return identity.namesakes(key)
     return render_template("instrument.html", cards=[row.card for row in rows], items=_drifts(rows))
 
 
