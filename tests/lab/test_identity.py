@@ -8,6 +8,7 @@ import pytest
 
 from sync.lab.catalogue.cards import key_of
 from sync.lab.db import schema
+from sync.lab.documents import adjustment_followed
 from sync.lab.fields import Refused
 from sync.lab.ingest.chains import breaks
 from sync.lab.workflow import accounts
@@ -151,3 +152,11 @@ def test_the_same_readings_are_pointed_out_until_one_is_set_aside(desk):
     assert "same readings" not in reader.read(pages[2])
     reader.post(pages[1], action="set-aside", reason="Imported twice")
     assert "same readings" not in reader.read(pages[0])
+
+
+def test_another_customers_as_left_record_does_not_follow():
+    def staged(stage, customer):
+        return make_record(instrument={"serial": "001"}, stage=stage, job={"customer": {"name": customer}})
+
+    assert adjustment_followed(staged("as-found", "A Ltd"), [staged("as-left", "a ltd")])
+    assert not adjustment_followed(staged("as-found", "A Ltd"), [staged("as-left", "B Ltd")])

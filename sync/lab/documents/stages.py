@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from sync.domain.record import Record
+from sync.lab.fields import plain_name
 from sync.summary import dig
 
 LONGEST_REPAIR = timedelta(days=30)
@@ -25,6 +26,9 @@ def _same_instrument(record: Record, other: Record) -> bool:
     if other["id"] == record["id"] or gap > LONGEST_REPAIR:
         return False
     if any(dig(record, *path) != dig(other, *path) for path in (("source",), ("worksheet", "procedure"))):
+        return False
+    customers = {plain_name(dig(each, "job", "customer", "name")) for each in (record, other)}
+    if len(customers - {""}) > 1:
         return False
     for path in (("worksheet", "instrument", "serial"), ("job", "id")):
         if dig(record, *path) and dig(other, *path):
