@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from typing import Any
+from collections.abc import Mapping
 
 from sync.record import Record
 from sync.summary import dig
@@ -23,7 +23,7 @@ def fingerprint(record: Record) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16] if readings else ""
 
 
-def _readings(point: dict[str, Any]) -> dict[str, list[str]]:
+def _readings(point: Mapping[str, object]) -> dict[str, list[str]]:
     """Its numbers, of which 20 and 20.0 are one."""
     found = {}
     for key, value in point.items():

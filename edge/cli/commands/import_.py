@@ -54,11 +54,7 @@ def run(args: argparse.Namespace) -> int:
         if len(args.files) > 1:
             raise InputError(_("--supersedes takes one worksheet"))
         corrected = _corrected(config, store, args.supersedes)
-    earlier = {
-        fingerprint(record): record["id"]
-        for record in store.after(max(0, store.last_seq() - _LOOK_BACK))
-        if record["id"] != args.supersedes
-    }
+    earlier = _recent_readings(store, args.supersedes)
     status = 0
     for path in args.files:
         try:
@@ -114,3 +110,12 @@ def _corrected(config: Config, store: Store, id: str) -> Record | None:
         )
     )
     return None
+
+
+def _recent_readings(store: Store, corrected: str | None) -> dict[str, str]:
+    """The ids of the latest records, by the fingerprint of their readings."""
+    try:
+        records = store.after(max(0, store.last_seq() - _LOOK_BACK))
+        return {fingerprint(record): record["id"] for record in records if record["id"] != corrected}
+    except OSError:
+        return {}  # saving meets the same fault, and reports it
