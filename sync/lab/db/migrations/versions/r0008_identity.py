@@ -4,8 +4,8 @@ from alembic import op
 
 from sync.lab.db.outdating import outdate_cards
 
-revision = "0006"
-down_revision = "0005"
+revision = "0008"
+down_revision = "0007"
 
 
 def upgrade() -> None:
