@@ -35,3 +35,4 @@ ROWS = Topic("rows", 1, False)
 ROWS_ACK = Topic("rows-ack", 1, False)
 LIMITS = Topic("limits", 1, True)
 ALARM = Topic("alarm", 1, False)
+LAB = Topic("lab", 1, True)  # under the id of a lab, in place of the name of a rig

@@ -19,6 +19,7 @@ from sync.connection import BrokerError
 from sync.i18n import Catalogue
 from sync.lab.alarms.service import Watcher
 from sync.lab.catalogue import index
+from sync.lab.continuity.keeper import Keeper
 from sync.lab.db.connection import open_database
 from sync.lab.ingest.collector import Collector
 from sync.lab.ingest.dispatcher import Dispatcher
@@ -53,10 +54,12 @@ def running_lab(
     with open_database(data, settings.database) as engine:
         collector = Collector(broker, engine, settings.group)
         supplies = supplies or Supplies()
-        dispatcher = Dispatcher(broker, engine, supplies.now)
-        watcher = Watcher(broker, engine, supplies.now, lambda: collector.subscribed)
-        site = Site(engine, settings, collector, dispatcher, supplies, watcher)
+        keeper = Keeper(broker, engine, data, settings.identity["name"]["en"], supplies.now)
+        dispatcher = Dispatcher(broker, engine, supplies.now, keeper.herald.mandate)
+        watcher = Watcher(broker, engine, supplies.now, lambda: collector.subscribed, keeper.herald.mandate)
+        site = Site(engine, settings, collector, dispatcher, supplies, watcher, keeper)
         with (
+            keeper.running(),
             _serving(create_app(site), settings) as address,
             collector,
             dispatcher,

@@ -16,7 +16,7 @@ from tests.support import CALRIG, EXAMPLES, calrig, program, wait_until
 from tests.sync.secure_broker import SCRIPT, SecureBroker, connected, settings_of
 
 FROM_RIG = {"status", "state", "telemetry", "record", "summary", "rows"}
-FROM_LAB = {"ack", "jobs", "rows-ack", "limits", "alarm"}
+FROM_LAB = {"ack", "jobs", "rows-ack", "limits", "alarm", "lab"}
 ALL = [each.name for each in vars(topics).values() if isinstance(each, topics.Topic)]
 SECRET = "not-for-your-eyes"
 

@@ -29,18 +29,29 @@ _EVERY = 1.0  # seconds
 class Announcer(Link):
     """Keeps each rig's limits published, and sends the queued alarms."""
 
-    def __init__(self, settings: BrokerSettings, engine: sa.Engine, now: Callable[[], datetime]) -> None:
+    def __init__(
+        self,
+        settings: BrokerSettings,
+        engine: sa.Engine,
+        now: Callable[[], datetime],
+        mandate: Callable[[], object],
+    ) -> None:
         super().__init__(settings, f"calrig-alarms-{uuid.uuid4().hex[:8]}", None, longest_pause=5)
         self.refusal: Text | None = None
         self._engine = engine
         self._now = now
+        self._mandate = mandate
 
     def _serve(self, connection: Connection) -> None:
         published: dict[str, bytes] = {}
+        mandate: object = None
         while not self._stopping.is_set():
             with explained(self._engine):
+                before, mandate = mandate, self._mandate()
+                if mandate != before:
+                    published.clear()
                 with self._engine.connect() as database:
-                    told = places.by_rig(database)
+                    told = {} if mandate is None else places.by_rig(database)
                 for rig, own in told.items():
                     payload = to_json({"places": own})
                     if published.get(rig) != payload and self._send(connection, topics.LIMITS, rig, payload):
@@ -82,8 +93,9 @@ class Watcher:
         engine: sa.Engine,
         now: Callable[[], datetime],
         listening: Callable[[], bool],
+        mandate: Callable[[], object] = lambda: True,
     ) -> None:
-        self._announcer = Announcer(broker, engine, now)
+        self._announcer = Announcer(broker, engine, now, mandate)
         self._engine, self._now, self._listening = engine, now, listening
         self._started = time.monotonic()
         self._failures: dict[str, str] = {}

@@ -13,6 +13,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from sync.durable import make_folder
 from sync.i18n import Catalogue
+from sync.lab.db import turns
 from sync.lab.settings import BadSetting
 
 _ = Catalogue("lab")
@@ -20,6 +21,7 @@ _ = Catalogue("lab")
 _MIGRATION_LOCK = 0x63616C726967
 # A server that vanishes without a word is given up in half a minute, not the kernel's two hours.
 _POSTGRES_PATIENCE = {
+    "application_name": turns.APPLICATION,
     "connect_timeout": 10,
     "keepalives_idle": 10,
     "keepalives_interval": 5,
@@ -49,6 +51,8 @@ def explained(engine: sa.Engine) -> Iterator[None]:
     try:
         yield
     except sa.exc.DBAPIError as error:
+        if waited := turns.why_kept_waiting(error.orig):
+            raise DatabaseError(waited) from None
         cause = str(error.orig).strip().partition("\n")[0]
         raise DatabaseError(
             _(
@@ -65,9 +69,11 @@ def locked(engine: sa.Engine, key: int) -> Iterator[sa.Connection]:
     with engine.begin() as connection:
         if engine.name == "sqlite":
             connection.exec_driver_sql("BEGIN IMMEDIATE")
+            yield connection
         else:
-            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(key)))
-        yield connection
+            with turns.showing_life(connection):
+                connection.execute(sa.select(sa.func.pg_advisory_xact_lock(key)))
+                yield connection
 
 
 def insert_new(connection: sa.Connection, table: sa.Table, rows: list[dict[str, Any]]) -> None:
@@ -95,7 +101,7 @@ def _engine(address: str | sa.URL, create: bool) -> sa.Engine:
     make_folder(file.parent)
     if not file.exists():
         file.touch(0o660)  # it will hold the signing key
-    engine = sa.create_engine(url, connect_args={"timeout": 10})
+    engine = sa.create_engine(url, connect_args={"timeout": turns.LONGEST_SILENCE})
     sa.event.listen(engine, "connect", _tune_sqlite)
     return engine
 

@@ -252,6 +252,14 @@ signing_keys = sa.Table(
     sa.Column("retired", sa.Text),
 )
 
+# What the lab knows of restores and of other labs. See sync/lab/continuity.
+continuity = sa.Table(
+    "continuity",
+    metadata,
+    sa.Column("key", sa.Text, primary_key=True),
+    sa.Column("value", sa.JSON, nullable=False),
+)
+
 rigs = sa.Table(
     "rigs",
     metadata,

@@ -12,6 +12,7 @@ import sqlalchemy as sa
 from sync import ranges, topics
 from sync.broker import BrokerSettings
 from sync.connection import BrokerError, Connection, Message, Receipt
+from sync.lab.continuity.restoring import rig_reports
 from sync.lab.db.connection import explained
 from sync.lab.ingest.chains import hashes_at, lacking
 from sync.lab.ingest.intake import take_in
@@ -140,4 +141,5 @@ class Collector(Link):
                 if held := ranges.without(confirmed, ack["missing"]):
                     seq = held[-1][1]
                     ack["latest"] = {"seq": seq, "hashes": hashes_at(database, store, seq)}
+            rig_reports(self._engine, rig, store, ack["missing"], self._now())
         self._acknowledge(connection, rig, ack)

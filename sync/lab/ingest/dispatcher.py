@@ -24,20 +24,30 @@ _LOOK_EVERY = 1  # seconds; another process of the lab may have changed the orde
 
 
 class Dispatcher(Link):
-    """Feeds `fleet` with what the rigs say, and publishes a rig's open orders when they change."""
+    """Feeds `fleet` with what the rigs say, and publishes a rig's open orders when they change.
 
-    def __init__(self, settings: BrokerSettings, engine: sa.Engine, now: Callable[[], datetime]) -> None:
+    It publishes nothing while `mandate` gives None, and everything again when that gives something new.
+    """
+
+    def __init__(
+        self,
+        settings: BrokerSettings,
+        engine: sa.Engine,
+        now: Callable[[], datetime],
+        mandate: Callable[[], object] = lambda: True,
+    ) -> None:
         super().__init__(settings, f"calrig-desk-{uuid.uuid4().hex[:12]}", None, longest_pause=5)
         self.fleet = Fleet()
         self._engine = engine
         self._now = now
+        self._mandate = mandate
 
     def _serve(self, connection: Connection) -> None:
         self.fleet.forget_who_is_online()
         for topic in (topics.STATUS, topics.STATE, topics.TELEMETRY):
             if refusal := connection.subscribe(topic.of(topics.ANY_RIG)):
                 raise BrokerError(refusal)
-        published: dict[str, bytes] = {}
+        published: dict[str, tuple[object, bytes]] = {}
         next_look = 0.0
         while not self._stopping.is_set():
             if time.monotonic() >= next_look:
@@ -52,15 +62,18 @@ class Dispatcher(Link):
                         _("the broker refuses the work orders ({cause}): check its ACL", cause=event.refusal)
                     )
 
-    def _dispatch(self, connection: Connection, published: dict[str, bytes]) -> None:
+    def _dispatch(self, connection: Connection, published: dict[str, tuple[object, bytes]]) -> None:
         with self._engine.begin() as database:
             jobs = orders.open_jobs(database)
             known = set(database.scalars(sa.select(schema.rigs.c.name)))
             # Remembered, so that a rig whose last order goes is told so even after a restart.
             new = (self.fleet.names | set(jobs)) - known
             index.add_rigs(database, sorted(new))
+        mandate = self._mandate()
+        if mandate is None:
+            return
         for rig in known | new:
             payload = to_json({"jobs": jobs.get(rig, [])})
-            if published.get(rig) != payload:
+            if published.get(rig) != (mandate, payload):
                 connection.publish(topics.JOBS, rig, payload)
-                published[rig] = payload
+                published[rig] = (mandate, payload)

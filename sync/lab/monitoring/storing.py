@@ -63,9 +63,6 @@ def store_rows(
     if not sound:
         return Receipt([], refused)
     with locked(engine, _LOCKS + zlib.crc32(rig.encode())) as connection:
-        if connection.dialect.name == "postgresql":
-            # A collector that hangs must not keep its turn from the others.
-            connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = '30s'")
         for number, held in _held(connection, rig, log, sound):
             if not _same(held, sound.pop(number).cells):
                 refused[number] = CONFLICT

@@ -14,6 +14,7 @@ from sync.lab.web.views import (
     api,
     certificates,
     checks,
+    continuity,
     history,
     home,
     official,
@@ -53,11 +54,14 @@ def create_app(given: Site) -> Flask:
     app.register_blueprint(signing.pages)
     if given.settings.public_address:
         app.register_blueprint(signing.public)
+    app.register_blueprint(continuity.pages)
     if given.supplies.panel:
         app.register_blueprint(simulator.pages)
 
     @app.get("/healthz")
     def health() -> Response:
+        if site.keeper and site.keeper.problem:
+            return Response(f"{site.keeper.problem}\n", 503, mimetype="text/plain")
         if site.collector.subscribed:
             return Response("ok\n", mimetype="text/plain")
         return Response(f"{site.collector.problem or 'not subscribed'}\n", 503, mimetype="text/plain")
@@ -80,10 +84,8 @@ def create_app(given: Site) -> Flask:
     @app.errorhandler(sa.exc.OperationalError)
     def no_database(error: sa.exc.OperationalError) -> tuple[Response | str, int]:
         app.logger.warning("the database failed: %s", error.orig)
-        return _problem(
-            _("The database cannot be used just now. Try again shortly"),
-            503,
-        )
+        cause = site.keeper.problem if site.keeper else None
+        return _problem(cause or _("The database cannot be used just now. Try again shortly"), 503)
 
     @app.errorhandler(HTTPException)
     def failed(error: HTTPException) -> tuple[Response | str, int]:

@@ -15,6 +15,7 @@ from sync.i18n import ENGLISH, Catalogue, Text, languages
 from sync.lab.alarms.service import Watcher
 from sync.lab.catalogue import index
 from sync.lab.catalogue.search import PAGE
+from sync.lab.continuity.keeper import Keeper
 from sync.lab.ingest.collector import Collector
 from sync.lab.ingest.dispatcher import Dispatcher
 from sync.lab.scrutiny.findings import Corrected, Recompute
@@ -63,6 +64,7 @@ class Site:
     dispatcher: Dispatcher
     supplies: Supplies
     watcher: Watcher | None = None
+    keeper: Keeper | None = None
 
 
 site = cast(Site, LocalProxy(lambda: current_app.extensions["site"]))
@@ -77,7 +79,10 @@ def database() -> sa.Connection:
 
 def catalogued() -> sa.Connection:
     """The same, with what arrived in the last moment already listed."""
-    index.catch_up(site.engine, site.supplies.now())
+    # A database that cannot be written to can still be read, and Today says what is wrong.
+    if not (site.keeper and site.keeper.health.is_failing):
+        with contextlib.suppress(sa.exc.OperationalError):
+            index.catch_up(site.engine, site.supplies.now())
     return database()
 
 

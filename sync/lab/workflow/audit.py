@@ -60,6 +60,11 @@ Action = Literal[
     "webhook-removed",
     "key-adopted",
     "key-retired",
+    "restore-noticed",
+    "restore-settled",
+    "numbers-skipped",
+    "records-given-up",
+    "took-over",
 ]
 ACTIONS: dict[Action, Text] = {
     "login": _("logged in"),
@@ -103,6 +108,11 @@ ACTIONS: dict[Action, Text] = {
     "key-adopted": _("put a signing key into use"),
     "key-retired": _("retired a signing key"),
     "webhook-removed": _("removed the webhook"),
+    "restore-noticed": _("found signs of a restore from a backup"),
+    "restore-settled": _("confirmed numbers and access after a restore"),
+    "numbers-skipped": _("skipped numbers that a restore lost"),
+    "records-given-up": _("gave records up as lost"),
+    "took-over": _("took over the rigs"),
 }
 
 

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from sync.domain.results import Recomputed
 from sync.i18n import Catalogue, Text
 from sync.lab import documents
+from sync.lab.continuity import numbers
 from sync.lab.db.schema import certificates, files, records
 from sync.lab.documents.stages import LONGEST_REPAIR
 from sync.lab.fields import Refused
@@ -61,7 +62,7 @@ def issue(
         raise Refused(_("Set the lab's name and address under Profile, or under [lab] in the configuration"))
     simulated = record["source"] == "simulated"
     series = SPECIMENS if simulated else f"{settings.certificate_prefix}{transaction.today.year}"
-    serial = next_in(transaction.database, certificates.c.serial, certificates.c.series == series)
+    serial = numbers.next_serial(transaction, series)
     number, earlier = f"{series}-{serial:05}", to_supersede(transaction.database, record)
     adjusted = adjustment_followed(transaction.database, record)
     content: documents.Content = documents.draft(details, lab, adjusted) | {

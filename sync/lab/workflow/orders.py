@@ -14,10 +14,11 @@ from sync.domain.record import Job
 from sync.domain.worksheet import Definition, InstrumentKey, ItemDefinition, Report, Settings
 from sync.i18n import Catalogue, Text
 from sync.lab import details, fields
+from sync.lab.continuity import numbers
 from sync.lab.db.schema import orders
 from sync.lab.fields import Refused
 from sync.lab.shapes import TextKey
-from sync.lab.workflow.audit import AuditedTransaction, next_in
+from sync.lab.workflow.audit import AuditedTransaction
 from sync.record import RIG_NAME, UUID, matches
 
 _ = Catalogue("lab")
@@ -47,7 +48,7 @@ def enter(transaction: AuditedTransaction, form: Mapping[str, str], definition: 
     received = fields.day(form.get("received", ""), details.LABELS["received"], required=True)
     if received > transaction.today.isoformat():
         raise Refused(_("is in the future"), details.LABELS["received"])
-    number = next_in(transaction.database, orders.c.number)
+    number = numbers.next_serial(transaction, numbers.ORDERS)
     job: Job = {
         "id": id,
         "number": number,

@@ -14,6 +14,7 @@ from edge.cli.output.files import replacing
 from edge.core.errors import InputError
 from sync.i18n import Catalogue
 from sync.i18n.os_errors import reason_of
+from sync.lab.continuity.restoring import MARK_AS_BACKUP
 from sync.lab.ingest.jsonl_import import NotAnExport, import_file
 from sync.record import timestamp
 
@@ -87,6 +88,8 @@ def back_up(engine: sa.Engine, args: argparse.Namespace) -> None:
             ):
                 copy.execute("PRAGMA journal_mode = OFF")  # a draft that fails is thrown away whole
                 live.backup(copy)  # in one step: one snapshot, while the collector goes on writing
+                copy.execute(MARK_AS_BACKUP)
+                copy.commit()
                 copy.execute("PRAGMA journal_mode = DELETE")  # one file, readable on a locked stick
                 (verdict,) = copy.execute("PRAGMA integrity_check(1)").fetchone()
                 (count,) = copy.execute("SELECT count(*) FROM records").fetchone()

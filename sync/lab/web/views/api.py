@@ -2,7 +2,7 @@
 
 import contextlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
@@ -13,10 +13,11 @@ from flask.typing import ResponseReturnValue
 from sync.domain.record import Record
 from sync.lab.alarms import book
 from sync.lab.catalogue.cards import Card
+from sync.lab.continuity import cursors, restoring, state
 from sync.lab.db import schema
 from sync.lab.db.schema import entries, files, records
 from sync.lab.monitoring import queries
-from sync.lab.web.context import catalogued, database, paged
+from sync.lab.web.context import audited_request, catalogued, database, paged, site
 from sync.lab.web.views import home
 from sync.lab.web.views.records import download
 from sync.lab.workflow import accounts, certificates, reviews
@@ -55,6 +56,8 @@ def require_token() -> ResponseReturnValue | None:
             401,
             {"WWW-Authenticate": "Bearer"},
         )
+    if name in restoring.suspended_tokens(database(), state.load(database())):
+        abort(503, "the lab was restored from a backup: an administrator must confirm this token")
     return abort(404) if "\0" in request.path else None
 
 
@@ -64,7 +67,7 @@ def record_list() -> Response:
     query = sa.select(entries.c.sequence, entries.c.card, records.c.body).join(
         records, records.c.id == entries.c.record
     )
-    return _page(query, entries.c.sequence, lambda row: _described(row.card, json.loads(row.body)))
+    return _page("records", query, entries.c.sequence, lambda row: _described(row.card, json.loads(row.body)))
 
 
 @pages.get("/records/<id>")
@@ -81,7 +84,7 @@ def record(id: str) -> Response:
 def certificate_list() -> Response:
     """Certificates, each with links to its files."""
     table = schema.certificates
-    return _page(sa.select(table, certificates.SUPERSEDED_BY), table.c.sequence, _certificate)
+    return _page("certificates", sa.select(table, certificates.SUPERSEDED_BY), table.c.sequence, _certificate)
 
 
 @pages.get("/certificates/<number>")
@@ -102,14 +105,16 @@ def certificate_file(number: str, name: str) -> ResponseReturnValue:
 def order_list() -> Response:
     """Work orders, each with its rig and state."""
     table = schema.orders
-    return _page(sa.select(table), table.c.number, lambda row: row.job | {"rig": row.rig, "state": row.state})
+    return _page(
+        "orders", sa.select(table), table.c.number, lambda row: row.job | {"rig": row.rig, "state": row.state}
+    )
 
 
 @pages.get("/alarms")
 def alarm_list() -> Response:
     """Alarms as they stand; with ?open=1, only those that go on or are not acknowledged."""
     query = book.ALL.where(book.WANTS_ATTENTION) if _whole("open", 0, 0, 1) else book.ALL
-    return _page(query, schema.alarms.c.number, lambda row: book.as_json(book.from_row(row)))
+    return _page("alarms", query, schema.alarms.c.number, lambda row: book.as_json(book.from_row(row)))
 
 
 @pages.get("/rigs")
@@ -126,15 +131,15 @@ def reading_list() -> Response:
     rig = request.args.get("rig", "")
     if not rig or not rig.isprintable():
         abort(400, "rig must be the name of a rig, as in /api/v1/readings?rig=NAME")
-    after, limit = _position()
-    found = queries.arrived(database(), rig, after, limit + 1, _moment("from"), _moment("to"))
-    last = found[:limit][-1].arrival if found else after
+    start, limit = _position(f"readings/{rig}")
+    found = queries.arrived(database(), rig, start.position, limit + 1, _moment("from"), _moment("to"))
+    last = start.cursor(found[:limit][-1].arrival if found else start.position)
     asked: dict[str, Any] = {key: request.args.get(key) for key in ("rig", "from", "to")}
     following = url_for(".reading_list", after=last, limit=limit, **asked) if len(found) > limit else None
     items = [
         {**each.row, "placed": timestamp(each.at), "time_trusted": each.trusted} for each in found[:limit]
     ]
-    return jsonify(items=items, after=last, next=following)
+    return _listed(items, start, last, following)
 
 
 def _moment(name: str) -> datetime | None:
@@ -146,20 +151,28 @@ def _moment(name: str) -> datetime | None:
     abort(400, f"{name} must be a date or a time, such as 2026-03-31 or 2026-03-31T08:00:00Z")
 
 
-def _position() -> tuple[int, int]:
-    return _whole("after", 0, 0, MAX_SEQ), _whole("limit", _LIMITS[0], 1, _LIMITS[1])
+def _position(name: str) -> tuple[cursors.Start, int]:
+    after, limit = _whole("after", 0, 0, MAX_SEQ), _whole("limit", _LIMITS[0], 1, _LIMITS[1])
+    return cursors.start_of(database(), name, after, site.supplies.now(), audited_request), limit
 
 
-def _page(query: sa.Select[Any], order: sa.Column[int], describe: Callable[[Any], _Json]) -> Response:
-    after, limit = _position()
-    rows, more = paged(catalogued(), query.where(order > after).order_by(order), limit)
-    last = getattr(rows[-1], order.name) if rows else after
+def _listed(items: Sequence[object], start: cursors.Start, last: int, following: str | None) -> Response:
+    page = {"items": items, "after": last, "next": following}
+    return jsonify(page | {"restarted": True} if start.restarted else page)
+
+
+def _page(
+    name: str, query: sa.Select[Any], order: sa.Column[int], describe: Callable[[Any], _Json]
+) -> Response:
+    start, limit = _position(name)
+    rows, more = paged(catalogued(), query.where(order > start.position).order_by(order), limit)
+    last = start.cursor(getattr(rows[-1], order.name) if rows else start.position)
     following = (
         url_for(str(request.endpoint), after=last, limit=limit, open=request.args.get("open"))
         if more
         else None
     )
-    return jsonify(items=[describe(row) for row in rows], after=last, next=following)
+    return _listed([describe(row) for row in rows], start, last, following)
 
 
 def _whole(name: str, default: int, low: int, high: int) -> int:
