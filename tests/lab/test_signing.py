@@ -175,6 +175,27 @@ def test_a_good_signature_does_not_excuse_a_wrong_figure(issued, verify):
         assert (status, cause in said) == (1, True), said
 
 
+def test_a_u_raised_to_the_cmc_is_legitimate(issued, verify):
+    line = {"procedure": "mortar-tester", "item": "force", "unit": "N", "low": None, "high": None}
+    scope = [line | {"cmc": 0.77, "cmc_percent": None, "marks": []}]
+    raised = dataclasses.replace(issued, content=issued.content | {"official": {"scope": scope}})
+    pages, dcc = (
+        documents.render(raised.content | {"record": issued.record}, k, "zh") for k in ("pdf", "dcc")
+    )
+    assert b">0.77<" in dcc
+    assert verify(raised.signed_anew(pages=pages, dcc=dcc))[0] == 0
+    assert verify(raised.signed_anew(dcc=dcc))[0] == 1
+
+
+def test_a_corrected_formula_passes_only_if_the_document_notes_it(issued, verify, monkeypatch):
+    corrected = {"version": "9", "changes": [{"row": 0, "U": "0.5", "verdict": None}]}
+    monkeypatch.setattr("edge.cli.commands.verify.recomputed", lambda *given: corrected)
+    status, said = verify(issued.files["zh.pdf"])
+    assert status == 1 and "a formula has been corrected" in said and "U is 0.5" in said
+    noted = dataclasses.replace(issued, content=issued.content | {"recomputed": corrected})
+    assert verify(noted.signed_anew())[0] == 0
+
+
 def test_a_lab_may_withhold_its_record(issued, verify, desk):
     settings, made = dataclasses.replace(SETTINGS, attach_record=False), {"zh.pdf": issued.unsigned}
     with desk.act() as act:

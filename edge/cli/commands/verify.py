@@ -9,10 +9,11 @@ from edge.app.errors import Failure, missing_extra
 from edge.app.messages import tell, translated
 from edge.core.errors import InputError
 from edge.core.evaluation import evaluate
-from edge.store.audit import disagreement
-from sync.i18n import Catalogue
+from edge.store.audit import recomputed, unexplained
+from sync.i18n import Catalogue, Text
 from sync.i18n.os_errors import reason_of
 from sync.lab.fields import Refused
+from sync.lab.recomputed import remarks
 
 _ = Catalogue("signing")
 
@@ -102,8 +103,14 @@ def _verify(pdf: bytes, expected: list[str], signature_only: bool) -> None:
                 "--signature-only checks the rest"
             )
         )
-    if difference := disagreement(document.record, evaluate):
+    if difference := unexplained(document.record, evaluate):
         raise Refused(_("the figures do not follow from the attached readings: {cause}", cause=difference))
     rows = verifying.compare(document, document.record)
+    if corrected := recomputed(document.record, evaluate):
+        changes = Text.join("; ", remarks(document.record, corrected))
+        noted = document.statement["content"].get("recomputed")
+        if not noted or noted["changes"] != corrected["changes"]:
+            raise Refused(_("a formula has been corrected since it was issued: {changes}", changes=changes))
+        tell(_("The document itself notes these corrections of a formula: {changes}", changes=changes))
     tell(_("Every result follows from the attached readings, and the attached DCC agrees."))
     tell(_("The tables on the pages agree too. Rows compared: {count}.", count=rows))
