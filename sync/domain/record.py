@@ -11,6 +11,10 @@ RecordKind = Literal["measurement", "adjustment"]
 Source = Literal["rig", "import", "simulated"]
 Stage = Literal["as-found", "as-left"]
 StandardStatus = Literal["valid", "uncalibrated", "expired", "out-of-range", "check-failed"]
+SamplingKey = Literal[
+    "project", "part", "witness", "witness_employer", "batch", "mark", "grade", "sample_age"
+]
+Sampling = dict[SamplingKey, str]
 
 
 class Customer(TypedDict):
@@ -31,6 +35,9 @@ class Job(TypedDict, total=False):
     points: dict[str, list[float]]
     settings: dict[str, Settings]
     report: Report  # the decision rule alone
+    # The rig only carries these two, for the lab's documents.
+    sampling: Sampling
+    interval: int  # months, if the customer asks to have it printed
 
 
 class StandardUsed(TypedDict):

@@ -11,6 +11,7 @@ from sync.domain.worksheet import InstrumentKey
 from sync.i18n import Catalogue, Text
 from sync.lab import fields
 from sync.lab.fields import Refused, checked_label, printable
+from sync.lab.reports import sampling
 from sync.lab.shapes import (
     AddedStandard,
     ConditionKey,
@@ -109,12 +110,11 @@ REQUIRED: tuple[DetailKey, ...] = (
 def of_record(record: Record) -> Details:
     """The details as the record and its work order give them. `standards` are those added to the record's."""
     job, worksheet = record.get("job"), record.get("worksheet")
-    interval = dig(worksheet, "definition", "interval_months")
 
     def instrument(key: InstrumentKey) -> str:
         return printable(dig(worksheet, "instrument", key))
 
-    return {
+    found: Details = {
         "name": instrument("name"),
         "serial": instrument("serial"),
         "model": instrument("model"),
@@ -131,13 +131,29 @@ def of_record(record: Record) -> Details:
         "date": local_day(record["time"]),
         "method": printable(dig(worksheet, "definition", "method")),
         "place": "",
-        "interval": interval if type(interval) is int and 0 < interval <= _LONGEST_INTERVAL else None,
+        "interval": _months(dig(job, "interval")),
         "conformity": "binding",
         "remarks": "",
         "reason": "",
         "standards": [],
         "carried_standards": [],
     }
+    if ordered := sampling.of_record(record):
+        found["sampling"] = ordered
+    return found
+
+
+def usual_interval(record: Record) -> int | None:
+    """The procedure's months between calibrations, by which an instrument falls due. It is not printed."""
+    return _months(dig(record, "worksheet", "definition", "interval_months"))
+
+
+def interval_asked(form: Mapping[str, str]) -> int | None:
+    """The interval that a form asks to have printed."""
+    months = fields.number(form.get("interval", ""), LABELS["interval"], 1, _LONGEST_INTERVAL)
+    if months and months % 1:
+        raise Refused(_("must be a whole number"), LABELS["interval"])
+    return int(months) if months else None
 
 
 def from_form(form: Mapping[str, str], record: Record) -> Details:
@@ -155,12 +171,7 @@ def from_form(form: Mapping[str, str], record: Record) -> Details:
     read_text("reason", 1000)
     found["temperature"] = fields.number(form.get("temperature", ""), ROOM["temperature"], -40, 80)
     found["humidity"] = fields.number(form.get("humidity", ""), ROOM["humidity"], 0, 100)
-    if months := fields.number(form.get("interval", ""), LABELS["interval"], 1, _LONGEST_INTERVAL):
-        if months % 1:
-            raise Refused(_("must be a whole number"), LABELS["interval"])
-        found["interval"] = int(months)
-    else:
-        found["interval"] = None
+    found["interval"] = interval_asked(form)
     found["conformity"] = next((each for each in CONFORMITY if each == form.get("conformity")), "binding")
     rows = (_standard(form, f"standard{at}-") for at in range(MOST_STANDARDS))
     found["standards"] = [row for row in rows if row]
@@ -243,6 +254,10 @@ def months_after(day: str, months: int) -> str:
 def _recorded_standards(record: Record, details: Details) -> list[StandardUsed]:
     recorded = record.get("standards") or details["carried_standards"]
     return [each for each in recorded if isinstance(each, dict)]
+
+
+def _months(given: object) -> int | None:
+    return given if type(given) is int and 0 < given <= _LONGEST_INTERVAL else None
 
 
 def _meets_conditions(record: Record, key: ConditionKey, figure: float) -> bool:

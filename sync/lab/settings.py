@@ -32,6 +32,7 @@ class LabSettings:
     address_zh: str = ""
     country: str = "CN"  # for digital certificates
     certificate_prefix: str = "C"
+    report_prefix: str = "R"
     # The lab's own PKCS#12 file. Without one, the signing key is kept in the database.
     signing_key: Path | None = None
     signing_password_file: Path | None = None
@@ -53,6 +54,8 @@ class LabSettings:
             raise BadSetting(_("port: must be from 0 to 65535"))
         if not re.fullmatch(r"[\w-]{0,20}", self.certificate_prefix) or "SPECIMEN" in self.certificate_prefix:
             raise BadSetting(_("certificate_prefix: use up to 20 letters, digits or '-'"))
+        if not re.fullmatch(r"[\w-]{0,20}", self.report_prefix) or "SPECIMEN" in self.report_prefix:
+            raise BadSetting(_("report_prefix: use up to 20 letters, digits or '-'"))
         if not re.fullmatch("[A-Z]{2}", self.country):
             raise BadSetting(_("country: use its two capital letters of ISO 3166, such as CN"))
         if self.group is not None and not re.fullmatch(r"[\w-]{1,64}", self.group):

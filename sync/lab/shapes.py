@@ -2,13 +2,14 @@
 
 from typing import Literal, NotRequired, TypedDict
 
-from sync.domain.record import StandardUsed
+from sync.domain.record import Sampling, StandardUsed
 from sync.domain.worksheet import InstrumentKey, Label
 from sync.lab.history.shapes import Curing
 
 SigningRole = Literal["calibrator", "checker", "approver"]
 Role = Literal[SigningRole, "admin"]
-ReviewState = Literal["new", "signed", "checked", "issued", "set-aside"]
+ReviewState = Literal["new", "signed", "checked", "issued", "withdrawn", "set-aside"]
+Standing = Literal["in-force", "superseded", "withdrawn"]
 OrderState = Literal["open", "closed", "cancelled"]
 Conformity = Literal["binding", "all", "none"]
 
@@ -59,6 +60,8 @@ class Details(TypedDict):
     carried_standards: list[StandardUsed]
     # Only where a strength report cites its curing.
     curing: NotRequired[Curing]
+    # Only of a test report.
+    sampling: NotRequired[Sampling]
 
 
 class Accepted(TypedDict):

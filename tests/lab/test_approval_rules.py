@@ -147,7 +147,7 @@ def test_a_typed_room_temperature_on_the_methods_limit_is_within_it(desk):
 def test_the_interval_that_a_procedure_may_suggest(months, kept):
     record = make_record()
     record["worksheet"] = record["worksheet"] | {"definition": {"interval_months": months}}
-    assert details.of_record(record)["interval"] == kept
+    assert details.usual_interval(record) == kept
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from sync.domain.record import Source, StandardUsed
 from sync.domain.results import Verdict
 from sync.domain.worksheet import Label
 from sync.lab.catalogue.verdicts import verdict_of
-from sync.lab.details import local_day, months_after, standards_of
+from sync.lab.details import local_day, months_after, standards_of, usual_interval
 from sync.lab.fields import checked_label, folded, plain_name, printable
 from sync.lab.shapes import AddedStandard, Details, ReviewState
 from sync.record import Record
@@ -21,6 +21,7 @@ FACETS = ("rig", "procedure", "status", "verdict", "source")
 ASSUMED_INTERVAL = 12  # months
 
 Status = Literal[ReviewState, "specimen", "superseded"]
+Lapsed = dict[str, Literal["superseded", "withdrawn"]]  # the certificates that are not in force, by number
 
 
 class StandardCard(AddedStandard):
@@ -47,6 +48,8 @@ class Card(TypedDict):
     warnings: int
     status: Status | Literal[""]
     certificates: list[str]
+    lapsed: NotRequired[Lapsed]
+    project: NotRequired[str]
     # Keys in the registers.
     standards: list[str]
     instrument: str | None
@@ -118,12 +121,20 @@ def is_certifiable(record: Record) -> bool:
 
 
 def card_of(
-    record: Record, details: Details, state: ReviewState, certificates: list[str], superseded: bool
+    record: Record,
+    details: Details,
+    state: ReviewState,
+    certificates: list[str],
+    superseded: bool,
+    lapsed: Lapsed | None = None,
 ) -> Card:
     """The card of a record, given where its review stands and the numbers of its certificates."""
     procedure = printable(dig(record, "worksheet", "procedure")) or record["kind"]
     labels = record.get("labels")
-    counts = is_certifiable(record) and not superseded and state != "set-aside"
+    lapsed = lapsed or {}
+    is_withdrawn = bool(certificates) and lapsed.get(certificates[-1]) == "withdrawn"
+    counts = is_certifiable(record) and not superseded and state != "set-aside" and not is_withdrawn
+    interval = details["interval"] or usual_interval(record)
     is_instrument = counts and dig(record, "worksheet", "definition", "document") == "certificate"
     day = details["date"] or local_day(record["time"])
     identity = (procedure, details["serial"], details["maker"], record["source"] == "simulated")
@@ -142,12 +153,14 @@ def card_of(
         "warnings": len(record["warnings"]),
         "status": _status(record, state, superseded),
         "certificates": certificates,
+        "lapsed": lapsed,
+        "project": details.get("sampling", {}).get("project", ""),
         "standards": list(relied_on(record, details)),
         "instrument": key_of(namesakes, plain_name(details["customer"])) if namesakes else None,
         "namesakes": namesakes,
         "readings": fingerprint(record) if counts else "",
-        "interval": details["interval"],
-        "due": months_after(day, details["interval"] or ASSUMED_INTERVAL),
+        "interval": interval,
+        "due": months_after(day, interval or ASSUMED_INTERVAL),
         "customer": details["customer"],
         "serial": details["serial"],
         "asset_id": details["asset_id"],
@@ -167,6 +180,8 @@ def _status(record: Record, state: ReviewState, superseded: bool) -> Status | Li
 def searched_text(card: Card) -> str:
     """The text in which a search looks for its words."""
     words = [card["customer"], card["serial"], card["asset_id"], card["model"], card["maker"]]
+    if project := card.get("project"):
+        words.append(project)
     return folded("\n".join([*words, card["id"][:8], *card["certificates"]]))
 
 

@@ -25,6 +25,7 @@ from sync.lab.db.schema import (
 from sync.lab.shapes import Details
 from sync.lab.workflow import corrections, orders
 from sync.lab.workflow.audit import AuditedTransaction, Person, audited, next_in
+from sync.lab.workflow.certificates import WITH_STANDING, standing
 from sync.record import Record
 
 BATCH = 200
@@ -109,16 +110,19 @@ def refresh(transaction: AuditedTransaction, ids: Sequence[str]) -> None:
     before = {
         each.record: each for each in database.execute(sa.select(entries).where(entries.c.record.in_(ids)))
     }
-    issued = sa.select(certificates.c.record, certificates.c.number).where(certificates.c.record.in_(ids))
-    numbers = database.execute(issued.order_by(certificates.c.sequence)).all()
+    of_these = WITH_STANDING.where(certificates.c.record.in_(ids))
+    issued = database.execute(of_these.order_by(certificates.c.sequence)).all()
     unused = itertools.count(next_in(database, entries.c.sequence))
     _remove(database, list(before.values()))
 
     rows: list[dict[str, Any]] = []
     for each in found:
         record, given = _opened(database, each)
-        own = [number for id, number in numbers if id == each.id]
-        card = cards.card_of(record, given, each.state or "new", own, bool(each.successor))
+        standings = {row.number: standing(row) for row in issued if row.record == each.id}
+        lapsed: cards.Lapsed = {number: how for number, how in standings.items() if how != "in-force"}
+        card = cards.card_of(
+            record, given, each.state or "new", list(standings), bool(each.successor), lapsed
+        )
         sequence = before[each.id].sequence if each.id in before else next(unused)
         # A rig whose clock is wrong must not bury its records in 1970, nor pin them on top.
         arrival = details.local_day(each.received)

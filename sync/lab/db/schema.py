@@ -222,6 +222,26 @@ certificates = sa.Table(
     sa.UniqueConstraint("series", "serial"),
 )
 
+withdrawals = sa.Table(
+    "withdrawals",
+    metadata,
+    sa.Column("certificate", sa.Text, primary_key=True),
+    sa.Column("time", sa.Text, nullable=False),
+    sa.Column("user", sa.Text, nullable=False),
+    sa.Column("reason", sa.Text, nullable=False),
+)
+
+# What was done about a record's failed results.
+dispositions = sa.Table(
+    "dispositions",
+    metadata,
+    sa.Column("number", sa.BigInteger, primary_key=True, autoincrement=False),
+    sa.Column("record", sa.Text, nullable=False, index=True),
+    sa.Column("time", sa.Text, nullable=False),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("words", sa.Text, nullable=False),
+)
+
 files = sa.Table(
     "files",
     metadata,

@@ -11,9 +11,9 @@ from sync.domain.results import Row
 from sync.domain.worksheet import Item, ItemDefinition, Point, RoomKey
 from sync.i18n import ENGLISH, Catalogue, Text
 from sync.lab import details, recomputed
-from sync.lab.documents import capability
+from sync.lab.documents import capability, digits
 from sync.lab.documents.blocks import Pair
-from sync.lab.documents.checking import CannotRender, plain, short, text, within
+from sync.lab.documents.checking import CannotRender, short, text, within
 from sync.lab.documents.content import Content
 from sync.lab.shapes import AddedStandard, SigningRole, TextKey
 
@@ -77,6 +77,7 @@ class Facts:
         self.definition = self.worksheet["definition"]
         self.is_report = self.definition.get("document") == "report"
         self._check_size()
+        self.digits = digits.Digits(self.record)
         # From here on `record` is for printing only; content["record"] stays as it was stored.
         self.record, self.raised = capability.stated(
             self.record, content.get("official", {}).get("scope", [])
@@ -177,7 +178,7 @@ class Facts:
             if value is None:
                 value = self.worksheet["environment"].get(key)
             if value is not None:
-                found[key] = Condition(self.say(name), plain(value), ROOM_UNITS[key])
+                found[key] = Condition(self.say(name), digits.room(key, value), ROOM_UNITS[key])
         return found
 
     @property

@@ -15,6 +15,7 @@ from sync.lab.web.views import (
     certificates,
     checks,
     continuity,
+    failures,
     history,
     home,
     official,
@@ -55,6 +56,7 @@ def create_app(given: Site) -> Flask:
     if given.settings.public_address:
         app.register_blueprint(signing.public)
     app.register_blueprint(continuity.pages)
+    app.register_blueprint(failures.pages)
     if given.supplies.panel:
         app.register_blueprint(simulator.pages)
 

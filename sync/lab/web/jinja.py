@@ -15,7 +15,9 @@ from sync import i18n
 from sync.domain import limits, names
 from sync.i18n import Catalogue, Text
 from sync.lab import details
+from sync.lab.documents import digits
 from sync.lab.ingest.fleet import EXPIRY_NOTICE
+from sync.lab.reports import sampling
 from sync.lab.web import plots, trail_wording, wording
 from sync.lab.web.context import language, site, today
 from sync.lab.workflow import accounts, audit, certificates, orders, reviews
@@ -70,6 +72,9 @@ def install(environment: Environment) -> None:
         history=trail_wording,
         wording=wording,
         D=details,
+        sampling=sampling,
+        standing=certificates.standing,
+        room_figure=digits.room,
         ROLES=accounts.ROLES,
         ACTIONS=audit.ACTIONS,
         STEPS=reviews.STEPS,

@@ -12,6 +12,8 @@ from sync.domain.results import Row
 from sync.domain.specimens import loaded_area, result_name
 from sync.domain.worksheet import ItemDefinition, Label, Point, SeriesName
 from sync.i18n import Catalogue, Text, said
+from sync.lab.documents.checking import aligned
+from sync.lab.documents.digits import Digits
 from sync.lab.documents.results import meanings
 from sync.lab.released import thresholds_of
 from sync.lab.web import plots
@@ -32,7 +34,7 @@ class Readings(NamedTuple):
     nominal: float | None
     label: Label
     unit: str
-    figures: list[float]
+    figures: list[str]
     more: bool
 
 
@@ -126,15 +128,16 @@ def _readings(record: Record, item: ItemDefinition, points: list[Point]) -> list
     described = {name: (labels[name], SERIES[name].unit or item["unit"]) for name in names}
     if "inputs" in item:
         described = {cast(SeriesName, each["name"]): (each["label"], each["unit"]) for each in item["inputs"]}
-    lines = []
+    lines, digits = [], Digits(record)
     for number, point in enumerate(points, 1):
         for name, (label, unit) in described.items():
             if name in point:
                 given = point[name]
                 values = given if isinstance(given, list) else [given]
-                shown, more = values[:_MOST_SHOWN], len(values) > _MOST_SHOWN
+                shown = digits.written(item["name"], name, point, values[:_MOST_SHOWN])
+                more = len(values) > _MOST_SHOWN
                 lines.append(Readings(number, point.get("nominal"), label, unit, shown, more))
         if isinstance(areas := point.get("area"), list):
             label, more = _("needle area").label(), len(areas) > _MOST_SHOWN
-            lines.append(Readings(number, None, label, "mm²", areas[:_MOST_SHOWN], more))
+            lines.append(Readings(number, None, label, "mm²", aligned(areas[:_MOST_SHOWN]), more))
     return lines

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from sync.i18n import Catalogue, Text, said
 from sync.lab import details
 from sync.lab.history import curing
+from sync.lab.reports import sampling
 from sync.lab.web.context import language
 from sync.lab.workflow import accounts
 
@@ -22,6 +23,7 @@ _LABELS = {
     "record": _("Record"),
     "search": _.pgettext("what was searched for", "Search"),
 }
+_CHANGED = dict([*details.LABELS.items(), *sampling.LABELS.items(), ("curing", curing.PLACE)])
 
 
 class Line(NamedTuple):
@@ -42,7 +44,7 @@ def lines(detail: dict[str, Any]) -> list[Line]:
     changes = detail.get("changes", {})
     found = [
         Line(
-            curing.PLACE if key == "curing" else details.LABELS[key],
+            _CHANGED[key],
             _written(key, new) or "—",
             _written(key, old),
         )

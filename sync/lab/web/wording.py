@@ -45,6 +45,7 @@ STATUSES: dict[Status, Text] = {
     "specimen": _("Specimen"),
     "set-aside": _("Set aside"),
     "superseded": _("Superseded"),
+    "withdrawn": _("Withdrawn"),
 }
 SOURCES: dict[Source, Text] = {
     "rig": _("From a rig"),

@@ -11,12 +11,13 @@ from sync.domain.results import Recomputed
 from sync.i18n import Catalogue, Text
 from sync.lab import documents
 from sync.lab.continuity import numbers
-from sync.lab.db.schema import certificates, files, records
+from sync.lab.db.schema import certificates, files, records, withdrawals
 from sync.lab.documents.stages import LONGEST_REPAIR
 from sync.lab.fields import Refused
 from sync.lab.official import dressing, profile
+from sync.lab.reports.sampling import is_report
 from sync.lab.settings import LabSettings
-from sync.lab.shapes import Details, Signatures
+from sync.lab.shapes import Details, Signatures, Standing
 from sync.lab.signing import issuing
 from sync.lab.workflow import corrections
 from sync.lab.workflow.audit import AuditedTransaction, next_in
@@ -46,6 +47,14 @@ SUPERSEDED_BY = (
     .scalar_subquery()
     .label("superseded_by")
 )
+_withdrawal = sa.select(withdrawals).where(withdrawals.c.certificate == certificates.c.number)
+# Certificates with all that decides their standing. `withdrawn` is a time, or None.
+WITH_STANDING = sa.select(
+    certificates,
+    SUPERSEDED_BY,
+    _withdrawal.with_only_columns(withdrawals.c.time).scalar_subquery().label("withdrawn"),
+    _withdrawal.with_only_columns(withdrawals.c.reason).scalar_subquery().label("withdrawal_reason"),
+)
 
 
 def issue(
@@ -61,7 +70,8 @@ def issue(
     if not (lab["name"]["en"] and lab["address"]["en"]):
         raise Refused(_("Set the lab's name and address under Profile, or under [lab] in the configuration"))
     simulated = record["source"] == "simulated"
-    series = SPECIMENS if simulated else f"{settings.certificate_prefix}{transaction.today.year}"
+    prefix = settings.report_prefix if is_report(record) else settings.certificate_prefix
+    series = SPECIMENS if simulated else f"{prefix}{transaction.today.year}"
     serial = numbers.next_serial(transaction, series)
     number, earlier = f"{series}-{serial:05}", to_supersede(transaction.database, record)
     adjusted = adjustment_followed(transaction.database, record)
@@ -137,7 +147,7 @@ def _explained(error: documents.CannotRender) -> Text:
 
 
 def to_supersede(database: sa.Connection, record: Record) -> str | None:
-    """The certificate in force for this record, or for one that it corrects."""
+    """The latest certificate of this record, or of one that it corrects. It may have been withdrawn."""
     for each in (record, *(earlier.record for earlier in corrections.corrected_by(database, record))):
         if issued := of_record(database, each["id"]):
             latest = issued[-1]
@@ -148,16 +158,27 @@ def to_supersede(database: sa.Connection, record: Record) -> str | None:
 
 
 def of_record(database: sa.Connection, id: str) -> list[Any]:
-    """A record's certificates, oldest first, each with `superseded_by`."""
-    query = sa.select(certificates, SUPERSEDED_BY).where(certificates.c.record == id)
+    """A record's certificates, oldest first, as WITH_STANDING gives them."""
+    query = WITH_STANDING.where(certificates.c.record == id)
     return list(database.execute(query.order_by(certificates.c.sequence)))
 
 
 def by_number(database: sa.Connection, number: str) -> Any:
-    """The certificate's row with `superseded_by`, or None."""
-    return database.execute(
-        sa.select(certificates, SUPERSEDED_BY).where(certificates.c.number == number)
-    ).first()
+    """The certificate's row of WITH_STANDING, or None."""
+    return database.execute(WITH_STANDING.where(certificates.c.number == number)).first()
+
+
+def standing(certificate: Any) -> Standing:
+    """Of a row of WITH_STANDING. One that was withdrawn stays so when another takes its place."""
+    if certificate.withdrawn:
+        return "withdrawn"
+    return "superseded" if certificate.superseded_by else "in-force"
+
+
+def file_name(certificate: Any, name: str) -> str:
+    """What a download is called. The file cannot say that it is out of force, so its name does."""
+    mark = {"in-force": "", "superseded": "SUPERSEDED-", "withdrawn": "WITHDRAWN-"}[standing(certificate)]
+    return f"{mark}{certificate.number}-{name}"
 
 
 def stored_file(database: sa.Connection, number: str, name: str) -> bytes | None:

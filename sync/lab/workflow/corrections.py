@@ -112,6 +112,8 @@ def first_details(record: Record, chain: list[Corrected]) -> Details:
     found = details.taking(own, earlier, kept.difference(["reason"], details.fixed_by(record)))
     carried = before.get("standards") or earlier["carried_standards"]
     found["carried_standards"] = [] if record.get("standards") else carried
+    if "sampling" in earlier:
+        found["sampling"] = earlier["sampling"]
     if "curing" in earlier:
         found["curing"] = earlier["curing"]
     return found

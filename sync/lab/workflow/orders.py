@@ -17,6 +17,7 @@ from sync.lab import details, fields
 from sync.lab.continuity import numbers
 from sync.lab.db.schema import orders
 from sync.lab.fields import Refused
+from sync.lab.reports import sampling
 from sync.lab.shapes import TextKey
 from sync.lab.workflow.audit import AuditedTransaction
 from sync.record import RIG_NAME, UUID, matches
@@ -61,6 +62,10 @@ def enter(transaction: AuditedTransaction, form: Mapping[str, str], definition: 
     job["points"], job["settings"] = _plan(form, definition)
     if rule := _rule(form):
         job["report"] = rule
+    if sampled := sampling.from_form(form):
+        job["sampling"] = sampled
+    if months := details.interval_asked(form):
+        job["interval"] = months
     while entered := transaction.database.execute(sa.select(orders).where(orders.c.id == job["id"])).first():
         if entered.job == job | {"number": entered.number}:
             return int(entered.number)

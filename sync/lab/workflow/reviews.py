@@ -16,6 +16,7 @@ from sync.lab.fields import Refused
 from sync.lab.history import curing
 from sync.lab.official import profile
 from sync.lab.official.shapes import Profile
+from sync.lab.reports import sampling
 from sync.lab.scrutiny import gate
 from sync.lab.scrutiny.findings import Case, Findings, Means
 from sync.lab.settings import LabSettings
@@ -153,6 +154,10 @@ def edit(transaction: AuditedTransaction, id: str, revision: int, form: Mapping[
     changed = [key for key in details.FORM_ORDER if given[key] != review.details[key]]
     changes: dict[str, list[object]] = {key: [review.details[key], given[key]] for key in changed}
     review.details = details.taking(review.details, given, details.LABELS)
+    if sampling.is_report(review.record):
+        sampled = sampling.from_form(form)
+        changes |= sampling.changes(review.details.get("sampling", {}), sampled)
+        review.details["sampling"] = sampled
     cited = curing.from_form(transaction.database, form, review.record, given, transaction.now)
     places = [
         each["periods"][0]["name"] if each else "" for each in (review.details.pop("curing", None), cited)
@@ -213,8 +218,11 @@ def send_back(transaction: AuditedTransaction, id: str, revision: int, reason: s
 
 
 def amend(transaction: AuditedTransaction, id: str, revision: int, reason: str) -> None:
-    """The certificate stands until its amendment has been through all three signatures."""
-    review = _current(transaction, id, revision, "issued")
+    """The certificate stands until its amendment has been through all three signatures.
+
+    This is also how a record is issued anew after its certificate was withdrawn.
+    """
+    review = _current(transaction, id, revision, "issued", "withdrawn")
     _require(review.not_for(transaction.person))
     review.details["reason"] = fields.text(reason, details.LABELS["reason"], required=True, longest=1000)
     _reopen(review)
@@ -223,13 +231,13 @@ def amend(transaction: AuditedTransaction, id: str, revision: int, reason: str) 
 
 
 def drop_amendment(transaction: AuditedTransaction, id: str, revision: int, reason: str) -> None:
-    """The details and signatures are again those of the certificate, which never ceased to stand."""
+    """The details and signatures are again those of the certificate, whose standing is unchanged."""
     review = _current(transaction, id, revision, "new")
     _require(review.not_for(transaction.person))
     issued = certificates.of_record(transaction.database, id)
     _require(None if issued else _STALE)
     content = issued[-1].content
-    review.state, review.note = "issued", ""
+    review.state, review.note = "withdrawn" if issued[-1].withdrawn else "issued", ""
     review.details, review.signatures = content["details"], content["signatures"]
     _save(transaction, review, "drop-amendment", reason=_reason(reason))
 
@@ -240,7 +248,8 @@ def set_aside(transaction: AuditedTransaction, id: str, revision: int, reason: s
     _require(review.not_for(transaction.person))
     number = certificates.to_supersede(transaction.database, review.record)
     amending = certificates.of_record(transaction.database, id)
-    if number and (amending or not corrections.rig_to_confirm(transaction.database, review.record)):
+    stands = number and not certificates.by_number(transaction.database, number).withdrawn
+    if amending or (stands and not corrections.rig_to_confirm(transaction.database, review.record)):
         raise Refused(_("This record is to replace {number}, so it cannot be set aside", number=number))
     review.state, review.note = "set-aside", _reason(reason)
     _save(transaction, review, "set-aside", reason=review.note)

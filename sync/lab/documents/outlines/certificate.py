@@ -1,7 +1,7 @@
 """The outline of a calibration certificate or a test report: cover, basis, results."""
 
 from sync.i18n import Catalogue
-from sync.lab.documents import blocks, characteristics, lookup, official, results, statements
+from sync.lab.documents import blocks, characteristics, lookup, official, reporting, results, statements
 from sync.lab.documents.blocks import Block, Outline
 from sync.lab.documents.facts import Facts
 from sync.lab.documents.outlines import parts
@@ -28,7 +28,9 @@ def outline(facts: Facts) -> Outline:
 def _cover(facts: Facts) -> list[Block]:
     tested = [(facts.say(_("Test")), facts.named(facts.definition["title"]))]
     pairs = [
-        *parts.described(facts, "customer", "address", "name", "model", "serial"),
+        *parts.described(facts, "customer", "address"),
+        *reporting.particulars(facts, *reporting.ON_COVER),
+        *parts.described(facts, "name", "model", "serial"),
         *parts.described(facts, "asset_id", optional=facts.is_report),
         *parts.described(facts, "maker"),
         *(tested if facts.is_report else []),
@@ -57,6 +59,7 @@ def _cover(facts: Facts) -> list[Block]:
 def _basis(facts: Facts) -> list[Block]:
     state = parts.described(facts, "condition", optional=not facts.is_report)
     state += parts.described(facts, "type", "material", optional=True)
+    state += reporting.particulars(facts, *reporting.OF_SAMPLE)
     room = parts.room(facts) or [(facts.say(_("Temperature, humidity")), "")]
     title = facts.either(_("Basis of the calibration"), _("Basis of the test"))
     return [
@@ -95,6 +98,7 @@ def _results(facts: Facts) -> list[Block]:
         )
     return [
         *found,
+        *reporting.closing(facts),
         blocks.heading(facts.say(_("Notes"))),
         blocks.notes(lines, numbered=True, small=True),
     ]

@@ -2,10 +2,12 @@
 
 from sync.domain.names import SERIES
 from sync.domain.results import Row
+from sync.domain.worksheet import SeriesName
 from sync.i18n import Catalogue
 from sync.lab.documents import blocks
 from sync.lab.documents.blocks import Block
-from sync.lab.documents.checking import aligned, finer, fixed
+from sync.lab.documents.checking import finer, fixed
+from sync.lab.documents.digits import alike
 from sync.lab.documents.facts import Facts
 from sync.lab.documents.results import Group, Readings, with_unit
 
@@ -17,8 +19,8 @@ def weighing(facts: Facts, group: Group) -> list[Block]:
     if "water_temperature" not in group.kind.series:
         return []
     largest = max((cells["nominal"] for cells in group.cells), key=float)
-    waters = [each for row in group.rows for each in _listed(facts.point(row)["water_temperature"])]
-    span = " – ".join(dict.fromkeys(aligned([min(waters), max(waters)])))
+    waters = [each for column in _written(facts, group.rows, "water_temperature") for each in column]
+    span = " – ".join(dict.fromkeys([min(waters, key=float), max(waters, key=float)]))
     pairs = [
         (facts.say(_("Top nominal volume")), f"{largest} {group.unit}"),
         (facts.say(_("Water temperature")), f"{span} {SERIES['water_temperature'].unit}"),
@@ -28,13 +30,12 @@ def weighing(facts: Facts, group: Group) -> list[Block]:
 
 def readings(facts: Facts, group: Group, rows: list[Row]) -> Readings:
     """Each series that was read, and what is worked out from it on the way to the result."""
-    points = [facts.point(row) for row in rows]
     found: Readings = {}
     for key in group.kind.series:
-        columns = [_listed(point.get(key, [])) for point in points]
+        columns = _written(facts, rows, key)
         if any(columns):
             name = with_unit(facts.label("series", key), SERIES[key].unit or group.unit)
-            found[name] = _aligned_together(columns)
+            found[name] = columns
     if any("volumes" in row for row in rows):
         found[facts.say(_("Air density (g/cm³)"))] = [[fixed(row["air_density"], 6)] for row in rows]
         found[facts.say(_("K(t) at the mean (mL/g)"))] = [[fixed(row["K"], 6)] for row in rows]
@@ -42,9 +43,11 @@ def readings(facts: Facts, group: Group, rows: list[Row]) -> Readings:
     return found
 
 
-def _aligned_together(columns: list[list[float]]) -> list[list[str]]:
-    written = iter(aligned([reading for column in columns for reading in column]))
-    return [[next(written) for _reading in column] for column in columns]
+def _written(facts: Facts, rows: list[Row], key: SeriesName) -> list[list[str]]:
+    points = [facts.point(row) for row in rows]
+    return alike(
+        [facts.digits.written(rows[0]["item"], key, each, _listed(each.get(key, []))) for each in points]
+    )
 
 
 def _listed(value: float | list[float]) -> list[float]:

@@ -51,26 +51,27 @@ def penetrations(facts: Facts, group: Group) -> list[Block]:
     points = facts.points(group.rows[0]["item"])
     areas = {area for point in points for area in areas_of(point)}
     if len(areas) > 1 or len(points) > 2:
-        tables = [_with_needles(facts, at, point) for at, point in enumerate(points, 1)]
+        tables = [_with_needles(facts, group, at, point) for at, point in enumerate(points, 1)]
         return [*tables, *plot(facts, group)]
     head, columns = [], []
     for at, point in enumerate(points, 1):
         head += [f"{_name(facts, at)}\n{facts.say(name)}" for name in _COLUMNS]
-        columns += _columns(point)
+        columns += _columns(facts, group, point)
     caption = facts.say(_("Penetrations, with a needle of {area} mm²", area=plain(areas.pop())))
     table = blocks.table(head, itertools.zip_longest(*columns, fillvalue=""), caption=caption)
     return [table, *plot(facts, group)]
 
 
-def _with_needles(facts: Facts, at: int, point: Point) -> Block:
+def _with_needles(facts: Facts, group: Group, at: int, point: Point) -> Block:
     head = [facts.say(name) for name in (*_COLUMNS, _("Needle (mm²)"))]
-    lines = zip(*_columns(point), aligned(areas_of(point)), strict=True)
+    lines = zip(*_columns(facts, group, point), aligned(areas_of(point)), strict=True)
     return blocks.table(head, lines, caption=_name(facts, at))
 
 
-def _columns(point: Point) -> list[list[str]]:
+def _columns(facts: Facts, group: Group, point: Point) -> list[list[str]]:
     resistances = [fixed(resistance, 3) for _minutes, resistance in _resistances(point)]
-    return [aligned(point["minutes"]), aligned(point["force"]), resistances]
+    forces = facts.digits.written(group.rows[0]["item"], "force", point, point["force"])
+    return [aligned(point["minutes"]), forces, resistances]
 
 
 def times(facts: Facts, group: Group, rows: list[Row]) -> Readings:

@@ -5,10 +5,10 @@ import textwrap
 from collections.abc import Iterator
 from typing import cast
 
-from sync.domain.record import Source
+from sync.domain.record import Evidence, Source
 from sync.domain.worksheet import Study
 from sync.i18n import Catalogue, Text
-from sync.lab.documents import blocks, characteristics, results, statements
+from sync.lab.documents import blocks, characteristics, reporting, results, statements
 from sync.lab.documents.blocks import Block, Outline
 from sync.lab.documents.checking import aligned, plain, text
 from sync.lab.documents.facts import Facts
@@ -38,6 +38,7 @@ def outline(facts: Facts) -> Outline:
         *parts.checklist(facts),
         *(block for group in groups for block in _readings(facts, group)),
         blocks.notes(statements.uncertainty(facts) + statements.decision_rule(facts), small=True),
+        *reporting.closing(facts),
         *_redone(facts),
         *parts.curing(facts),
         *parts.deviations(facts),
@@ -52,6 +53,8 @@ def _particulars(facts: Facts) -> list[Block]:
     wide = [(facts.say(_("Record")), text(facts.record["id"])), parts.number(facts)]
     wide += parts.described(facts, "customer", "address", "name", "maker")
     paired = parts.described(facts, "serial", "model", "asset_id", "condition", "type", "material")
+    wide += reporting.particulars(facts, *reporting.ON_COVER)
+    paired += reporting.particulars(facts, *reporting.OF_SAMPLE)
     return [
         blocks.fields(wide, boxed=True),
         blocks.fields(paired, 2, boxed=True),
@@ -152,7 +155,7 @@ def _redone(facts: Facts) -> list[Block]:
             facts.say(own[each["series"]])
             if each["series"] in own
             else facts.label("series", each["series"]),
-            f"{plain(each['value'])} {text(each.get('unit'))}",
+            _as_taken(facts, each),
             _moment(each.get("time")),
         ]
         for each in facts.record.get("evidence") or []
@@ -163,6 +166,11 @@ def _redone(facts: Facts) -> list[Block]:
     caption = facts.say(_("Readings redone or set aside, and not used"))
     head = [facts.say(name) for name in names]
     return [blocks.table(head, rows, (2, 1, 1, 2, 1.6, 2.4), (0, 3, 5), caption)] if rows else []
+
+
+def _as_taken(facts: Facts, reading: Evidence) -> str:
+    (figure,) = facts.digits.written(reading["item"], reading["series"], {}, [reading["value"]])
+    return f"{figure} {text(reading.get('unit'))}"
 
 
 def _origin(facts: Facts) -> list[Block]:

@@ -21,7 +21,9 @@ def specimens(facts: Facts, group: Group) -> list[Block]:
         point = facts.point(row)
         lines = {}
         if "loads" in point:
-            lines[facts.say(_("Breaking load (kN)"))] = aligned(point["loads"])
+            lines[facts.say(_("Breaking load (kN)"))] = facts.digits.written(
+                row["item"], "loads", point, point["loads"]
+            )
         # A void row has no strengths.
         given = [fixed(each, 1) for each in row.get("strengths", [])] or aligned(point.get("strengths", []))
         if given:

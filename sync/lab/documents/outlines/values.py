@@ -5,7 +5,7 @@ from sync.domain.worksheet import FormulaInput
 from sync.i18n import Catalogue
 from sync.lab.documents import blocks
 from sync.lab.documents.blocks import Block
-from sync.lab.documents.checking import aligned, finer, plain, short, text
+from sync.lab.documents.checking import finer, plain, short, text
 from sync.lab.documents.facts import Facts
 from sync.lab.documents.results import Group, Readings, with_unit
 
@@ -32,7 +32,10 @@ def readings(facts: Facts, group: Group, rows: list[Row]) -> Readings:
         if any(each["name"] in facts.point(row) for row in rows):
             name = " ".join(dict.fromkeys([facts.named(each["label"]), text(each["name"])]))
             unit = "" if each["unit"] == "1" else short(each["unit"])
-            found[with_unit(name, unit)] = [aligned(_given(facts, row, each)) for row in rows]
+            found[with_unit(name, unit)] = [
+                facts.digits.written(row["item"], each["name"], facts.point(row), _given(facts, row, each))
+                for row in rows
+            ]
     if any(len(row["repeats"]) > 1 for row in rows):
         name = with_unit(facts.say(_("Result of each repeat")), group.unit)
         found[name] = [finer(row["repeats"], row) for row in rows]

@@ -84,7 +84,7 @@ def record(id: str) -> Response:
 def certificate_list() -> Response:
     """Certificates, each with links to its files."""
     table = schema.certificates
-    return _page("certificates", sa.select(table, certificates.SUPERSEDED_BY), table.c.sequence, _certificate)
+    return _page("certificates", certificates.WITH_STANDING, table.c.sequence, _certificate)
 
 
 @pages.get("/certificates/<number>")
@@ -96,9 +96,8 @@ def certificate(number: str) -> Response:
 @pages.get("/certificates/<number>/<name>")
 def certificate_file(number: str, name: str) -> ResponseReturnValue:
     """A file exactly as it was issued."""
-    return download(
-        certificates.stored_file(database(), number, name) or abort(404), number, f"{number}-{name}"
-    )
+    data = certificates.stored_file(database(), number, name) or abort(404)
+    return download(data, number, certificates.file_name(certificates.by_number(database(), number), name))
 
 
 @pages.get("/orders")
@@ -189,6 +188,7 @@ def _described(card: Card, whole: Record) -> _Json:
         "customer": card["customer"] or None,
         "id": card["id"],
         "certificates": card["certificates"],
+        "not_in_force": card.get("lapsed", {}),
         "record": whole,
     }
 
@@ -202,4 +202,10 @@ def _certificate(row: Any) -> _Json:
         for name, digest in held
     }
     content: _Json = row.content
-    return content | {"record": row.record, "superseded_by": row.superseded_by, "files": links}
+    return content | {
+        "record": row.record,
+        "superseded_by": row.superseded_by,
+        "standing": certificates.standing(row),
+        "withdrawn": {"time": row.withdrawn, "reason": row.withdrawal_reason} if row.withdrawn else None,
+        "files": links,
+    }

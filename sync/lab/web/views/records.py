@@ -82,6 +82,7 @@ def one(id: str, problem: Text | None = None) -> str:
         current_app.logger.warning("record %s cannot be shown: %r", id, error)
         shown = Markup()
     issued = certificates.of_record(found, id)
+    replacing = certificates.to_supersede(found, record) if review.step else None
     subjects = [id, *(each.number for each in issued)]
     return render_template(
         "record.html",
@@ -99,7 +100,8 @@ def one(id: str, problem: Text | None = None) -> str:
         cited_curing=wording.cited(review.details),
         curing_address=curing.address(review.details),
         issued=issued,
-        replacing=certificates.to_supersede(found, record) if review.step else None,
+        replacing=replacing,
+        replacing_withdrawn=replacing and certificates.by_number(found, replacing).withdrawn,
         order=found.scalar(sa.select(schema.orders.c.number).filter_by(id=cards.job_of(record))),
         events=found.execute(
             sa.select(trail).where(trail.c.subject.in_(subjects)).order_by(trail.c.number)
@@ -136,6 +138,7 @@ def complete(id: str) -> ResponseReturnValue:
     if review.state != "new" or review.barred():
         return redirect(url_for(".one", id=id), 303)
     form: dict[str, object] = {**review.details, "revision": review.revision}
+    form.update(review.details.get("sampling", {}).items())
     form |= curing.as_form(review.record, review.details)
     for at, standard in enumerate(review.details["standards"]):
         form |= {f"standard{at}-{key}": value for key, value in standard.items()}

@@ -83,8 +83,6 @@ def standing(code: str) -> ResponseReturnValue:
         state = "unknown"
     elif row.content["status"] == "specimen":
         state = "specimen"
-    elif getattr(row, "withdrawn", None):
-        state = "withdrawn"
     else:
-        state = "superseded" if row.superseded_by else "in-force"
+        state = certificates.standing(row)
     return render_template("standing.html", state=state), 200 if row else 404

@@ -5,12 +5,13 @@ from collections.abc import Callable
 from xml.etree.ElementTree import Element
 
 from sync.i18n import Catalogue, Text
-from sync.lab.documents import statements
+from sync.lab.documents import reporting, statements
 from sync.lab.documents.checking import CannotRender, text
 from sync.lab.documents.facts import ROLES, Facts
 from sync.lab.documents.outlines import parts
 from sync.lab.documents.writers.dcc.elements import LANGUAGES, Both, add, add_words, identify, name_software
 from sync.lab.history.wording import CURING
+from sync.lab.reports import sampling
 
 _ = Catalogue("documents")
 
@@ -115,6 +116,9 @@ def _statements(about: Element, both: Both) -> None:
         (_("Status"), lambda facts: [facts.joined(*mark) for mark in facts.marks]),
         (_("Document"), lambda facts: [facts.say(facts.title)]),
         (_("Amendment"), statements.amendment),
+        (sampling.TITLE, reporting.stated),
+        (reporting.REQUIREMENT, reporting.requirement),
+        (reporting.CONCLUSION, reporting.conclusion),
         (_("Statement"), statements.general),
         (_("Traceability"), statements.traceability),
         (_("Uncertainty"), statements.uncertainty),
