@@ -17,6 +17,7 @@ import sqlalchemy as sa
 
 from edge.cli.main import main
 from sync.broker import BrokerSettings
+from sync.lab.alarms import places
 from sync.lab.continuity import health, restoring, witness
 from sync.lab.continuity.keeper import Keeper
 from sync.lab.continuity.peers import take_over
@@ -37,6 +38,7 @@ pytestmark = pytest.mark.usefixtures("quick_hashes", "quick_documents")
 
 ORDER = {"customer": "C", "address": "A", "serial": "1", "received": "2026-03-01", "method": "M", "rig": "r1"}
 PROCEDURE = {"name": "p", "items": [{"name": "item"}]}
+LIMIT = {"quantity": "temperature_c", "low": 18, "high": 22, "low_excluded": False}
 ROLES = ("admin", "calibrator", "checker", "approver")
 
 
@@ -198,14 +200,19 @@ def test_a_second_lab_leaves_the_orders_alone_until_it_takes_over(tmp_path):
         assert today_of(first) == today_of(twin) == ""
         before = len(counts())
         second = started(stack, broker, tmp_path / "second", "Second")
+        with audited(second.site.engine, COMMAND_LINE, now) as act:
+            places.save(act, None, name="Room", rig="r1", limits=[LIMIT], delay_s=60, simulated=False)
         wait_until(lambda: "(First) is in charge" in today_of(second), "the second lab's notice")
         wait_until(lambda: "(Second) uses this broker" in today_of(first), "the first lab's notice")
         wait_until(lambda: len(counts()) > before, "the first lab's repetition")
+        time.sleep(1.2)  # longer than the second lab takes to look at its orders and limits
         assert set(counts()[before:]) == {1}
+        assert listener.payloads("calrig/v1/r1/limits") == []
         with audited(second.site.engine, COMMAND_LINE, now) as act:
             take_over(act)
         wait_until(lambda: "(Second) is in charge" in today_of(first), "the first lab to stand back")
         wait_until(lambda: counts()[-1] == 0, "the second lab's orders")
+        wait_until(lambda: listener.payloads("calrig/v1/r1/limits"), "the second lab's limits")
 
 
 def test_the_broker_alone_tells_of_a_restore(tmp_path):

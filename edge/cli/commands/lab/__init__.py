@@ -23,7 +23,7 @@ _ = Catalogue("commands")
 if TYPE_CHECKING:
     from sync.lab.web.context import Supplies
 
-_THREADS = {"web", "Collector", "Dispatcher", "catalogue"}
+_THREADS = {"web", "witness", "health", "Herald", "Collector", "Dispatcher", "catalogue"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
