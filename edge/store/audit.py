@@ -2,27 +2,18 @@
 
 import collections
 import dataclasses
-import math
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Container, Iterator
 from pathlib import Path
-from typing import Any
 
 from edge import __version__
-from edge.core.adjustment import fit_sensor
 from edge.store import segments
-from edge.store.guarded import UNGUARDED_VERSION, with_guards
+from edge.store.comparison import Evaluate, compare
 from edge.store.head import read_head
-from sync.domain.results import ChangedRow, Outcome, Recomputed
-from sync.domain.worksheet import Worksheet
+from sync.domain.results import Recomputed
 from sync.i18n import Catalogue, Text
 from sync.record import BadRecord, Record, check_hash
 
 _ = Catalogue("store")
-
-Evaluate = Callable[[Worksheet], Outcome]
-
-_TOLERANCE = 1e-9
-_UNUSABLE = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError)
 
 
 @dataclasses.dataclass
@@ -85,13 +76,16 @@ def _check_content(record: Record, evaluate: Evaluate | None, found: Audit) -> N
         return
     if evaluate is None:
         return
-    difference = disagreement(record, evaluate)
+    comparison, version = compare(record, evaluate), record.get("software")
+    difference = comparison.unexplained or comparison.first("corrected") or comparison.first("negligible")
     if difference is None:
         return
-    version = record.get("software")
-    damage = unexplained(record, evaluate) if version == UNGUARDED_VERSION else None
-    if damage or version in (__version__, None):
-        difference = damage or difference
+    # The same version gives the same figures, to the last digits.
+    if comparison.unexplained or version in (__version__, None):
+        if comparison.newer:
+            difference = _(
+                "{difference}; calrig {version} made it, so upgrade", difference=difference, version=version
+            )
         if record["kind"] == "measurement":
             found.faults.append(
                 _(
@@ -122,70 +116,20 @@ def _check_content(record: Record, evaluate: Evaluate | None, found: Audit) -> N
 
 
 def disagreement(record: Record, evaluate: Evaluate) -> Text | None:
-    """The first way in which a record's results differ from what its readings give now."""
-    try:
-        worksheet = record.get("worksheet")
-        if record["kind"] == "measurement" and worksheet is not None:
-            return _difference(record["results"], evaluate(worksheet)["results"], "results")
-        made = record["adjustment"]
-        return _difference(made["fit"], fit_sensor(made["sensor"], made["inputs"]), "fit")
-    except _UNUSABLE as error:
-        return _("they cannot be evaluated ({error})", error=error)
+    """The first way in which a record differs from what its readings give now."""
+    found = compare(record, evaluate)
+    return found.unexplained or found.first("corrected", "negligible")
 
 
 def unexplained(record: Record, evaluate: Evaluate) -> Text | None:
-    """The first disagreement that no known correction of a formula accounts for."""
-    difference = disagreement(record, evaluate)
-    worksheet = record.get("worksheet")
-    if difference is None or record.get("software") != UNGUARDED_VERSION or worksheet is None:
-        return difference
-    try:
-        fresh = evaluate(worksheet)
-        return _difference(with_guards(record["results"], fresh), fresh["results"], "results")
-    except _UNUSABLE:
-        return difference
+    """The first disagreement that matters, and that no known correction of a formula accounts for."""
+    return compare(record, evaluate).unexplained
 
 
 def recomputed(record: Record, evaluate: Evaluate) -> Recomputed | None:
     """Each U and verdict that this version corrects, in a record that is otherwise in order."""
-    worksheet = record.get("worksheet")
-    if record.get("software") != UNGUARDED_VERSION or worksheet is None or unexplained(record, evaluate):
-        return None
-    changes: list[ChangedRow] = []
-    for index, (old, new) in enumerate(zip(record["results"], evaluate(worksheet)["results"], strict=True)):
-        if "reported" in old and (old["reported"]["U"], old["verdict"]) != (
-            new["reported"]["U"],
-            new["verdict"],
-        ):
-            changes.append({"row": index, "U": new["reported"]["U"], "verdict": new["verdict"]})
-    return {"version": __version__, "changes": changes} if changes else None
-
-
-def _difference(stored: Any, fresh: Any, place: str) -> Text | None:
-    """The first disagreement. Keys that only the fresh results have were added since, and pass."""
-    if isinstance(stored, dict) and isinstance(fresh, dict):
-        parts = [(value, fresh.get(key), f"{place}.{key}") for key, value in stored.items()]
-    elif isinstance(stored, list) and isinstance(fresh, list | tuple):
-        if len(stored) != len(fresh):
-            count, recomputed = len(stored), len(fresh)
-            return _(
-                "{place} has {count} entries, recomputed {recomputed}",
-                place=place,
-                count=count,
-                recomputed=recomputed,
-            )
-        parts = [(value, fresh[index], f"{place}[{index}]") for index, value in enumerate(stored)]
-    else:
-        numbers = type(stored) in (int, float) and type(fresh) in (int, float)
-        same = math.isclose(stored, fresh, rel_tol=_TOLERANCE, abs_tol=1e-12) if numbers else stored == fresh
-        return (
-            None
-            if same
-            else _(
-                "{place} is {stored}, recomputed {fresh}", place=place, stored=repr(stored), fresh=repr(fresh)
-            )
-        )
-    return next(filter(None, (_difference(*part) for part in parts)), None)
+    found = compare(record, evaluate)
+    return None if found.unexplained else found.recomputed
 
 
 def _name(record: Record) -> Text:

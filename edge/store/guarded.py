@@ -5,6 +5,9 @@ from typing import Any
 from sync.domain.results import Outcome, Row
 
 UNGUARDED_VERSION = "0.1.0"
+# What its rows and its warnings could not have.
+LATER_KEYS = ("threshold",)
+LATER_WARNINGS = ("low-coverage", "scatter", "uncorrected-standard", "reading-gap", "wrong-age")
 # A study that is set aside changes these, and never the value or the error.
 _OF_THE_SCATTER = (
     "u_c", "dof", "k", "U", "U_percent", "coverage", "budget", "reported", "shown", "verdict", "p_conformity",

@@ -120,6 +120,14 @@ class Labels(TypedDict, total=False):
     verdicts: dict[Verdict, Label]
 
 
+class Remade(TypedDict):
+    """When, and for whom, the lab recomputed a record. `rig` made the one that this supersedes."""
+
+    time: str
+    by: str
+    rig: str
+
+
 class _Content(TypedDict):
     kind: RecordKind
     source: Source
@@ -138,6 +146,7 @@ class _Content(TypedDict):
     adjustment: NotRequired[Adjustment]
     study: NotRequired[StudyTaken]
     check: NotRequired[Check]
+    remade: NotRequired[Remade]
     studies: NotRequired[list[StudyUsed]]
 
 

@@ -1,5 +1,6 @@
 """What signers and customers are told of a record whose figures a later version of calrig corrects."""
 
+import copy
 from collections.abc import Callable, Iterator
 
 from sync.domain.names import VERDICTS
@@ -31,11 +32,32 @@ def remarks(
                 stored=row["reported"]["U"],
                 unit=row["unit"],
             )
-        if change["verdict"] and row["verdict"] and change["verdict"] != row["verdict"] and is_judged(row):
+        stored = row.get("verdict")
+        if change["verdict"] and stored and change["verdict"] != stored and is_judged(row):
             yield _(
                 "{place}: recomputed by calrig {version}, the verdict is “{fresh}”, not “{stored}”",
                 place=place,
                 version=recomputed["version"],
                 fresh=VERDICTS[change["verdict"]],
-                stored=VERDICTS[row["verdict"]],
+                stored=VERDICTS[stored],
             )
+
+
+def without_denied_passes(record: Record, recomputed: Recomputed | None) -> Record:
+    """The record for showing, with today's verdict in place of each pass that today's rules deny."""
+    if not recomputed:
+        return record
+    rows = list(record["results"])
+    for change in recomputed["changes"]:
+        row = rows[change["row"]] = copy.deepcopy(rows[change["row"]])
+        if change["verdict"] == "pass":
+            continue
+        if row.get("verdict") == "pass":
+            row["verdict"] = change["verdict"]
+        # Which part of the row is to blame is not kept, so none of them passes.
+        if row.get("own_verdict") == "pass":
+            row["own_verdict"] = "undecided"
+        for finding in row.get("characteristics", []):
+            if finding.get("verdict") == "pass":
+                finding["verdict"] = "undecided"
+    return record | {"results": rows}

@@ -92,6 +92,8 @@ class Visitor:
         """With the hidden fields of the page that is `shown`, as a browser would."""
         page = shown or self.get(path, follow_redirects=True)
         hidden = dict(re.findall(r'type="hidden" name="(csrf|revision|id|seen)" value="([^"]*)"', page.text))
+        if "seen" in hidden and fields.get("action") in ("sign", "check", "approve"):
+            hidden["reason"] = "Agreed with the customer"
         return self.client.post(path, data=hidden | dict(form) | fields)
 
 

@@ -1,6 +1,7 @@
 """Who may take each step, and each date and figure of the details at its limit."""
 
 import json
+import re
 
 import pytest
 
@@ -16,7 +17,9 @@ def attempt(desk, person, page, action, reason="A reason"):
     """A request for a step, whether or not the page offers it to this person."""
     revisions = dict(zip(desk.column("reviews", "record"), desk.column("reviews", "revision"), strict=True))
     revision = revisions.get(page.rpartition("/")[2], 0)
-    return person.post(page, shown=person.get("/records"), action=action, reason=reason, revision=revision)
+    seen = re.findall(r'name="seen" value="(\w+)"', person.get(page).text)
+    form = {"reason": reason, "revision": revision, "seen": seen}
+    return person.post(page, shown=person.get("/records"), action=action, **form)
 
 
 def test_each_step_and_detour_is_for_one_role(desk):

@@ -193,7 +193,7 @@ def test_the_audit_finds_tampering_even_after_more_is_stored(tmp_path, tamper, f
 def test_the_audit_tells_a_corrected_formula_from_a_wrong_record(tmp_path, shift, count):
     store = filled(tmp_path, 1)
     store.append(body(software="0.0.1"))
-    fresh = ROW | {"value": ROW["value"] * (1 + shift), "added_later": 1}
+    fresh = ROW | {"value": ROW["value"] * (1 + shift)}
     found = audit(store.folder, lambda worksheet: {"results": [fresh]})
     assert ["record 1 " in str(fault) for fault in found.faults] == [True] * count
     assert ["corrected between calrig 0.0.1" in str(note) for note in found.corrected] == [True] * count

@@ -26,6 +26,7 @@ from sync.lab.shapes import Details
 from sync.lab.workflow import corrections, orders
 from sync.lab.workflow.audit import AuditedTransaction, Person, audited, next_in
 from sync.lab.workflow.certificates import WITH_STANDING, standing
+from sync.lab.workflow.own_records import LAB_RIG
 from sync.record import Record
 
 BATCH = 200
@@ -95,7 +96,7 @@ def _catalogue_new(engine: sa.Engine, now: datetime) -> bool:
         for each in arrived:
             if each.job:
                 orders.close(transaction, each.job, each.rig, each.id)
-        add_rigs(transaction.database, [*{each.rig for each in arrived}])
+        add_rigs(transaction.database, [*{each.rig for each in arrived} - {LAB_RIG}])
         transaction.database.execute(uncatalogued.delete().where(uncatalogued.c.number.in_(numbers)))
     return True
 

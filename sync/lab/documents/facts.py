@@ -11,7 +11,7 @@ from sync.domain.results import Row
 from sync.domain.worksheet import Item, ItemDefinition, Point, RoomKey
 from sync.i18n import ENGLISH, Catalogue, Text
 from sync.lab import details, recomputed
-from sync.lab.documents import capability, digits
+from sync.lab.documents import capability, digits, omissions
 from sync.lab.documents.blocks import Pair
 from sync.lab.documents.checking import CannotRender, short, text, within
 from sync.lab.documents.content import Content
@@ -59,7 +59,7 @@ class Facts:
 
     def __init__(self, content: Content, language: str) -> None:
         self.content, self.language = content, language
-        self.record = content["record"]
+        self.record = recomputed.without_denied_passes(content["record"], content.get("recomputed"))
         self.details = content["details"]
         if self.record["kind"] != "measurement" or not self.record["results"]:
             raise CannotRender(_("only a measurement with results has documents; this record is none"))
@@ -218,9 +218,16 @@ class Facts:
             if standard["problem"] and standard["warning"] not in told:
                 found.append(self.joined(standard["name"], standard["problem"]))
         found += [self.say(caution) for caution in details.cautions(self.record, self.details)]
-        changes = capability.corrections(self.content.get("recomputed"), self.record, self.raised)
-        corrections = recomputed.remarks(self.record, changes, self.states_verdict)
-        found += [self.say(remark) for remark in corrections]
+        stored = self.content["record"]
+        changes = capability.corrections(self.content.get("recomputed"), stored, self.raised)
+        further = [
+            *omissions.unrecorded_checks(self.worksheet),
+            *omissions.unrecorded_room(self.worksheet, self.details),
+            *recomputed.remarks(stored, changes, self.states_verdict),
+        ]
+        found += [self.say(remark) for remark in further]
+        for signature in self.content["signatures"].values():
+            found += [self.named(each["text"]) for each in signature.get("accepted", ()) if each["printed"]]
         # A first word such as "pH" keeps its case.
         return [_capitalized(line) if line.split(" ")[0].islower() else line for line in found]
 

@@ -52,6 +52,15 @@ def take_in(engine: sa.Engine, messages: Iterable[tuple[str, bytes]], received: 
     return dict(acks)
 
 
+def take_own(connection: sa.Connection, record: envelope.Record, received: str) -> None:
+    """Stores a record that the lab made, within the caller's transaction. Raises BadRecord."""
+    arrival = _examine(record["rig"], envelope.encode(record), received)
+    if arrival.refusal is None:
+        _store(connection, [arrival])
+    if arrival.refusal:
+        raise envelope.BadRecord(arrival.refusal)
+
+
 def _examine(rig: str, payload: bytes, received: str) -> _Arrival:
     arrival = _Arrival(rig, payload)
     try:

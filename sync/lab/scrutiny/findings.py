@@ -1,6 +1,7 @@
 """What a check is given, and what it can find."""
 
 import dataclasses
+import functools
 import hashlib
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime
@@ -8,7 +9,7 @@ from typing import Protocol
 
 import sqlalchemy as sa
 
-from sync.domain.results import Recomputed
+from sync.domain.comparison import Comparison
 from sync.domain.worksheet import Definition
 from sync.i18n import Text
 from sync.lab.settings import LabSettings
@@ -16,10 +17,7 @@ from sync.lab.shapes import Accepted, Details, Signatures, SigningRole
 from sync.lab.workflow.audit import Person
 from sync.record import Record
 
-# Gives the first difference between a record's results and its worksheet's, or None.
-Recompute = Callable[[Record], Text | str | None]
-# Gives what this version corrects in an intact record of an earlier one, or None.
-Corrected = Callable[[Record], Recomputed | None]
+Compare = Callable[[Record], Comparison]
 
 
 class Means(Protocol):
@@ -30,12 +28,8 @@ class Means(Protocol):
         """The lab's own copies."""
 
     @property
-    def recompute(self) -> Recompute:
-        """Compares a record with its worksheet."""
-
-    @property
-    def corrected(self) -> Corrected:
-        """Lists what a known correction changes."""
+    def compare(self) -> Compare:
+        """Compares a record with what its readings give today."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -53,6 +47,11 @@ class Case:
     means: Means
     # It has a certificate of its own already, so only its details are being amended.
     amending: bool
+
+    @functools.cached_property
+    def comparison(self) -> Comparison:
+        """The record against what its readings give today."""
+        return self.means.compare(self.record)
 
     @property
     def today(self) -> date:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from sync.i18n import Catalogue
 from sync.lab.official import checks as official
-from sync.lab.scrutiny import identity, readiness
+from sync.lab.scrutiny import figures, history, identity, procedure, readiness
 from sync.lab.scrutiny.findings import Case, Check, Finding, Findings, Obstacle
 
 _ = Catalogue("scrutiny")
@@ -15,9 +15,15 @@ CHECKS: list[Check] = [
     readiness.details_complete,
     identity.corrects_its_own,
     readiness.curing_current,
+    figures.results_follow,
     readiness.documents_possible,
     official.printable_names,
     official.capability_applied,
+    figures.work_complete,
+    procedure.same_as_the_labs,
+    history.chain_whole,
+    history.dates_plausible,
+    history.standards_unquestioned,
 ]
 
 

@@ -20,9 +20,9 @@ def details_complete(case: Case) -> Iterator[Finding]:
 
 def documents_possible(case: Case) -> Iterator[Finding]:
     """Found before anyone signs, rather than at approval."""
-    if difference := case.means.recompute(case.record):
-        yield Obstacle(_("The results do not follow from the readings: {difference}", difference=difference))
-    elif hindrance := certificates.hindrance(case.record, case.details):
+    if case.comparison.unexplained and not case.amending:
+        return  # which is the cause to name
+    if hindrance := certificates.hindrance(case.record, case.details):
         yield Obstacle(hindrance)
 
 

@@ -10,6 +10,8 @@ import sqlalchemy as sa
 from flask import abort, current_app, g, request
 from werkzeug.local import LocalProxy
 
+from sync.domain.comparison import Comparison
+from sync.domain.results import Recomputed
 from sync.domain.worksheet import Definition
 from sync.i18n import ENGLISH, Catalogue, Text, languages
 from sync.lab.alarms.service import Watcher
@@ -18,11 +20,11 @@ from sync.lab.catalogue.search import PAGE
 from sync.lab.continuity.keeper import Keeper
 from sync.lab.ingest.collector import Collector
 from sync.lab.ingest.dispatcher import Dispatcher
-from sync.lab.scrutiny.findings import Corrected, Recompute
+from sync.lab.scrutiny.findings import Compare
 from sync.lab.settings import LabSettings
 from sync.lab.shapes import Role
 from sync.lab.workflow.audit import AuditedTransaction, audited
-from sync.record import MAX_SEQ
+from sync.record import MAX_SEQ, Record
 
 _ = Catalogue("lab")
 
@@ -47,11 +49,16 @@ class Supplies:
     """What the lab is handed, because it imports nothing of the rig."""
 
     procedures: dict[str, Definition] = dataclasses.field(default_factory=dict)
-    recompute: Recompute = lambda record: _("this lab was started with no way to recompute them")
+    compare: Compare = lambda record: Comparison(
+        failure=_("this lab was started with no way to recompute them")
+    )
     faults: Mapping[str, Text] = dataclasses.field(default_factory=dict)  # what to check, by code
     panel: Panel | None = None
     now: Callable[[], datetime] = lambda: datetime.now(UTC)
-    corrected: Corrected = lambda record: None
+
+    def corrected(self, record: Record) -> Recomputed | None:
+        """Each U and verdict that recomputing changes."""
+        return self.compare(record).recomputed
 
 
 @dataclasses.dataclass(frozen=True)

@@ -146,6 +146,13 @@ def examine(
     return gate.examine(Case(database, *signed, role, person, now, settings, means, amending))
 
 
+def begin(transaction: AuditedTransaction, id: str) -> None:
+    """Whoever makes a record in the lab is one of its authors, and so never checks it."""
+    review = _current(transaction, id, 0, "new")
+    review.authors = sorted({*review.authors, transaction.person.name})
+    _save(transaction, review, "details", changes={})
+
+
 def edit(transaction: AuditedTransaction, id: str, revision: int, form: Mapping[str, str]) -> None:
     """Saves the form of details. Like every change below, it is refused unless `revision` is current."""
     review = _current(transaction, id, revision, "new")
@@ -200,7 +207,7 @@ def advance(
     review.signatures[role] = signature
     review.state, review.note = following, ""
     if step == "approve":
-        corrected = means.corrected(review.record)
+        corrected = means.compare(review.record).recomputed
         noted["certificate"] = certificates.issue(
             transaction, review.record, review.details, review.signatures, settings, corrected
         )

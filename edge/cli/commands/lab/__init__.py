@@ -91,16 +91,15 @@ def run(args: argparse.Namespace) -> int:
 def supplies_for(config: Config) -> "Supplies":
     """What the lab needs from the packages that it may not import."""
     from edge.core.evaluation import evaluate
-    from edge.store.audit import recomputed, unexplained
+    from edge.store.comparison import compare
     from sensors.faults import CATALOGUE
     from sync.lab.web.context import Supplies
 
     faults = {code: texts.display for code, texts in CATALOGUE.items()}
     return Supplies(
         config.procedures(),
-        lambda record: unexplained(record, evaluate),
+        lambda record: compare(record, evaluate),
         faults,
-        corrected=lambda record: recomputed(record, evaluate),
     )
 
 

@@ -18,6 +18,7 @@ from sync.lab.db import schema
 from sync.lab.db.schema import entries, files, records
 from sync.lab.monitoring import queries
 from sync.lab.web.context import audited_request, catalogued, database, paged, site
+from sync.lab.web.standing import standing_verdict
 from sync.lab.web.views import home
 from sync.lab.web.views.records import download
 from sync.lab.workflow import accounts, certificates, reviews
@@ -184,7 +185,7 @@ def _whole(name: str, default: int, low: int, high: int) -> int:
 def _described(card: Card, whole: Record) -> _Json:
     return {
         "status": card["status"] or None,
-        "verdict": card["verdict"] or None,
+        "verdict": standing_verdict(card) or None,
         "customer": card["customer"] or None,
         "id": card["id"],
         "certificates": card["certificates"],

@@ -20,15 +20,16 @@ from sync.lab.db.schema import entries, trail
 from sync.lab.fields import Refused
 from sync.lab.history import curing, wording
 from sync.lab.official import dressing, profile
-from sync.lab.web import record_sections
+from sync.lab.web import record_sections, standing
 from sync.lab.web.context import audited_request, catalogued, cursor, database, require, site, today
-from sync.lab.workflow import certificates, reviews
+from sync.lab.workflow import certificates, remaking, reviews
 from sync.record import Record, encode
 from sync.summary import dig
 
 _ = Catalogue("lab")
 
 pages = Blueprint("records", __name__, url_prefix="/records")
+pages.add_app_template_global(standing.standing_verdict)
 
 _MOST_EXPORTED = 5000
 
@@ -74,10 +75,12 @@ def one(id: str, problem: Text | None = None) -> str:
     """A record's page, with the `problem` that stopped an action on it."""
     review = _review(id)
     record, found = review.record, database()
+    comparison, remarks = site.supplies.compare(record), []
     try:
-        shown = Markup(
-            render_template("record_body.html", record=record, sections=record_sections.sections_of(record))
-        )
+        allowed = recomputed.without_denied_passes(record, comparison.recomputed)
+        sections = record_sections.sections_of(allowed)
+        shown = Markup(render_template("record_body.html", record=allowed, sections=sections))
+        remarks = list(recomputed.remarks(record, comparison.recomputed))
     except Exception as error:  # only the envelope is checked on arrival, and the rest may hold anything
         current_app.logger.warning("record %s cannot be shown: %r", id, error)
         shown = Markup()
@@ -94,11 +97,13 @@ def one(id: str, problem: Text | None = None) -> str:
         standards=cards.standards_used(record, review.details),
         findings=reviews.examine(found, review, g.person, site.supplies.now(), site.settings, site.supplies),
         cautions=[
-            *recomputed.remarks(record, site.supplies.corrected(record)),
+            *remarks,
             *details.cautions(record, review.details),
         ],
         cited_curing=wording.cited(review.details),
         curing_address=curing.address(review.details),
+        comparison=comparison,
+        can_remake=remaking.is_offered(found, review, comparison),
         issued=issued,
         replacing=replacing,
         replacing_withdrawn=replacing and certificates.by_number(found, replacing).withdrawn,
@@ -121,6 +126,8 @@ def decide(id: str) -> ResponseReturnValue:
             if action in reviews.STEPS:
                 seen = request.form.get("seen", "")
                 reviews.advance(transaction, id, revision, action, site.settings, site.supplies, reason, seen)
+            elif action == "remake":
+                id = remaking.remake(transaction, id, revision, site.supplies)
             elif action in reviews.DETOURS:
                 reviews.DETOURS[action](transaction, id, revision, reason)
             else:
