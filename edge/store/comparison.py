@@ -72,7 +72,8 @@ def _compare_measurement(record: Record, worksheet: Worksheet, fresh: Outcome, f
             due += inadequate_standards(worksheet)
         found.differences += _differences(record.get("labels") or {}, labels_for(worksheet), "labels", _Any())
     held = collections.Counter(map(_subject, record["warnings"]))
-    for warning in due:
+    # The rig judges a standard with more than the worksheet holds, so a lack of that warning is no fault.
+    for warning in fresh.get("warnings", []):
         held[_subject(warning)] -= 1
         if held[_subject(warning)] < 0 and not (unguarded and warning["code"] in guarded.LATER_WARNINGS):
             found.differences.append(Difference("warnings", None, warning["message"], "unexplained"))
