@@ -195,8 +195,29 @@ def fixed_by(record: Record) -> list[DetailKey]:
 
 
 def standards_of(record: Record, details: Details) -> list[StandardUsed | AddedStandard]:
-    """The record's standards, or else those of the record that it corrects, and then the added ones."""
-    return [*_recorded_standards(record, details), *details["standards"]]
+    """The record's standards, or else those of the record that it corrects, then the picked and the typed."""
+    found: list[StandardUsed | AddedStandard] = [*recorded_standards(record, details)]
+    for tie in details.get("ties", []):
+        if tie["need"] in details.get("picks", {}):
+            found += [each for each in tie["standards"] if not _is_listed(each, found)]
+    return [*found, *details["standards"]]
+
+
+def as_registered(standard: StandardUsed | AddedStandard, details: Details) -> StandardUsed | AddedStandard:
+    """A rig's copy of a standard, in the register's words if an item is tied to it."""
+    for tie in details.get("ties", []):
+        for cited in tie["standards"]:
+            if "role" in standard and not tie["problem"] and _is_listed(cited, [standard]):
+                return cast(StandardUsed, {**standard, **cited})
+    return standard
+
+
+def _is_listed(cited: AddedStandard, standards: Iterable[StandardUsed | AddedStandard]) -> bool:
+    number = fields.folded(cited["certificate"])
+    alike = [
+        each for each in standards if fields.folded(printable(each.get("certificate"))).strip() == number
+    ]
+    return any("role" in each or each == cited for each in alike)
 
 
 def lacking(record: Record, details: Details, today: date) -> list[Text]:
@@ -229,8 +250,8 @@ def cautions(record: Record, details: Details) -> list[Text]:
                 _("{label}: {figure} is outside the method's conditions", label=label, figure=figure)
             )
     # A rig judges expiry by its own clock, when the session begins.
-    for standard in _recorded_standards(record, details):
-        expires = printable(standard.get("expires"))
+    for standard in recorded_standards(record, details):
+        expires = printable(as_registered(standard, details).get("expires"))
         if expires and expires < details["date"] and not standard.get("overridden"):
             name = checked_label(standard.get("label"), printable(standard.get("name")))
             found.append(_("{standard} had expired on {day}", standard=name, day=expires))
@@ -251,7 +272,8 @@ def months_after(day: str, months: int) -> str:
     return date(year, month + 1, min(start.day, calendar.monthrange(year, month + 1)[1])).isoformat()
 
 
-def _recorded_standards(record: Record, details: Details) -> list[StandardUsed]:
+def recorded_standards(record: Record, details: Details) -> list[StandardUsed]:
+    """Those that a rig named, in this record or else in the one that it corrects."""
     recorded = record.get("standards") or details["carried_standards"]
     return [each for each in recorded if isinstance(each, dict)]
 

@@ -5,6 +5,7 @@ from typing import Literal, NotRequired, TypedDict
 from sync.domain.record import Sampling, StandardUsed
 from sync.domain.worksheet import InstrumentKey, Label
 from sync.lab.history.shapes import Curing
+from sync.lab.register.shapes import Tie
 
 SigningRole = Literal["calibrator", "checker", "approver"]
 Role = Literal[SigningRole, "admin"]
@@ -62,6 +63,10 @@ class Details(TypedDict):
     curing: NotRequired[Curing]
     # Only of a test report.
     sampling: NotRequired[Sampling]
+    # The register's number of the standard that a person chose, by the key of the need.
+    picks: NotRequired[dict[str, int]]
+    # They follow the register until the first signature. Without them, no item is traceable.
+    ties: NotRequired[list[Tie]]
 
 
 class Accepted(TypedDict):

@@ -129,7 +129,8 @@ def test_every_page_is_identified_and_the_results_are_the_reported_ones(name, la
             "Date of calibration 2026-03-04|Date of issue 2026-03-08|"
             "JJF(吉) 140-2024, Calibration specification|"
             "Temperature 20.9 °C|Relative humidity 48 %|only to the item|only in full|As left|"
-            "within 12 months, by 2027-03-04|metrologically traceable|Calibrated by Checked by Approved by",
+            "within 12 months, by 2027-03-04|Traceability is not established for|"
+            "Calibrated by Checked by Approved by",
         ),
         (
             "zh",

@@ -8,6 +8,7 @@ import re
 import subprocess
 import uuid
 from datetime import UTC, datetime
+from types import SimpleNamespace
 
 import sqlalchemy as sa
 
@@ -22,6 +23,7 @@ from sync.lab.db.connection import open_database
 from sync.lab.ingest.collector import Collector
 from sync.lab.ingest.dispatcher import Dispatcher
 from sync.lab.ingest.intake import take_in
+from sync.lab.register import book
 from sync.lab.settings import LabSettings
 from sync.lab.web import create_app
 from sync.lab.web.context import Site
@@ -38,6 +40,31 @@ CALIPER = {
     "certificate": "K-1",
     "expires": "2030-01-01",
     "status": "valid",
+}
+CERTIFIED = {"issuer": "Institute", "calibrated": "2026-01-01", "expires": "2030-01-01"}
+REGISTER = [
+    dict(
+        zip(
+            ("name", "certificate", "quantity", "unit", "low", "high", "mpe", "mpe_percent"), row, strict=True
+        )
+    )
+    | {"serial": f"S{row[1]}", **CERTIFIED}
+    for row in (
+        ("Caliper", "K-1", "length", "mm", "0", "200", "0.03", ""),
+        ("Micrometer", "M-1", "length", "mm", "0", "25", "0.004", ""),
+        ("Proving ring", "F-1", "force", "kN", "0.01", "0.2", "", "0.1"),
+        ("Balance", "B-1", "mass", "kg", "0", "3", "0.00015", ""),
+        ("Thermometer", "T-1", "temperature", "℃", "0", "50", "0.1", ""),
+        ("Press", "P-1", "force", "kN", "10", "300", "", "1"),
+    )
+]
+# The certificates of the rig's other standards, by the first word of the example's name.
+_ROLES = {
+    "mortar": {"gauge": "F-1", "micrometer": "M-1"},
+    "clamp": {"gauge": "F-1"},
+    "edges": {"gauge": "F-1"},
+    "bleeding": {"balance": "B-1", "thermometer": "T-1"},
+    "cement": {"press": "P-1"},
 }
 DETAILS = {
     "customer": "某某检测公司",
@@ -61,7 +88,12 @@ def make_record(sheet="mortar-full", instrument=None, rig="r1", **changes):
     if instrument is not None:
         worksheet = worksheet | {"instrument": instrument}
     body = measurement(worksheet, outcome, labels_for(worksheet), source="rig", clock_synced=True)
-    body |= {"id": str(uuid.uuid4()), "time": "2026-03-02T12:00:00.000Z", "standards": [CALIPER]} | changes
+    roles = _ROLES.get(sheet.partition("-")[0], {})
+    standards = [
+        CALIPER,
+        *(CALIPER | {"role": r, "name": r.title(), "certificate": c} for r, c in roles.items()),
+    ]
+    body |= {"id": str(uuid.uuid4()), "time": "2026-03-02T12:00:00.000Z", "standards": standards} | changes
     return seal(body, rig=rig, store=str(uuid.uuid4()), seq=1, previous=None)
 
 
@@ -109,6 +141,7 @@ class Desk(contextlib.ExitStack):
         collector = Collector(BrokerSettings(), self.engine)
         self.app = create_app(Site(self.engine, settings, collector, self.dispatcher, supplies))
         self._people = {}
+        self._fill_register()
 
     def act(self):
         return audited(self.engine, COMMAND_LINE, self.now)
@@ -121,6 +154,15 @@ class Desk(contextlib.ExitStack):
             self._people[name] = Visitor(self.app)
             assert self._people[name].post("/login", name=name, password=PASSWORD).status_code == 303
         return self._people[name]
+
+    def _fill_register(self):
+        """Only a new lab's, and with no lines in the audit trail."""
+        with self.engine.begin() as database:
+            if database.scalar(sa.select(schema.records.c.id).limit(1)) or book.everything(database):
+                return
+            unaudited = SimpleNamespace(database=database, today=self.now.date(), note=lambda *_, **__: None)
+            for form in REGISTER:
+                book.enter(unaudited, form)
 
     def receive(self, *records):
         acks = take_in(self.engine, [(each["rig"], encode(each)) for each in records], timestamp(self.now))

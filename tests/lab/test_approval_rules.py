@@ -107,17 +107,16 @@ def test_everything_may_happen_on_one_day(desk):
         calibrator.post(page + "/details", today | changes)
         assert cause in words(calibrator.post(page, action="sign"))
     calibrator.post(page + "/details", today)
-    assert calibrator.post(page, action="sign").status_code == 303
+    assert calibrator.post(page, action="sign", reason="Borrowed").status_code == 303
 
 
-def test_a_recorded_standard_is_good_and_is_offered_again_on_its_last_day(desk):
+def test_a_recorded_standard_is_good_on_its_last_day(desk):
     calibrator = desk.person("calibrator")
     for certificate, expires, good in (("LAST-DAY", "2026-03-02", True), ("DAY-AFTER", "2026-03-01", False)):
         page = desk.receive(
             make_record(standards=[CALIPER | {"certificate": certificate, "expires": expires}])
         )
         assert ("had expired" not in calibrator.read(page)) == good
-        assert (certificate in calibrator.read(desk.receive(make_record()) + "/details")) == good
 
 
 def test_a_rigs_standard_expires_today_and_has_expired_tomorrow(desk):

@@ -86,7 +86,7 @@ def test_a_record_too_large_for_documents_is_stopped_before_the_first_signature(
     assert "最多容纳 7 个结果" in calibrator.read(page + "?lang=zh")
 
 
-def test_a_mistyped_standard_leaves_the_register_when_it_is_mended(either_desk):
+def test_a_mistyped_standard_leaves_the_list_of_those_seen_when_it_is_mended(either_desk):
     desk = either_desk
     first, second = (desk.receive(make_record(standards=[])) + "/details" for _ in range(2))
     calibrator = desk.person("calibrator")

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from edge.app.config import Config
 from edge.app.errors import Failure
 from edge.procedures.worksheets import EXAMPLES, load_worksheet
-from edge.simulation.demo import checks, curing_room
+from edge.simulation.demo import checks, curing_room, register
 from edge.simulation.scripted_operator import perform
 from sync.domain.record import Record
 from sync.domain.worksheet import Worksheet
@@ -64,6 +64,7 @@ def example(name: str) -> Worksheet:
 def fill_lab(site: Site, config_of: Callable[[str], Config]) -> None:
     """Give the demo's lab its records and work orders."""
     first, second, third = map(config_of, RIGS)
+    register.fill(site, PEOPLE["approver"])
     curing_room.fill(site, PEOPLE["admin"], PEOPLE["calibrator"])
     for years, wear in ((3, 0.15), (2, 0.4), (1, 0.65)):
         _review(

@@ -15,6 +15,7 @@ _STATUSES = {
     "uncalibrated": _("the sensor is not calibrated"),
     "expired": _("the sensor's calibration has expired"),
     "out-of-range": _("the sensor is outside its calibrated range"),
+    "check-failed": _("the sensor failed its intermediate check"),
 }
 
 

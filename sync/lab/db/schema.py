@@ -197,6 +197,13 @@ orders = sa.Table(
     sa.Index(None, "state", "number"),
 )
 
+register = sa.Table(
+    "register",
+    metadata,
+    sa.Column("number", sa.BigInteger, primary_key=True, autoincrement=False),
+    sa.Column("standard", sa.JSON, nullable=False),  # a Registered
+)
+
 reviews = sa.Table(
     "reviews",
     metadata,
@@ -333,6 +340,7 @@ instruments = sa.Table(
     sa.Index(None, "due", "key"),
 )
 
+# As records describe them. The lab's own account of its standards is `register`.
 standards = sa.Table(
     "standards",
     metadata,

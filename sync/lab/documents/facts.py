@@ -255,7 +255,8 @@ class Facts:
         return _with_settings(item["points"][0 if joined else row["point"] - 1], item)
 
     def _chain(self, standards: Iterable[StandardUsed | AddedStandard], serves: str) -> Iterator[Standard]:
-        for standard in standards:
+        for listed in standards:
+            standard = details.as_registered(listed, self.details)
             name, expires = text(standard.get("name")), text(standard.get("expires"))
             # One that the lab added has none of the keys that only a rig gives.
             used = cast(StandardUsed, standard)

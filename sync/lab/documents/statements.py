@@ -8,6 +8,7 @@ from sync.lab.documents import characteristics, official, results
 from sync.lab.documents.checking import number, plain, text
 from sync.lab.documents.facts import Facts
 from sync.lab.history import wording
+from sync.lab.register import claims
 
 _ = Catalogue("documents")
 
@@ -40,23 +41,12 @@ def amendment(facts: Facts) -> list[str]:
 
 
 def traceability(facts: Facts) -> list[str]:
-    """Claimed only where the list of standards bears it out."""
-    standards = facts.standards
-    if not standards:
+    """Claimed only for the items that the details tie to fit standards in the register."""
+    if not facts.standards:
         return [facts.say(_("No standards are recorded."))]
     if facts.record["source"] == "simulated":
         return [facts.say(_("Simulated results have no traceability."))]
-    if any(each["problem"] or not each["certificate"] for each in standards):
-        return [
-            facts.say(
-                _("Traceability is not established where a standard was used without a valid calibration."),
-            )
-        ]
-    return [
-        facts.say(
-            _("The results are metrologically traceable through the certificates of the standards listed."),
-        )
-    ]
+    return [text(facts.say(sentence)) for sentence in claims.sentences(facts.record, facts.details)]
 
 
 def uncertainty(facts: Facts) -> list[str]:

@@ -89,8 +89,10 @@ class Findings:
 
     obstacles: list[Text] = dataclasses.field(default_factory=list)
     concerns: list[Concern] = dataclasses.field(default_factory=list)  # for which nobody has given a reason
+    basis: str = ""  # what the signer is shown that can change without a new revision
 
     @property
     def seen(self) -> str:
         """A form carries this, so that a reason answers only the concerns that were shown with it."""
-        return hashlib.sha256("\n".join(str(each.text) for each in self.concerns).encode()).hexdigest()[:16]
+        shown = [self.basis, *(str(each.text) for each in self.concerns)]
+        return hashlib.sha256("\n".join(shown).encode()).hexdigest()[:16]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from sync.i18n import Catalogue
 from sync.lab.official import checks as official
-from sync.lab.scrutiny import figures, history, identity, procedure, readiness
+from sync.lab.scrutiny import figures, history, identity, procedure, readiness, traceability
 from sync.lab.scrutiny.findings import Case, Check, Finding, Findings, Obstacle
 
 _ = Catalogue("scrutiny")
@@ -24,6 +24,8 @@ CHECKS: list[Check] = [
     history.chain_whole,
     history.dates_plausible,
     history.standards_unquestioned,
+    traceability.items_tied,
+    traceability.ties_still_hold,
 ]
 
 
@@ -34,7 +36,7 @@ def examine(case: Case) -> Findings:
         for signature in case.signatures.values()
         for each in signature.get("accepted", ())
     }
-    found = Findings()
+    found = Findings(basis=repr(case.details.get("ties")))
     for finding in _findings(case):
         if isinstance(finding, Obstacle):
             if str(finding.text) not in map(str, found.obstacles):

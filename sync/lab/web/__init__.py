@@ -24,6 +24,7 @@ from sync.lab.web.views import (
     registers,
     signing,
     simulator,
+    standards,
 )
 
 _ = Catalogue("lab")
@@ -57,6 +58,7 @@ def create_app(given: Site) -> Flask:
         app.register_blueprint(signing.public)
     app.register_blueprint(continuity.pages)
     app.register_blueprint(failures.pages)
+    app.register_blueprint(standards.pages)
     if given.supplies.panel:
         app.register_blueprint(simulator.pages)
 

@@ -114,6 +114,8 @@ def first_details(record: Record, chain: list[Corrected]) -> Details:
     found["carried_standards"] = [] if record.get("standards") else carried
     if "sampling" in earlier:
         found["sampling"] = earlier["sampling"]
+    if "picks" in earlier:
+        found["picks"] = earlier["picks"]
     if "curing" in earlier:
         found["curing"] = earlier["curing"]
     return found

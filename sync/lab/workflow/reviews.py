@@ -16,6 +16,7 @@ from sync.lab.fields import Refused
 from sync.lab.history import curing
 from sync.lab.official import profile
 from sync.lab.official.shapes import Profile
+from sync.lab.register import ties
 from sync.lab.reports import sampling
 from sync.lab.scrutiny import gate
 from sync.lab.scrutiny.findings import Case, Findings, Means
@@ -105,6 +106,13 @@ class Review:
 
 def load(database: sa.Connection, id: str) -> Review | None:
     """The record's review, blank if nobody has worked on it. None if there is no such record."""
+    review = _stored(database, id)
+    if review and review.state == "new" and cards.is_certifiable(review.record):
+        ties.refresh(database, review.record, review.details)
+    return review
+
+
+def _stored(database: sa.Connection, id: str) -> Review | None:
     query = sa.select(records.c.body, corrections.SUCCESSOR, reviews).outerjoin(
         reviews, reviews.c.record == records.c.id
     )
@@ -165,6 +173,7 @@ def edit(transaction: AuditedTransaction, id: str, revision: int, form: Mapping[
         sampled = sampling.from_form(form)
         changes |= sampling.changes(review.details.get("sampling", {}), sampled)
         review.details["sampling"] = sampled
+    changes |= ties.pick(transaction.database, form, review.record, review.details)
     cited = curing.from_form(transaction.database, form, review.record, given, transaction.now)
     places = [
         each["periods"][0]["name"] if each else "" for each in (review.details.pop("curing", None), cited)
@@ -199,8 +208,9 @@ def advance(
         "time": timestamp(transaction.now),
     }
     noted: dict[str, object] = {}
-    if found.concerns:
+    if seen or found.concerns:
         _require(None if seen == found.seen else _STALE)
+    if found.concerns:
         signature["accepted"] = [concern.as_accepted() for concern in found.concerns]
         signature["reason"] = _reason(reason)
         noted = {"accepted": signature["accepted"], "reason": signature["reason"]}

@@ -32,17 +32,8 @@ async function keepLive(region) {
 }
 
 function editStandards(table) {
-  const freeRow = () => [...table.tBodies[0].rows].find((row) => [...row.querySelectorAll("input")].every((input) => !input.value));
   document.getElementById("add-standard").addEventListener("click", () => {
     table.querySelector("tr[hidden]")?.removeAttribute("hidden");
-  });
-  document.getElementById("known-standards")?.addEventListener("change", ({ target }) => {
-    const row = freeRow();
-    if (!row || !target.value) return;
-    const standard = JSON.parse(target.value);
-    for (const input of row.querySelectorAll("input")) input.value = standard[input.name.split("-")[1]];
-    row.hidden = false;
-    target.value = "";
   });
 }
 

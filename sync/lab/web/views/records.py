@@ -20,6 +20,7 @@ from sync.lab.db.schema import entries, trail
 from sync.lab.fields import Refused
 from sync.lab.history import curing, wording
 from sync.lab.official import dressing, profile
+from sync.lab.register import ties
 from sync.lab.web import record_sections, standing
 from sync.lab.web.context import audited_request, catalogued, cursor, database, require, site, today
 from sync.lab.workflow import certificates, remaking, reviews
@@ -161,19 +162,16 @@ def complete(id: str) -> ResponseReturnValue:
             problem = error.text
             if request.form.get("revision", type=int) != review.revision:
                 return one(id, problem), 409
-    valid = sa.select(schema.standards.c.card).where(schema.standards.c.expires >= review.details["date"])
-    known = database().scalars(valid.order_by(schema.standards.c.expires.desc()).limit(200))
     page = render_template(
         "details.html",
         record=review.record,
         form=form,
         is_report=dig(review.record, "worksheet", "definition", "document") == "report",
-        has_standards=review.record.get("standards") or review.details["carried_standards"],
         curing=curing,
         curing_places=[(str(each.place), each.name) for each in curing.choices(database(), review.record)],
         fixed=details.fixed_by(review.record),
         amending=certificates.to_supersede(database(), review.record),
-        known=[card for card in known if not card["adjustment"] and card["certificate"] != "SIMULATED"],
+        tie_choices=ties.choices(database(), review.record, review.details),
         problem=problem,
     )
     return page, 400 if problem else 200

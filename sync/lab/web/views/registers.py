@@ -19,7 +19,7 @@ from sync.lab.db.schema import entries, instruments, records
 from sync.lab.web import plots
 from sync.lab.web.context import catalogued, cursor, database, language, paged, today
 from sync.lab.web.record_sections import ERROR_AXIS, axis_title
-from sync.lab.web.views import identity
+from sync.lab.web.views import identity, standards
 from sync.summary import dig
 
 pages = Blueprint("registers", __name__)
@@ -51,8 +51,9 @@ def instrument_list() -> str:
 
 @pages.get("/standards")
 def standard_list() -> str:
-    """Standards, a line for each certificate."""
-    rows, following = _page(schema.standards, schema.standards.c.expires, newest_first=True)
+    """The register, and then the certificates that only records name."""
+    unregistered = schema.standards.c.key.not_in(list(standards.by_key()))
+    rows, following = _page(schema.standards, schema.standards.c.expires, True, unregistered)
     return render_template("standards.html", standards=rows, following=following)
 
 
@@ -70,7 +71,8 @@ def instrument(key: str) -> ResponseReturnValue:
 @pages.get("/standards/<key>")
 def standard(key: str) -> str:
     """A standard, and the records that relied on it."""
-    card = catalogued().scalar(sa.select(schema.standards.c.card).filter_by(key=key)) or abort(404)
+    seen = catalogued().scalar(sa.select(schema.standards.c.card).filter_by(key=key))
+    card = standards.by_key().get(key) or seen or abort(404)
     found = search.find(database(), {"standard": key}, cursor("before"))
     return render_template("standard.html", standard=card, key=key, page=found)
 
