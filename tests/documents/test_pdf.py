@@ -318,3 +318,12 @@ def test_long_names_and_lists_stay_on_the_paper(kind):
     # A4 less its margins of 20 and 23 mm, in points
     assert max(float(x) for x, _ in boxes) < 540
     assert max(float(y) for _, y in boxes) < 780
+
+
+@pytest.mark.parametrize("name", ["setting-full", "clamp-published"])
+def test_the_last_page_holds_more_than_the_closing_notes(name):
+    pdf = documents.render(drafted(record_of(name)), "pdf", "en")
+    text = subprocess.check_output([program("pdftotext"), "-", "-"], input=pdf).decode()
+    cover, *_middle, last = text.split("\f")[:-1]
+    assert "Approved by" in cover
+    assert re.search("Expanded|Penetration resistance", last)

@@ -1,6 +1,7 @@
 """What the demo's lab holds when it opens: years of simulated work, at each stage of approval."""
 
 import copy
+import io
 import secrets
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
@@ -17,6 +18,7 @@ from sync.domain.worksheet import Worksheet
 from sync.i18n import Catalogue
 from sync.lab.catalogue import index
 from sync.lab.db.schema import users
+from sync.lab.official import editing, profile
 from sync.lab.web.context import Site
 from sync.lab.workflow import accounts, orders, reviews
 from sync.lab.workflow.audit import COMMAND_LINE, Person, audited
@@ -41,7 +43,22 @@ def open_accounts(site: Site) -> str:
                 accounts.set_password(act, person.name, password)
             else:
                 accounts.add_user(act, person.name, person.full_name, person.roles, password)
+        if "logo" not in profile.load(act.database)["pictures"]:
+            editing.set_picture(act, "logo", _logo())
     return password
+
+
+def _logo() -> bytes:
+    """A made-up dial."""
+    from PIL import Image, ImageDraw
+
+    image, file = Image.new("RGB", (400, 400), "white"), io.BytesIO()
+    pen = ImageDraw.Draw(image)
+    pen.ellipse((10, 10, 390, 390), outline="#1b3a5c", width=28)
+    pen.line((200, 200, 295, 105), fill="#1b3a5c", width=24)
+    pen.ellipse((165, 165, 235, 235), fill="#1b3a5c")
+    image.save(file, "PNG")
+    return file.getvalue()
 
 
 def calibrate(config: Config, worksheet: Worksheet | None, days_ago: int = 0, task: str = "plan") -> Record:

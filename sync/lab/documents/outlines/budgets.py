@@ -80,6 +80,8 @@ def _budget(facts: Facts, group: Group, row: Row, cells: Cells) -> Block:
     elif "point" in cells:
         where = f" #{cells['point']}"
     caption = facts.joined(group.label + where, f"U = {cells['U']} {group.unit}, k = {cells['k']}")
+    if facts.raised and row["U"] > row["k"] * row["u_c"]:
+        caption += " (CMC)"  # and so not k times the combined uncertainty below it
     table = blocks.table(head, lines, _WIDTHS, (0, 1, 3), caption)
     table["total"] = True
     return table

@@ -72,7 +72,7 @@ def typeset(source: bytes, data: str, day: str, fonts: Book, root: Path) -> byte
     import typst
 
     # A compiler of its own, since one cannot serve two threads.
-    compiler = typst.Compiler(source, root=root, font_paths=fonts.fonts, sys_inputs={"data": data})  # type: ignore[type-var]
+    compiler = typst.Compiler(source, root=root, font_paths=fonts.fonts, sys_inputs={"data": data})
     made = datetime.fromisoformat(day).replace(tzinfo=UTC)
     written = compiler.compile(format="pdf", pdf_standards=["a-3b"], timestamp=made, pdf_tags=False)
     assert isinstance(written, bytes)

@@ -69,7 +69,9 @@
   let marks = it.at("accredited", default: ()).map(((digest, number)) => {
     stack(spacing: 1.2mm, picture(digest, 26mm, 15mm), sans(size: 8pt, number))
   })
-  if marks != () { align(left, block(below: 5mm * it.air, grid(columns: marks.len(), gutter: 6mm, align: center, ..marks))) }
+  if marks != () {
+    align(left, block(below: 5mm * it.air, grid(columns: marks.len(), gutter: 6mm, align: center, ..marks)))
+  }
   v(4mm * it.air)
   let name = {
     block(text(size: if it.lab.len() > 120 { 12pt } else { 18pt }, fill: accent, fitted(it.lab)))
@@ -123,21 +125,24 @@
   let images = it.at("images", default: it.rows.map(_ => none))
   let signed((row, digest)) = grid.cell(stroke: (bottom: 0.6pt + ink), inset: (y: 2mm), align: bottom, {
     if digest == none { text(size: 13pt, fitted(row.at(1) + " ")) } else {
-      grid(columns: (1fr, 26mm), gutter: 1mm, align: bottom, fitted(row.at(1)), picture(digest, 26mm, 11mm))
+      grid(columns: (1fr, 23mm), gutter: 1mm, align: bottom, fitted(row.at(1)), picture(digest, 23mm, 10mm))
     }
   })
   if it.on-cover { v(1fr) }
-  block(breakable: is-long(it.rows.flatten()), above: 3mm + 5mm * it.air, below: 3mm + 7mm * it.air, sticky: it.held, {
+  let spacing = (above: 3mm + 5mm * it.air, below: 3mm + 7mm * it.air)
+  block(breakable: is-long(it.rows.flatten()), sticky: it.held, ..spacing, {
     if "issuer" in it {
       // The seal has its true size, and room enough to cover nothing but the body's name.
-      let room = if "seal" in it { (top: 13mm, bottom: 17mm) } else { (bottom: 2mm + 4mm * it.air) }
-      align(right, pad(..room, grid(
-        columns: 2, gutter: 3mm, align: horizon + left, label(it.issuer.at(0)),
-        box(inset: (x: 6mm), {
-          text(size: 12pt, fitted(it.issuer.at(1)))
-          if "seal" in it { place(center + horizon, box(width: 40mm, height: 40mm, picture(it.seal, 40mm, 40mm))) }
-        }),
-      )))
+      let room = if "seal" in it { 36mm } else { 6mm }
+      let issuer = grid(
+        columns: (auto, 1fr), column-gutter: 2mm, align: (horizon + right, horizon + center),
+        box(height: room, align(horizon, label(it.issuer.at(0)))),
+        {
+          text(size: 11.5pt, fitted(it.issuer.at(1)))
+          if "seal" in it { place(center + horizon, picture(it.seal, 40mm, 40mm)) }
+        },
+      )
+      block(below: 3mm + 3mm * it.air, grid(columns: (1fr, 94mm), gutter: 4mm, align: horizon, it.aside, issuer))
     }
     grid(
       columns: (1fr,) * 3, column-gutter: 9mm, row-gutter: 2mm,
@@ -166,13 +171,14 @@
   }))
   let breaks = long or is-long((it.caption,)) or it.rows.len() > 18 or it.rows.map(depth).sum(default: 0) > 36
   let shown(cell, x) = if x in it.words { fitted(cell) } else { figure-in(cell) }
-  set text(size: if total { 9pt } else { 10pt })
+  let tall = it.rows.len() > 7
+  set text(size: if total { 9pt } else if tall { 9.5pt } else { 10pt })
   set table.cell(breakable: long)
   // The caption is part of the head, so that it is repeated on each page of a long table.
   block(above: 5mm, below: 2mm, breakable: breaks, sticky: it.held and not breaks, table(
     columns: it.widths.map(width => width * 1fr),
     align: (x, y) => horizon + if x in it.words or y == 0 { left } else { center },
-    inset: (x: 1.4mm, y: if total { 1.1mm } else { 1.6mm }),
+    inset: (x: 1.4mm, y: if total or tall { 1.1mm } else { 1.6mm }),
     fill: (_, y) => if y == 1 { tint },
     stroke: (_, y) => (bottom: if y == 0 or y == it.rows.len() + 1 { 0.8pt + accent } else { hair }),
     table.header(
@@ -193,7 +199,7 @@
   block(above: 2.4mm, sticky: it.held and it.lines.join().len() < 1500, body)
 }
 
-#let curve(it) = block(breakable: false, above: 6mm, {
+#let curve(it) = block(breakable: false, sticky: it.held, above: 6mm, {
   let (width, height) = (146mm, 68mm)
   let at((x, y)) = (x * width, (1 - y) * height)
   let put(spot, body) = place(
@@ -253,7 +259,7 @@
   limit: (paint: alert, thickness: 0.7pt, dash: "dashed"),
 )
 
-#let timeline(it) = block(breakable: false, above: 5mm, {
+#let timeline(it) = block(breakable: false, sticky: it.held, above: 5mm, {
   let (width, height) = (158mm, 38mm)
   let at((x, y)) = (x * width, (1 - y) * height)
   let put(x, y, words) = place(
@@ -303,7 +309,9 @@
   cover: cover, title: title, heading: it => headed(it.text), fields: fields, signatures: signatures,
   table: ruled, notes: notes, curve: curve, timeline: timeline, end: end,
 )
-#let parts = doc.blocks.filter(each => each.type != "notes" or each.lines != ())
+// A QR code stands beside the seal, where it takes no room of its own.
+#let aside = doc.blocks.filter(each => each.type == "code").map(each => setters.at("code")(each)).join()
+#let parts = doc.blocks.filter(each => each.type != "code" and (each.type != "notes" or each.lines != ()))
 #let kinds = parts.map(each => each.type)
 #let cover-end = if kinds.first() == "cover" { kinds.position(kind => kind == "title") } else { 0 }
 // The closing notes and the end mark take the last table or plot with them, so that no page holds them alone.
@@ -316,15 +324,16 @@
 #let set-parts(start, stop, air, on-cover: false) = for at in range(start, stop) {
   let (kind, next) = (kinds.at(at), kinds.at(at + 1, default: none))
   let after-title = at > 0 and kinds.at(at - 1) == "title" and kind == "notes"
-  let held = at >= closing or after-title or (kind, next) == ("table", "notes") or next == "signatures" and at >= cover-end
-  setters.at(kind)(parts.at(at) + (held: held, air: air, on-cover: on-cover))
+  let signed-next = next == "signatures" and at >= cover-end
+  let held = at >= closing or after-title or signed-next or (kind, next) == ("table", "notes")
+  setters.at(kind)(parts.at(at) + (held: held, air: air, on-cover: on-cover, aside: aside))
 }
 
 // The cover takes as much air as lets it keep to one page.
 #if cover-end > 0 {
   context {
     let fits(air) = measure(set-parts(0, cover-end, air), width: 170mm).height < 243mm
-    set-parts(0, cover-end, (1, 0.75, 0.5, 0.25, 0).find(air => air == 0 or fits(air)), on-cover: true)
+    set-parts(0, cover-end, (1, 0.8, 0.6, 0.45, 0.3, 0.15, 0).find(air => air == 0 or fits(air)), on-cover: true)
   }
 }
 #set-parts(cover-end, parts.len(), 0.6)

@@ -90,6 +90,10 @@ def _item(about: Element, both: Both) -> None:
 def _people(about: Element, both: Both) -> None:
     lab = add(about, "calibrationLaboratory/contact")
     add_words(lab, "name", (facts.lab("name") for facts in both))
+    contact = both[0].content.get("official", {}).get("contact", {})
+    for element, given in (("eMail", contact.get("email")), ("phone", contact.get("phone"))):
+        if given:
+            add(lab, element, text(given))
     add_words(lab, "location/further", (facts.lab("address") for facts in both))
     people = add(about, "respPersons")
     for role, signed in zip(ROLES, zip(*(facts.signatures for facts in both), strict=True), strict=True):
