@@ -121,6 +121,8 @@ def _cause(stored: Any, fresh: Any) -> Cause | None:
 
 
 def _shown(value: Any) -> str | None:
+    if isinstance(value, float):
+        return f"{value:.11g}"  # enough to show any difference that counts
     return None if value is _ABSENT else str(value)[:_LONGEST_SHOWN]
 
 
