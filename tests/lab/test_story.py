@@ -80,6 +80,9 @@ def test_from_work_order_to_pdf(tmp_path):
         desk.goto("/orders/2")
         expect(desk.locator("h1")).to_contain_text("Done")
         desk.locator("table a").click()
+        expect(desk.get_by_role("button", name="Sign as calibrator")).to_be_visible()
+        for reason in desk.get_by_label("Why it can be signed all the same").all():
+            reason.fill("A demonstration")
         desk.get_by_role("button", name="Sign as calibrator").click()
         checker.locator(".queues > div", has_text="To check").get_by_text("E2E-1").click()
         checker.get_by_role("button", name="Sign as checker").click()
