@@ -50,9 +50,8 @@ def signed(pdf: bytes, attached: dict[str, bytes], key: Key, now: datetime) -> b
         embed.embed_file(writer, embed.FileSpec(name, name, stream, af_relationship=relation))
     chain = [each.public_bytes(Encoding.DER) for each in (key.certificate, *key.issuers)]
     own, *issuers = map(asn1_x509.Certificate.load, chain)
-    signer = SimpleSigner(
-        own, asn1_keys.PrivateKeyInfo.load(key.secret), SimpleCertificateStore.from_certs(issuers)
-    )
+    store: Any = SimpleCertificateStore
+    signer = SimpleSigner(own, asn1_keys.PrivateKeyInfo.load(key.secret), store.from_certs(issuers))
     metadata = PdfSignatureMetadata("Laboratory", md_algorithm="sha256", subfilter=SigSeedSubFilter.PADES)
     room = 2 * (_ROOM + sum(map(len, chain)))  # as hexadecimal digits
     written: bytes = PdfSigner(metadata, signer).sign_pdf(writer, bytes_reserved=room).getvalue()
