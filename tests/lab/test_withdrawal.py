@@ -102,6 +102,7 @@ def test_nothing_drops_a_failure_from_the_ledger(either_desk):
     statuses = {serial: line["Status"] for serial, line in ledger().items()}
     assert statuses == {"F-1": "Set aside", "F-2": "Superseded", "F-3": "Withdrawn"}
     line = ledger("?q=bridge")["F-3"]
+    assert line["Failed item"] == "Strength #1"
     # 675 kN on a face of 150 mm × 150 mm.
     assert (line["Result"], line["Limit"], line["Project"]) == ("30.0 MPa", "≥ 90 MPa", "'=Bridge")
     for note in ("Told the site", "Cores taken"):

@@ -85,7 +85,7 @@ def note_disposition(transaction: AuditedTransaction, id: str, typed: str) -> No
 def _failures(record: Record) -> Iterator[Failure]:
     for row in record["results"]:
         name = printable(row.get("item"))
-        item = Text.of(checked_label(dig(record, "labels", "items", name), name))
+        item = Text.of(checked_label(_within(record, "labels", "items", name), name))
         nominal = printable(dig(row, "shown", "nominal"))
         place = f"{nominal} {printable(row.get('unit'))}" if nominal else f"#{printable(row.get('point'))}"
         item = Text.join(" ", [item, Text.of(place)])
@@ -106,11 +106,18 @@ def _failure(item: Text, judged: Row | Finding) -> Failure:
 
 def _characteristic(record: Record, row: Row, finding: Finding) -> Text:
     name = printable(finding.get("name"))
-    for item in _listed(dig(record, "worksheet", "definition", "items")):
-        for each in _listed(dig(item, "characteristics")):
+    for item in _listed(_within(record, "worksheet", "definition", "items")):
+        for each in _listed(_within(item, "characteristics")):
             if (dig(item, "name"), dig(each, "name")) == (row.get("item"), name):
-                return Text.of(checked_label(dig(each, "label"), name))
+                return Text.of(checked_label(_within(each, "label"), name))
     return Text.of(name)
+
+
+def _within(value: Any, *keys: str) -> Any:
+    """Like `dig`, but it may give a table or a list."""
+    for key in keys:
+        value = value.get(key) if isinstance(value, dict) else None
+    return value
 
 
 def _listed(value: object) -> list[Any]:

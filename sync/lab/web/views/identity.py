@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from sync.i18n import Catalogue
 from sync.lab import fields
 from sync.lab.catalogue.cards import Card, likeness_term
-from sync.lab.db.schema import certificates, entries, instruments, postings, records
+from sync.lab.db.schema import certificates, entries, instruments, postings, records, withdrawals
 from sync.lab.ingest.chains import last_break
 from sync.lab.web.announcements import Announcement
 from sync.lab.web.context import catalogued, database, site
@@ -46,6 +46,7 @@ def both_in_force(found: sa.Connection) -> Iterator[Announcement]:
         .join(new, new.c.record == records.c.id)
         .where(records.c.supersedes > "", records.c.source != "simulated")
         .where(*(~sa.exists().where(later.c.supersedes == each.c.number) for each in (old, new)))
+        .where(~sa.exists().where(withdrawals.c.certificate.in_([old.c.number, new.c.number])))
     )
     for number, record, correction in found.execute(query.limit(_MOST_SHOWN)):
         text = _(
