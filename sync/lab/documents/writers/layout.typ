@@ -142,7 +142,7 @@
           if "seal" in it { place(center + horizon, picture(it.seal, 40mm, 40mm)) }
         },
       )
-      block(below: 3mm + 3mm * it.air, grid(columns: (1fr, 94mm), gutter: 4mm, align: horizon, it.aside, issuer))
+      block(below: 3mm + 3mm * it.air, grid(columns: (1fr, 81mm), gutter: 3mm, align: horizon, it.aside, issuer))
     }
     grid(
       columns: (1fr,) * 3, column-gutter: 9mm, row-gutter: 2mm,
@@ -301,7 +301,7 @@
 #let code(it) = block(above: 3mm, breakable: false, grid(
   columns: (23mm, 1fr), column-gutter: 2mm, align: horizon,
   image(bytes(it.svg), format: "svg", width: 100%, alt: it.lines.first()),
-  it.lines.map(words => block(spacing: 1.6mm, label(fitted(words)))).join(),
+  it.lines.map(words => block(spacing: 1.6mm, sans(size: 7pt, fill: muted, fitted(words)))).join(),
 ))
 
 #let setters = (
@@ -333,7 +333,13 @@
 #if cover-end > 0 {
   context {
     let fits(air) = measure(set-parts(0, cover-end, air), width: 170mm).height < 243mm
-    set-parts(0, cover-end, (1, 0.8, 0.6, 0.45, 0.3, 0.15, 0).find(air => air == 0 or fits(air)), on-cover: true)
+    let air = (1, 0.8, 0.6, 0.45, 0.3, 0.15, 0).find(fits)
+    let share = if air == none { 243mm / measure(set-parts(0, cover-end, 0), width: 170mm).height } else { 1 }
+    if air == none and share > 0.8 {  // a little too full even with no air, so it is set smaller
+      scale(share * 100%, reflow: true, block(width: 170mm / share, set-parts(0, cover-end, 0)))
+    } else {
+      set-parts(0, cover-end, if air == none { 0 } else { air }, on-cover: true)
+    }
   }
 }
 #set-parts(cover-end, parts.len(), 0.6)
