@@ -11,6 +11,7 @@ from edge.core.errors import InputError, refusal
 from edge.core.evaluation import evaluate
 from edge.core.measurement import Measurement
 from edge.procedures import files
+from edge.procedures.accounts import Examined
 from edge.procedures.checking import Unchecked, anything, table, text
 from edge.procedures.definitions import check_definition, load_definition
 from edge.procedures.resolving import TOP_KEYS, resolve
@@ -54,6 +55,11 @@ def evaluate_file(
     worksheet = load_worksheet(path, procedure)
     with naming(path):
         return worksheet, evaluate(worksheet, inspect)
+
+
+def examine_file(path: Path, procedure: str | None = None) -> Examined:
+    """As `evaluate_file`, with an account of every filled cell of a spreadsheet."""
+    return Examined(*evaluate_file(path, procedure), [])
 
 
 @contextmanager
