@@ -52,9 +52,10 @@ def test_a_balance_makes_no_force_traceable(desk):
         ({"tie-force": 4}, "not measure"),
     ):
         calibrator.post(page + "/details", DETAILS | form)
-        assert claim(desk, record).startswith("Traceability is not established for: ")
+        label = record["labels"]["items"]["force"]["en"]
+        assert claim(desk, record) == f"Traceability is not established for: {label}."
         assert cause in calibrator.read(page)
-        assert calibrator.post(page, action="sign").status_code == 409  # without a reason
+        assert calibrator.post(page, action="sign", reason="").status_code == 409
 
 
 def test_no_record_and_no_typo_changes_the_register(either_desk):
@@ -158,7 +159,7 @@ def test_a_signature_fixes_the_ties(desk):
     form = REGISTER[2] | {"action": "correct", "name": "Renamed", "mpe_percent": "1", "reason": "Misread"}
     assert desk.person("approver").post("/register/3", form).status_code == 303
     assert "The register has changed" in desk.person("checker").read(page)
-    assert desk.person("checker").post(page, action="check").status_code == 409
+    assert desk.person("checker").post(page, action="check", reason="").status_code == 409
     assert desk.person("checker").post(page, action="check", reason="Known").status_code == 303
     assert desk.column("reviews", "details") == signed
     assert facts(desk, record).standards[0]["name"] == "Proving ring"

@@ -61,7 +61,8 @@ def needs_of(record: Record) -> list[Need]:
 
 def item_label(record: Record, name: str) -> Text:
     """What the record calls an item."""
-    return Text.of(checked_label(dig(record, "labels", "items", name), name))
+    label = {language: dig(record, "labels", "items", name, language) for language in ("en", "zh")}
+    return Text.of(checked_label(label, name))
 
 
 def _of_item(item: ItemDefinition, label: Text, points: list[dict[str, Any]]) -> Iterator[Need]:
