@@ -144,7 +144,7 @@ def test_every_page_is_identified_and_the_results_are_the_reported_ones(name, la
     ],
 )
 def test_a_certificate_holds_what_section_8_lists(language, wanted):
-    text = tight(whole(issued(record_of("bleeding-full", stage="as-left")), language=language))
+    text = tight(whole(issued(record_of("bleeding-full", stage="as-left"), interval=12), language=language))
     shared = ["Example Builders", "88 Sample Street", "SN-007", "ZK-100", "JC-017", *GAUGE.values()]
     shared += ["calibrator-1 checker-1 approver-1", "2026-03-05", "2026-03-06", "2026-03-07"]
     assert [words for words in wanted.split("|") + shared if tight(words) not in text] == []

@@ -158,7 +158,7 @@ def test_waiting_records_are_signed_through_to_the_next_numbers(tmp_path):
         text = pdf_text(approver.get("/certificates/C2026-00006/en.pdf"))
         for wanted in ("Calibrator Name", "Checker Name", "Approver Name", "2 Test Street", "G-1"):
             assert wanted in text
-        assert lab.api("certificates/C2026-00007").json["record"] == IDS["imported-mortar-setting"]
+        assert lab.api("certificates/R2026-00001").json["record"] == IDS["imported-mortar-setting"]
 
         sent_back = f"/records/{IDS['simulated-bleeding-apparatus']}"
         assert "Wrong customer" in approver.read(sent_back)

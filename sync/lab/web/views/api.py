@@ -76,9 +76,10 @@ def record(id: str) -> Response:
     """One record, with its details and signatures too."""
     card = catalogued().scalar(sa.select(entries.c.card).where(entries.c.record == id)) or abort(404)
     review = reviews.load(database(), id) or abort(404)
-    return jsonify(
-        _described(card, review.record) | {"details": review.details, "signatures": review.signatures}
-    )
+    given = {**review.details, "interval_printed": bool(review.details["interval"])}
+    if not review.revision:  # until the details are saved, clients get the procedure's usual interval
+        given["interval"] = card["interval"]
+    return jsonify(_described(card, review.record) | {"details": given, "signatures": review.signatures})
 
 
 @pages.get("/certificates")
