@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import Protocol, cast
 
 from sensors.faults import SensorFault
+from sensors.lgpio_pins import LgpioPins
 from sync.i18n import Catalogue
 
 _ = Catalogue("sensors")
@@ -34,13 +35,20 @@ class GPIO(Protocol):
 
 
 def open_gpio() -> GPIO:
-    """The Pi's own pins, through whichever of rpi-lgpio and RPi.GPIO is installed."""
+    """The Pi's own pins, through rpi-lgpio or RPi.GPIO, or else through lgpio alone."""
     try:
-        gpio = cast(GPIO, import_module("RPi.GPIO"))
+        gpio = _library()
         gpio.setmode(gpio.BCM)
     except Exception as error:  # lgpio's own error derives from Exception alone
         raise SensorFault("gpio-unavailable", "gpio", str(error)) from error
     return gpio
+
+
+def _library() -> GPIO:
+    try:
+        return cast(GPIO, import_module("RPi.GPIO"))
+    except ModuleNotFoundError:
+        return LgpioPins()
 
 
 def claim(gpio: GPIO, pin: int, *, output: bool) -> None:

@@ -137,6 +137,13 @@ def test_one_gpio_library_and_not_both(tmp_path):
     assert (statuses, "both" in str(finding.detail)) == (["fail", "ok", "fail"], True)
 
 
+def test_lgpio_alone_is_a_gpio_library(tmp_path):
+    (tmp_path / "adafruit_lgpio-0.2.dist-info").mkdir()
+    (tmp_path / "adafruit_lgpio-0.2.dist-info/METADATA").write_text("Name: adafruit-lgpio\nVersion: 0.2\n")
+    finding = host_checks.gpio_library([str(tmp_path)])
+    assert (finding.status, str(finding.detail)) == ("ok", "adafruit-lgpio 0.2")
+
+
 def test_display():
     device = dummy(mode="1")
     assert rig_checks.display(Panel(), lambda _: device).status == "ok"

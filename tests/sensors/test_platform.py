@@ -57,5 +57,6 @@ print(*sorted({each for name in sys.modules for each in owners.get(name, []) if 
 
 def test_a_missing_library_names_the_remedy(monkeypatch):
     monkeypatch.setitem(sys.modules, "RPi.GPIO", None)
+    monkeypatch.setitem(sys.modules, "lgpio", None)
     with pytest.raises(SensorFault, match=r"install calrig\[pi\]"):
         open_gpio()

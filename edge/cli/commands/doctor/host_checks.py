@@ -31,9 +31,10 @@ _FAST_I2C = 400_000
 
 
 def gpio_library(search_path: list[str]) -> Finding:
-    """Exactly one package may provide RPi.GPIO."""
+    """Exactly one package may provide RPi.GPIO. With none, adafruit-lgpio serves."""
     names = ("rpi-lgpio", "RPi.GPIO")
     found = [f"{name} {each.version}" for name in names for each in _installed(name, search_path)[:1]]
+    found = found or [f"{each.name} {each.version}" for each in _installed("adafruit-lgpio", search_path)[:1]]
     if len(found) == 1:
         return Finding("gpio library", "ok", Text.of(found[0]))
     if found:
