@@ -193,13 +193,20 @@ add_pixel_font() {
     fi
 }
 
+# Copies a file so that a power cut leaves the old one or the new. systemd takes an empty unit as switched off.
+put() {
+    install -D -m 644 "$1" "$2.new"
+    sync "$2.new"
+    mv "$2.new" "$2"
+}
+
 allow_shutdown() {
     local rule=$root/etc/polkit-1/rules.d/50-calrig-power.rules
     if ! has_role rig; then
         rm -f "$rule"
         return
     fi
-    install -D -m 644 "$here/calrig-power.rules" "$rule"
+    put "$here/calrig-power.rules" "$rule"
     if [[ -z $root && ! -e /usr/lib/polkit-1/polkitd ]]; then
         echo "To shut down from the panel, install the Debian package polkitd."
     fi
@@ -215,8 +222,8 @@ units_of() {
 switch_to() {
     local unit wanted
     wanted=$(units_of "$1")
-    mkdir -p "$root/etc/systemd/system" "$root/usr/local/bin"
-    install -m 644 "$1"/calrig-*.service "$root/etc/systemd/system/"
+    mkdir -p "$root/usr/local/bin"
+    for unit in "$1"/calrig-*.service; do put "$unit" "$root/etc/systemd/system/${unit##*/}"; done
     ln -sfn ../../../opt/calrig/current/bin/calrig "$root/usr/local/bin/calrig"
     ln -sfn "releases/${1##*/}" "$home/next"
     mv -T "$home/next" "$home/current"
@@ -265,5 +272,6 @@ if systemd_runs && ! restart "$release"; then
 fi
 allow_shutdown
 remove_unused_releases
+sync -f "$home" # so that the plug may be pulled at once
 echo "$("$release/bin/calrig" --version) is installed as: ${roles# }. Its configuration is $config."
 if [[ -n $reboot ]]; then echo "Reboot to switch on SPI and I2C."; fi
