@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint translations
+.PHONY: demo test test-pi lint translations
 
 demo: .venv/has-demo
 	$(BIN)/calrig demo
 
 test: .venv/has-test
 	$(BIN)/pytest -q -n auto
+
+test-pi: $(BIN)/pip
+	$(BIN)/python -m tests.pi
 
 lint: .venv/has-test
 	$(BIN)/ruff check .
