@@ -95,15 +95,37 @@ def _decode(data: bytes) -> str | None:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-        return text if encoding != "gb18030" or _looks_chinese(text) else None
+        is_doubtful = encoding == "gb18030" and (not _looks_chinese(text) or _is_rather_big5(data, text))
+        return None if is_doubtful else text
     return None
 
 
 def _looks_chinese(text: str) -> bool:
-    """Western code pages often decode as GBK too: "Müller" becomes rare characters amid ASCII."""
-    wide = len(text) - len(text.encode("ascii", "ignore"))
-    common = (len(text.encode("gb2312", "ignore")) - (len(text) - wide)) // 2
-    return 2 * common >= wide
+    """Other encodings often decode as GBK too, but to characters that nobody writes.
+
+    Big5 gives kana, Cyrillic and private characters, and "Müller" a rare character amid Latin letters.
+    """
+    if re.search("[\u0400-\u04ff\u3040-\u312f\ue000-\uf8ff]", text):
+        return False
+    wide = re.sub("[\0-\x7f]+", "", text)
+    common = len(wide.encode("gb2312", "ignore")) // 2
+    if 2 * common >= len(wide):
+        return True
+    # Traditional characters are outside GB 2312, but among Big5's frequent ones, and stand in words.
+    frequent = sum(b"\xa1" <= letter.encode("big5", "ignore") < b"\xc7" for letter in wide)
+    in_words = sum(map(len, re.findall("[^\0-\x7f]{2,}", text)))
+    return 5 * min(frequent, in_words) >= 4 * len(wide)
+
+
+def _is_rather_big5(data: bytes, text: str) -> bool:
+    """Whether bytes that read as `text` in GBK make more everyday characters in Big5."""
+    try:
+        other = data.decode("cp950")
+    except UnicodeDecodeError:
+        return False
+    as_gbk = sum(b"\xa1" <= letter.encode("gb2312", "ignore") < b"\xd8" for letter in set(text))
+    as_big5 = sum(b"\xa1" <= letter.encode("cp950", "ignore") < b"\xc7" for letter in set(other))
+    return as_big5 > as_gbk
 
 
 def _parse(path: Path, name: str, loads: Callable[[str], object]) -> dict[str, Any]:
