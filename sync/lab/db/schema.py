@@ -186,6 +186,25 @@ trail = sa.Table(
     sa.Column("detail", sa.JSON, nullable=False),
 )
 
+customers = sa.Table(
+    "customers",
+    metadata,
+    sa.Column("number", sa.BigInteger, primary_key=True, autoincrement=False),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("address", sa.Text, nullable=False),
+    sa.Column("contact", sa.Text, nullable=False),
+    sa.Column("text", sa.Text, nullable=False),  # for searching
+)
+
+# Every name that a customer has had, as fields.plain_name gives it.
+customer_names = sa.Table(
+    "customer_names",
+    metadata,
+    sa.Column("key", sa.Text, primary_key=True),
+    sa.Column("customer", sa.BigInteger, nullable=False),
+)
+
+# A row for each instrument. Its rig is empty if the readings are entered in the browser.
 orders = sa.Table(
     "orders",
     metadata,
@@ -194,6 +213,8 @@ orders = sa.Table(
     sa.Column("rig", sa.Text, nullable=False),
     sa.Column("state", sa.Text, nullable=False),  # an OrderState
     sa.Column("job", sa.JSON, nullable=False),
+    sa.Column("part_of", sa.BigInteger, index=True),  # the order's first row, which itself has none
+    sa.Column("customer", sa.BigInteger, index=True),
     sa.Index(None, "state", "number"),
 )
 
@@ -291,6 +312,7 @@ rigs = sa.Table(
     "rigs",
     metadata,
     sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("procedures", sa.JSON),  # as it last listed them
 )
 
 # The catalogue, which is derived from the tables above so that lists and searches read no record.

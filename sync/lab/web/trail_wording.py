@@ -44,7 +44,7 @@ def lines(detail: dict[str, Any]) -> list[Line]:
     changes = detail.get("changes", {})
     found = [
         Line(
-            _CHANGED["standards" if key == "standard" else key],
+            _CHANGED.get("standards" if key == "standard" else key, Text.of(key)),
             _written(key, new) or "—",
             _written(key, old),
         )

@@ -1,0 +1,1 @@
+"""Customers, and orders of many instruments. A single job is in workflow/orders.py."""
