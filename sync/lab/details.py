@@ -150,7 +150,7 @@ def usual_interval(record: Record) -> int | None:
 
 def interval_asked(form: Mapping[str, str]) -> int | None:
     """The interval that a form asks to have printed."""
-    months = fields.number(form.get("interval", ""), LABELS["interval"], 1, _LONGEST_INTERVAL)
+    months = fields.number(form.get("interval", ""), LABELS["interval"], 1, _LONGEST_INTERVAL, "months")
     if months and months % 1:
         raise Refused(_("must be a whole number"), LABELS["interval"])
     return int(months) if months else None
@@ -169,8 +169,8 @@ def from_form(form: Mapping[str, str], record: Record) -> Details:
         found[day] = fields.day(form.get(day, ""), label)
     read_text("remarks", 1000)
     read_text("reason", 1000)
-    found["temperature"] = fields.number(form.get("temperature", ""), ROOM["temperature"], -40, 80)
-    found["humidity"] = fields.number(form.get("humidity", ""), ROOM["humidity"], 0, 100)
+    found["temperature"] = fields.number(form.get("temperature", ""), ROOM["temperature"], -40, 80, "°C")
+    found["humidity"] = fields.number(form.get("humidity", ""), ROOM["humidity"], 0, 100, "%RH")
     found["interval"] = interval_asked(form)
     found["conformity"] = next((each for each in CONFORMITY if each == form.get("conformity")), "binding")
     rows = (_standard(form, f"standard{at}-") for at in range(MOST_STANDARDS))

@@ -1,6 +1,5 @@
 """What people type into the lab's forms, and how the lab says no."""
 
-import contextlib
 import re
 import unicodedata
 from datetime import date
@@ -13,8 +12,23 @@ _ = Catalogue("lab")
 
 
 _UNPRINTABLE = re.compile("[\0-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
-_NUMBER = re.compile(r"[-+]?[0-9]{1,9}(\.[0-9]{1,9})?")
-_DATE = re.compile(r"([12][0-9]{3})[-/.年]([0-9]{1,2})[-/.月]([0-9]{1,2})日?")
+_FIGURE_AND_UNIT = re.compile(r"([-+]?[0-9.,]+) *([^0-9 .,+-].*)?")
+_NUMBER = re.compile(r"[-+]?(?=\.?[0-9])[0-9]{0,9}(\.[0-9]{1,9})?")
+_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?")
+# Only width is evened out: NFKC would also make 102 of 10².
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans("。−–\u3000\xa0", ".--  ")
+_SPELLINGS = {
+    "°C": ("c", "oc", "度", "摄氏度"),
+    "%RH": ("%", "rh%", "rh"),
+    "min": ("分", "分钟", "minutes"),
+    "d": ("天", "day", "days"),
+    "months": ("月", "个月", "month"),
+}
+_DATES = (
+    re.compile(r"([12][0-9]{3}) *[-/.年 ] *([0-9]{1,2}) *[-/.月 ] *([0-9]{1,2}) *[日号]?"),
+    re.compile(r"([12][0-9]{3})([0-9]{2})([0-9]{2})"),
+)
+_YEAR_NOT_FIRST = re.compile(r"[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{2,4}")
 _MOST_POINTS = 100
 
 
@@ -60,35 +74,65 @@ def text(typed: str, label: Text, required: bool = False, longest: int = 200) ->
 
 
 def day(typed: str, label: Text, required: bool = False) -> str:
-    """A date in ISO 8601, or empty text for an empty field."""
-    words = folded(text(typed, label, required))
+    """A date, typed with its year first, in ISO 8601. Empty text for an empty field."""
+    words = text(typed, label, required).translate(_NARROW)
     if not words:
         return ""
-    if parts := _DATE.fullmatch(words):
-        with contextlib.suppress(ValueError):
-            return date(*map(int, parts.groups())).isoformat()
+    for pattern in _DATES:
+        if parts := pattern.fullmatch(words):
+            try:
+                return date(*map(int, parts.groups())).isoformat()
+            except ValueError:
+                raise Refused(_("the calendar has no {typed}", typed=words), label) from None
+    if _YEAR_NOT_FIRST.fullmatch(words):
+        raise Refused(_("{typed} leaves the order open; write a date as 2026-03-31", typed=words), label)
     raise Refused(_("write a date as 2026-03-31"), label)
 
 
-def number(typed: str, label: Text, low: float, high: float) -> float | None:
-    """A number from `low` to `high`, or None for an empty field."""
-    words = folded(text(typed, label)).replace("。", ".").replace("−", "-")
+def number(typed: str, label: Text, low: float, high: float, unit: str = "") -> float | None:
+    """A number from `low` to `high`, or None for an empty field. The field's `unit` may follow it."""
+    words = text(typed, label).translate(_NARROW)
     if not words:
         return None
-    if not _NUMBER.fullmatch(words) or not low <= float(words) <= high:
+    parts = _FIGURE_AND_UNIT.fullmatch(words)
+    figure = _with_point(parts[1], label) if parts else ""
+    if parts and parts[2] and not _is_spelling(parts[2], unit):
+        if unit:
+            raise Refused(_("give it in {unit}, not in {typed}", unit=unit, typed=parts[2]), label)
+        raise Refused(_("must be a number alone, without {typed}", typed=parts[2]), label)
+    if not _NUMBER.fullmatch(figure) or not low <= float(figure) <= high:
         least, most = (f"{bound:f}".rstrip("0").rstrip(".") for bound in (low, high))
         raise Refused(_("must be a number from {least} to {most}", least=least, most=most), label)
-    return float(words) if "." in words else int(words)
+    return float(figure) if "." in figure else int(figure)
 
 
-def numbers(typed: str, label: Text, low: float, high: float) -> list[float]:
+def numbers(typed: str, label: Text, low: float, high: float, unit: str = "") -> list[float]:
     """A list of points, each from `low` to `high`."""
-    words = folded(text(typed, label, longest=2000))
+    words = text(typed, label, longest=2000).translate(_NARROW)
     # 6,2 and 1,000 may each be one number.
-    if re.search(r"(^|[\s;])[-+]?[0-9]+,[0-9]+($|[\s;])|[0-9],0[0-9]", words):
+    if re.search(r"(^|[\s;、])[-+]?[0-9]+,[0-9]+($|[^0-9,.])|[0-9],0[0-9]", words):
         raise Refused(_("write decimals with a point, and put spaces between points"), label)
-    found = [number(each, label, low, high) for each in re.split(r"[\s,;、]+", words)]
+    parts = [each for each in re.split(r"[\s,;、]+", words) if not _is_spelling(each, unit)]
+    found = [number(each, label, low, high, unit) for each in parts]
     points = [each for each in found if each is not None]
     if len(points) > _MOST_POINTS:
         raise Refused(_("at most {count} points", count=_MOST_POINTS), label)
     return points
+
+
+def _with_point(figure: str, label: Text) -> str:
+    """A comma marks decimals or thousands, whichever alone is possible."""
+    if not _THOUSANDS.fullmatch(figure):
+        return figure.replace(",", ".")
+    whole = figure.replace(",", "")
+    if figure.count(",") == 1 and "." not in figure:
+        readings = {"whole": whole, "decimal": figure.replace(",", ".")}
+        raise Refused(_("the comma can be read two ways; write {whole} or {decimal}", **readings), label)
+    return whole
+
+
+def _is_spelling(typed: str, unit: str) -> bool:
+    typed, unit = (unicodedata.normalize("NFKC", each).replace(" ", "") for each in (typed, unit))
+    if {typed[:1], unit[:1]} == {"m", "M"} and typed[1:] == unit[1:]:  # milli and mega
+        return False
+    return typed.casefold() in (unit.casefold(), *_SPELLINGS.get(unit, ()))

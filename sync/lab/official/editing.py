@@ -97,7 +97,8 @@ def add_scope(
         raise Refused(_("Choose an item of one of the lab's procedures"))
 
     def figure(key: str, least: float, most: float = _LARGEST) -> float | None:
-        return fields.number(form.get(key, ""), SCOPE_FIELDS[key], least, most)
+        unit = "%" if key.endswith("_percent") else chosen[2]
+        return fields.number(form.get(key, ""), SCOPE_FIELDS[key], least, most, unit)
 
     low, high = figure("low", -_LARGEST), figure("high", -_LARGEST)
     if low is not None and high is not None and low > high:

@@ -157,7 +157,8 @@ def _described(form: Form, certificates: list[Certificate], retired: str) -> Reg
         return fields.text(form.get(key, ""), LABELS[key], required=True)
 
     def number(key: str, least: float, most: float = _LARGEST) -> float | None:
-        return fields.number(form.get(key, ""), LABELS[key], least, most)
+        own_unit = "%" if key.endswith("_percent") else unit
+        return fields.number(form.get(key, ""), LABELS[key], least, most, "" if key == "k" else own_unit)
 
     name, serial = words("name"), words("serial")
     quantity = next((each for each in quantities.NAMES if each == form.get("quantity")), None)

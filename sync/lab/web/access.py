@@ -4,6 +4,7 @@ import hashlib
 import hmac
 import re
 import secrets
+from urllib.parse import urlsplit
 
 import sqlalchemy as sa
 from flask import Blueprint, Response, abort, g, redirect, render_template, request, url_for
@@ -20,6 +21,7 @@ _ = Catalogue("lab")
 pages = Blueprint("access", __name__)
 
 _COOKIE = "calrig-login"
+_OWN_PAGE = re.compile(r"/(?![/\\])[^\s\\]*")
 _A_YEAR = 365 * 86400
 
 
@@ -36,8 +38,9 @@ def guard() -> ResponseReturnValue | None:
     g.secret = request.cookies.get(_COOKIE) or secrets.token_urlsafe(32)
     g.csrf = hmac.new(g.secret.encode(errors="replace"), b"form", hashlib.sha256).hexdigest()
     g.person = accounts.logged_in(database(), g.secret, site.supplies.now())
+    g.form_page = _form_page()
     if g.person is None and request.endpoint != "access.login":
-        back = request.full_path.rstrip("?") if request.method == "GET" else None
+        back = request.full_path.rstrip("?") if request.method == "GET" else g.form_page
         return redirect(url_for("access.login", next=back), 303)
     if request.method == "POST" and not hmac.compare_digest(
         request.form.get("csrf", "").encode(), g.csrf.encode()
@@ -51,6 +54,8 @@ def set_cookies(response: Response) -> Response:
     """Keeps the login's secret and the chosen language in the browser."""
     if "secret" in g and g.secret != request.cookies.get(_COOKIE):
         response.set_cookie(_COOKIE, g.secret, httponly=True, samesite="Lax", secure=site.settings.https)
+    if request.method == "POST" and g.get("person") and response.status_code < 400:
+        response.set_cookie("calrig-taken", "1", samesite="Lax")  # forms.js may forget what was typed
     if request.args.get("lang") in languages():
         response.set_cookie("calrig-language", request.args["lang"], max_age=_A_YEAR, samesite="Lax")
     return response
@@ -65,7 +70,7 @@ def login() -> ResponseReturnValue:
             _verify(request.form.get("name", ""), request.form.get("password", ""))
             _begin()
             back = request.args.get("next", "")
-            return redirect(back if re.fullmatch(r"/(?![/\\])[^\s\\]*", back) else url_for("home.today"), 303)
+            return redirect(back if _OWN_PAGE.fullmatch(back) else url_for("home.today"), 303)
         except Refused as error:
             problem, status = error.text, 429 if isinstance(error, accounts.TooManyAttempts) else 401
     anyone = database().scalar(sa.select(users.c.name).limit(1))
@@ -97,6 +102,18 @@ def account() -> ResponseReturnValue:
         except Refused as error:
             problem = error.text
     return render_template("account.html", problem=problem), 400 if problem else 200
+
+
+def _form_page() -> str | None:
+    """The page that a posted form stood on."""
+    if request.method != "POST" or request.endpoint == "access.logout":
+        return None
+    try:
+        source = urlsplit(request.referrer or "")
+    except ValueError:
+        return None
+    page = f"{source.path}?{source.query}".rstrip("?")
+    return page if _OWN_PAGE.fullmatch(page) else None
 
 
 def _verify(name: str, password: str) -> None:

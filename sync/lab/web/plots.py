@@ -205,7 +205,7 @@ def drift(history: dict[float, list[tuple[str, Row]]], y_title: str) -> Markup:
             )
     labelled = days[:1]
     for day in days[1:]:
-        if plot.x(day) - plot.x(labelled[-1]) > 75:
+        if plot.x(day) - plot.x(labelled[-1]) > 105:
             labelled.append(day)
     return plot.svg("", y_title, [(day, date.fromordinal(day).isoformat()) for day in labelled])
 

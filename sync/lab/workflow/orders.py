@@ -190,7 +190,7 @@ def _changed_settings(form: Mapping[str, str], item: ItemDefinition) -> Settings
 def _bounds(form: Mapping[str, str], item: ItemDefinition) -> Settings:
     given: Settings = {}
     for key, label in BOUNDS.items():
-        figure = fields.number(form.get(f"{key}-{item['name']}", ""), label, -1e6, 1e6)
+        figure = fields.number(form.get(f"{key}-{item['name']}", ""), label, -1e6, 1e6, item.get("unit", ""))
         if figure is not None:
             given[key] = figure
     if given.get("min", item.get("min", -math.inf)) >= given.get("max", item.get("max", math.inf)):
@@ -212,7 +212,7 @@ def _rule(form: Mapping[str, str]) -> Report:
 def _age(form: Mapping[str, str]) -> Settings:
     """One moulding serves every item of an order."""
     found: Settings = {}
-    if age := fields.number(form.get("age", ""), AGE["age"], 0.1, 3650):
+    if age := fields.number(form.get("age", ""), AGE["age"], 0.1, 3650, "d"):
         found["age"] = age
     if moulded := fields.day(form.get("moulded", ""), AGE["moulded"]):
         found["moulded"] = moulded
@@ -232,7 +232,7 @@ def _plan(
             continue
         name, label = item["name"], Text.of(item["label"])
         least = -1e6 if has_scale(item) or "formula" in item else 0.001
-        points[name] = fields.numbers(form.get(f"points-{name}", ""), label, least, 1e6)
+        points[name] = fields.numbers(form.get(f"points-{name}", ""), label, least, 1e6, item.get("unit", ""))
         changed = _changed_settings(form, item)
         if changed:
             settings[name] = bounds | changed

@@ -50,7 +50,7 @@ _RESERVED: dict[SigningRole, Text] = {
     "checker": _("This step is for a checker"),
     "approver": _("This step is for an approver"),
 }
-_STALE = _("This record has changed since you opened it. Look at it again")
+STALE = _("This record has changed since you opened it. Look at it again")
 
 
 @dataclasses.dataclass
@@ -209,7 +209,7 @@ def advance(
     }
     noted: dict[str, object] = {}
     if seen or found.concerns:
-        _require(None if seen == found.seen else _STALE)
+        _require(None if seen == found.seen else STALE)
     if found.concerns:
         signature["accepted"] = [concern.as_accepted() for concern in found.concerns]
         signature["reason"] = _reason(reason)
@@ -252,7 +252,7 @@ def drop_amendment(transaction: AuditedTransaction, id: str, revision: int, reas
     review = _current(transaction, id, revision, "new")
     _require(review.not_for(transaction.person))
     issued = certificates.of_record(transaction.database, id)
-    _require(None if issued else _STALE)
+    _require(None if issued else STALE)
     content = issued[-1].content
     review.state, review.note = "withdrawn" if issued[-1].withdrawn else "issued", ""
     review.details, review.signatures = content["details"], content["signatures"]
@@ -303,7 +303,7 @@ def _reopen(review: Review) -> None:
 def _current(transaction: AuditedTransaction, id: str, revision: int, *states: ReviewState) -> Review:
     review = load(transaction.database, id)
     if review is None or review.revision != revision or review.state not in states:
-        raise Refused(_STALE)
+        raise Refused(STALE)
     _require(review.barred())
     return review
 

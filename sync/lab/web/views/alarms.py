@@ -146,7 +146,8 @@ def _save(place: places.Place | None) -> None:
             )
             return
         label = _("Delay in minutes")
-        minutes = fields.number(fields.text(form.get("delay", ""), label, True), label, 0, LONGEST_DELAY / 60)
+        typed = fields.text(form.get("delay", ""), label, required=True)
+        minutes = fields.number(typed, label, 0, LONGEST_DELAY / 60, "min")
         rig = place.rig if place else form.get("rig", "").strip()
         name, delay = form.get("name", ""), round((minutes or 0) * 60)
         places.save(
@@ -158,8 +159,9 @@ def _limits(form: "MultiDict[str, str]") -> list[Limit]:
     typed: list[Limit] = []
     for quantity, measured in QUANTITIES.items():
         least, most = (0, 100) if measured.unit == "%" else (-_LARGEST_LIMIT, _LARGEST_LIMIT)
+        unit = "%RH" if measured.unit == "%" else measured.unit
         low, high = (
-            fields.number(form.get(f"{quantity}-{side}", ""), measured.label, least, most)
+            fields.number(form.get(f"{quantity}-{side}", ""), measured.label, least, most, unit)
             for side in ("low", "high")
         )
         if low is not None or high is not None:

@@ -144,13 +144,18 @@ def complete(id: str) -> ResponseReturnValue:
     require("calibrator")
     review, problem = _review(id), None
     if review.state != "new" or review.barred():
+        if request.method == "POST":
+            return one(id, review.barred() or reviews.STALE), 409
         return redirect(url_for(".one", id=id), 303)
     form: dict[str, object] = {**review.details, "revision": review.revision}
     form.update(review.details.get("sampling", {}).items())
     form |= curing.as_form(review.record, review.details)
     for at, standard in enumerate(review.details["standards"]):
         form |= {f"standard{at}-{key}": value for key, value in standard.items()}
-    if request.method == "POST":
+    is_stale = request.method == "POST" and request.form.get("revision", type=int) != review.revision
+    if is_stale:  # the form shows what is stored, and forms.js lays the person's changes over it
+        problem = reviews.STALE
+    elif request.method == "POST":
         form = dict(request.form.to_dict())
         if form.get("curing"):
             watching.catch_up(site.engine, site.supplies.now())
@@ -160,8 +165,8 @@ def complete(id: str) -> ResponseReturnValue:
             return redirect(url_for(".one", id=id), 303)
         except Refused as error:
             problem = error.text
-            if request.form.get("revision", type=int) != review.revision:
-                return one(id, problem), 409
+            if _review(id).revision != review.revision:
+                return complete(id)
     page = render_template(
         "details.html",
         record=review.record,
@@ -174,6 +179,8 @@ def complete(id: str) -> ResponseReturnValue:
         tie_choices=ties.choices(database(), review.record, review.details),
         problem=problem,
     )
+    if is_stale:
+        return page, 409
     return page, 400 if problem else 200
 
 
