@@ -26,7 +26,7 @@ def read_book(path: Path) -> Book:
         raise refusal(path, _("a worksheet's name must end in .toml, .json, .csv, .xlsx, .xls or .ods"))
     text = "" if is_workbook else read_text(path)
     try:
-        return _workbook(data) if is_workbook else read_delimited(text)
+        return _workbook(data) if is_workbook else read_delimited(text, data)
     except InputError as error:
         raise refusal(path, error.args[0]) from None
     except (KeyboardInterrupt, SystemExit):

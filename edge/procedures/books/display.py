@@ -131,4 +131,5 @@ def _date_cell(row: int, column: int, days: float, tokens: list[str], from_1904:
             parts.append(_MONTHS[moment.month - 1])
         elif len(token) < 3:
             parts.append(str(moment.minute if is_minute else fields[letter]).zfill(len(token)))
-    return Cell(row, column, str(moment).removesuffix(" 00:00:00"), "".join(parts).strip(), "date")
+    value = str(moment.time()) if 0 <= days < 1 else str(moment).removesuffix(" 00:00:00")
+    return Cell(row, column, value, "".join(parts).strip(), "date")

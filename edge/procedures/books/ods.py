@@ -31,6 +31,7 @@ def read_ods(archive: zipfile.ZipFile, data: bytes) -> Book:
     content = tree(archive, "content.xml")
     styles = [*tree(archive, "styles.xml").iterfind(".//{*}style"), *content.iterfind(".//{*}style")]
     struck = _styles_with(styles, "text-line-through-style", "none")
+    struck |= _styles_with(styles, "text-line-through-type", "none")
     unshown = _styles_with(styles, "display", "true")
     scan = _Scan(struck)
     # The scan comes first because it holds the limits: calamine lays out every repeated cell.
@@ -43,7 +44,8 @@ def read_ods(archive: zipfile.ZipFile, data: bytes) -> Book:
         values = book.get_sheet_by_name(table["name"]).to_python(skip_empty_area=False)
         cells = [_with_value(cell, values) for cell in cells]
         sheets.append(sheet_of(table["name"], table.get("style-name") in unshown, cells, spans))
-    applied = {attributes(each).get("apply-style-name") for each in content.iterfind(".//{*}map")}
+    rules = [*content.iterfind(".//{*}map"), *content.iterfind(".//{*}condition")]
+    applied = {attributes(each).get("apply-style-name", "").replace(" ", "_20_") for each in rules}
     return Book(sheets, "", [conditional_strike()] if applied & struck else [])
 
 
