@@ -291,3 +291,12 @@ def test_importing_loads_no_heavy_library():
     heavy = "{'flask', 'sqlalchemy', 'typst', 'openpyxl', 'edge'}"
     code = f"import sys, sync.lab.documents; print({heavy} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_a_workbook_prints_near_its_full_size_with_its_tables_whole():
+    written = documents.render(drafted(record_of("bleeding-full")), "xlsx", "en")
+    for sheet in openpyxl.load_workbook(io.BytesIO(written)):
+        points = 5.25 * sum(column.width for column in sheet.column_dimensions.values())
+        assert points * 0.8 < 595 - 2 * 36  # A4, less its margins
+        assert sheet.row_breaks.brk
+        assert all(sheet.cell(each.id + 1, 1).value is None for each in sheet.row_breaks.brk)

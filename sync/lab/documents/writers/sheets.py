@@ -2,7 +2,6 @@
 
 import io
 import re
-import unicodedata
 import zipfile
 from collections.abc import Iterator
 from datetime import datetime
@@ -12,10 +11,14 @@ from sync.export import keep_as_text, write_csv_lines
 from sync.i18n import Catalogue
 from sync.lab.documents.blocks import Block, Outline
 from sync.lab.documents.checking import FIGURE, within
+from sync.printing import lines_needed, width_of
 
 _ = Catalogue("documents")
 
-_FIRST_WIDTH, _WIDTH = 30, 17
+_FIRST_WIDTH, _NARROWEST, _WIDEST = 24, 7, 16
+_PORTRAIT, _LANDSCAPE = 92, 135  # the characters that fit across a page
+_SMALLEST_SCALE = 0.8  # a sheet that would shrink further is turned on its side
+_PAGE_DEPTH = {_PORTRAIT: 700, _LANDSCAPE: 460}  # points, with some to spare
 _EXACT_DIGITS = 15  # of a spreadsheet's numbers
 _ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel reads _x0041_ as A
 
@@ -97,7 +100,7 @@ def _fill(sheet: Any, outline: Outline) -> None:
     from openpyxl.worksheet.cell_range import CellRange
 
     lines = _checked_lines(outline)
-    widths = [_FIRST_WIDTH] + [_WIDTH] * (max(len(line.cells) for line in lines) - 1)
+    widths = _widths(lines)
     for column, width in enumerate(widths, 1):
         sheet.column_dimensions[get_column_letter(column)].width = width
     _add_styles(sheet.parent)
@@ -112,12 +115,11 @@ def _fill(sheet: Any, outline: Outline) -> None:
             cell.style = f"calrig {line.style} figure" if at in line.figures else f"calrig {line.style}"
             _put(cell, words, at in line.figures)
         # Excel does not fit a row's height to merged cells.
-        depth = max(map(_depth, line.cells, room), default=1)
-        sheet.row_dimensions[row].height = 28 if line.style == "title" else min(409, 3 + 15 * depth)
+        depth = max(map(lines_needed, line.cells, room), default=1)
+        sheet.row_dimensions[row].height = 28 if line.style == "title" else min(409, 3 + 14 * depth)
     sheet.merged_cells.ranges = set(merged)
     sheet.sheet_view.showGridLines = False
-    sheet.page_setup.paperSize, sheet.page_setup.fitToHeight = sheet.PAPERSIZE_A4, 0
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    _paginate(sheet, lines, sum(widths))
     page = outline["page"].replace("&", "&&").replace("{page}", "&P").replace("{pages}", "&N")
     sheet.oddHeader.left.text = " ".join(outline["stamps"])
     sheet.oddHeader.right.text = f"{outline['number'].replace('&', '&&')}  {page}"
@@ -132,13 +134,38 @@ def _put(cell: Any, words: str, is_figure: bool) -> None:
         keep_as_text(cell)
 
 
-def _depth(words: str, width: int) -> int:
-    """The lines that wrapped text takes; a Chinese character is two wide."""
-    return sum(1 + _width(line) // width for line in words.split("\n"))
+def _widths(lines: list[_Line]) -> list[float]:
+    """Each column is as wide as its figures and its headings' words need, and together they fill a page."""
+    widths: list[float] = [_FIRST_WIDTH] + [_NARROWEST] * max(1, *(len(line.cells) - 1 for line in lines))
+    for line in lines:
+        for at, words in enumerate(line.cells if line.style in ("head", "row") else ()):
+            is_unbroken = line.style == "row" and at in line.figures and FIGURE.fullmatch(words)
+            longest = max(map(width_of, words.split()), default=0) + 2
+            widths[at] = max(widths[at], min(longest, _EXACT_DIGITS + 2 if is_unbroken else _WIDEST))
+    spare = max(0, _PORTRAIT - sum(widths)) / len(widths)
+    return [width + spare for width in widths]
 
 
-def _width(line: str) -> int:
-    return sum(2 if unicodedata.east_asian_width(letter) in ("W", "F") else 1 for letter in line)
+def _paginate(sheet: Any, lines: list[_Line], width: float) -> None:
+    """One A4 page wide. A table that would be cut starts a new page, with its caption."""
+    from openpyxl.worksheet.pagebreak import Break
+
+    across = _PORTRAIT if width * _SMALLEST_SCALE <= _PORTRAIT else _LANDSCAPE
+    sheet.page_setup.orientation = "portrait" if across == _PORTRAIT else "landscape"
+    sheet.page_setup.paperSize, sheet.page_setup.fitToHeight = sheet.PAPERSIZE_A4, 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    margins = sheet.page_margins
+    margins.left = margins.right = margins.bottom = 0.5
+    margins.top, margins.header = 0.8, 0.4
+    room, used = _PAGE_DEPTH[across] * max(1, width / across), 0.0
+    gaps = (row for row, line in enumerate(lines) if line is _GAP)
+    starts = [row for row in gaps if lines[row - 1].style not in ("title", "heading")]
+    for start, end in zip([0, *starts], [*starts, len(lines)], strict=True):
+        depth = sum(sheet.row_dimensions[row + 1].height for row in range(start, end))
+        if used and used + depth > room >= depth:
+            sheet.row_breaks.append(Break(start))
+            used = 0
+        used = (used + depth) % room
 
 
 def _add_styles(book: Any) -> None:
@@ -152,7 +179,7 @@ def _add_styles(book: Any) -> None:
     }
     for name in ("title", "heading", "mark", "text", "field", "head", "row", "head figure", "row figure"):
         base, _, figure = name.partition(" ")
-        style = NamedStyle(f"calrig {name}", Font(**{"name": "Calibri", "size": 11} | fonts.get(base, {})))
+        style = NamedStyle(f"calrig {name}", Font(**{"name": "Calibri", "size": 10} | fonts.get(base, {})))
         style.alignment = Alignment("center" if figure else "left", "center", wrap_text=True)
         if base in ("head", "row"):
             style.border = Border(bottom=Side("thin", color="B4BCC6"))
