@@ -136,7 +136,8 @@ def _put(cell: Any, words: str, is_figure: bool) -> None:
 
 def _widths(lines: list[_Line]) -> list[float]:
     """Each column is as wide as its figures and its headings' words need, and together they fill a page."""
-    widths: list[float] = [_FIRST_WIDTH] + [_NARROWEST] * max(1, *(len(line.cells) - 1 for line in lines))
+    widths: list[float] = [_NARROWEST] * max(2, *(len(line.cells) for line in lines))
+    widths[0] = _FIRST_WIDTH
     for line in lines:
         for at, words in enumerate(line.cells if line.style in ("head", "row") else ()):
             is_unbroken = line.style == "row" and at in line.figures and FIGURE.fullmatch(words)
