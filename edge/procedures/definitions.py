@@ -1,6 +1,9 @@
 """Procedure files, built in or a lab's own, checked into definitions."""
 
+import contextlib
 import re
+from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, cast
 
@@ -33,6 +36,7 @@ _ = Catalogue("worksheets")
 BUILT_IN = Path(__file__).with_name("builtin")
 _MOST_ENTRIES = 100
 _LONGEST_NAME = 64
+_allowed: ContextVar[Mapping[str, Definition] | None] = ContextVar("allowed procedures", default=None)
 
 
 def built_in_names() -> list[str]:
@@ -40,8 +44,39 @@ def built_in_names() -> list[str]:
     return sorted(path.stem for path in BUILT_IN.glob("*.toml"))
 
 
+@contextlib.contextmanager
+def only_among(procedures: Mapping[str, Definition]) -> Iterator[None]:
+    """Within this, `load_definition` finds these procedures and opens no file, whoever calls it."""
+    token = _allowed.set(procedures)
+    try:
+        yield
+    finally:
+        _allowed.reset(token)
+
+
+def _among(reference: str, procedures: Mapping[str, Definition]) -> Definition:
+    if name := match(reference, procedures):
+        return procedures[name]
+    for definition in procedures.values():
+        if _is_called(definition, reference):
+            return definition
+    cause = _(
+        "{name} is not one of the lab's procedures; {hint}",
+        name=shown(reference),
+        hint=suggestion(reference, procedures),
+    )
+    raise refusal("procedure", cause)
+
+
+def _is_called(definition: Definition, reference: str) -> bool:
+    titles = [*in_both(definition["title"]), *in_both(definition["short_title"])]
+    return fold(reference) in map(fold, titles + definition.get("aliases", []))
+
+
 def load_definition(reference: str, folder: Path = Path()) -> Definition:
     """A built-in procedure by name, or a procedure file by its path from `folder`."""
+    if (allowed := _allowed.get()) is not None:
+        return _among(reference, allowed)
     names = built_in_names()
     if name := match(reference, names):
         return _read(BUILT_IN / f"{name}.toml")
@@ -49,8 +84,7 @@ def load_definition(reference: str, folder: Path = Path()) -> Definition:
         return _read(folder / reference)
     for name in names:
         definition = _read(BUILT_IN / f"{name}.toml")
-        titles = [*in_both(definition["title"]), *in_both(definition["short_title"])]
-        if fold(reference) in map(fold, titles + definition.get("aliases", [])):
+        if _is_called(definition, reference):
             return definition
     raise refusal(
         "procedure",

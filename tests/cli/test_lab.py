@@ -64,7 +64,6 @@ def test_a_busy_port_is_explained(tmp_path, capsys):
     [
         (["export"], "no lab database"),
         (["export", "--database", "other://u:secret@a/b"], "must be sqlite"),
-        (["serve"], "no broker"),
         (["serve", "--port", "70000"], "65535"),
     ],
 )

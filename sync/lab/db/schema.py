@@ -218,6 +218,19 @@ orders = sa.Table(
     sa.Index(None, "state", "number"),
 )
 
+# Readings that were uploaded or keyed in: a draft until `record` is set, and then its source.
+entered = sa.Table(
+    "entered",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("user", sa.Text, nullable=False),
+    sa.Column("time", sa.Text, nullable=False),
+    sa.Column("record", sa.Text, unique=True),
+    sa.Column("file_name", sa.Text),
+    sa.Column("preview", sa.Text, nullable=False),  # a Preview, as JSON
+    sa.Column("file", sa.LargeBinary),
+)
+
 register = sa.Table(
     "register",
     metadata,

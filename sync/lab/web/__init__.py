@@ -15,6 +15,7 @@ from sync.lab.web.views import (
     certificates,
     checks,
     continuity,
+    entry,
     failures,
     history,
     home,
@@ -57,6 +58,7 @@ def create_app(given: Site) -> Flask:
     if given.settings.public_address:
         app.register_blueprint(signing.public)
     app.register_blueprint(continuity.pages)
+    app.register_blueprint(entry.pages)
     app.register_blueprint(failures.pages)
     app.register_blueprint(standards.pages)
     if given.supplies.panel:

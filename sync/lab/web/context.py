@@ -18,6 +18,7 @@ from sync.lab.alarms.service import Watcher
 from sync.lab.catalogue import index
 from sync.lab.catalogue.search import PAGE
 from sync.lab.continuity.keeper import Keeper
+from sync.lab.entry.shapes import Reader
 from sync.lab.ingest.collector import Collector
 from sync.lab.ingest.dispatcher import Dispatcher
 from sync.lab.scrutiny.findings import Compare
@@ -55,6 +56,7 @@ class Supplies:
     faults: Mapping[str, Text] = dataclasses.field(default_factory=dict)  # what to check, by code
     panel: Panel | None = None
     now: Callable[[], datetime] = lambda: datetime.now(UTC)
+    reader: Reader | None = None
 
     def corrected(self, record: Record) -> Recomputed | None:
         """Each U and verdict that recomputing changes."""

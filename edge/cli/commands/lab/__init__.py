@@ -8,13 +8,14 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from edge.app.config import Config, load_config, required_broker
+from edge.app.config import Config, load_config
 from edge.app.errors import Failure, missing_extra
 from edge.app.messages import complain, tell, translated
 from edge.app.systemd import Daemon
 from edge.cli.output.exports import add_export_options, export_encoded
 from edge.cli.usage import add_options
 from edge.core.errors import InputError
+from sync.broker import BrokerSettings
 from sync.i18n import Catalogue, Text
 from sync.lab.settings import BadSetting, LabSettings
 
@@ -23,7 +24,8 @@ _ = Catalogue("commands")
 if TYPE_CHECKING:
     from sync.lab.web.context import Supplies
 
-_THREADS = {"web", "witness", "health", "Herald", "Collector", "Dispatcher", "catalogue"}
+_THREADS = {"web", "witness", "health", "catalogue"}
+_BROKER_THREADS = {"Herald", "Collector", "Dispatcher"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -90,30 +92,36 @@ def run(args: argparse.Namespace) -> int:
 
 def supplies_for(config: Config) -> "Supplies":
     """What the lab needs from the packages that it may not import."""
+    from edge.cli.commands.lab.reader import WorksheetReader
     from edge.core.evaluation import evaluate
     from edge.store.comparison import compare
     from sensors.faults import CATALOGUE
     from sync.lab.web.context import Supplies
 
     faults = {code: texts.display for code, texts in CATALOGUE.items()}
+    procedures = config.procedures()
     return Supplies(
-        config.procedures(),
+        procedures,
         lambda record: compare(record, evaluate),
         faults,
+        reader=WorksheetReader(procedures),
     )
 
 
 def _serve(args: argparse.Namespace, config: Config, settings: LabSettings) -> None:
     from sync.lab.server import running_lab
 
-    broker = required_broker(config)
+    broker = config.section("broker", BrokerSettings)
+    threads = _THREADS | _BROKER_THREADS if broker.url else _THREADS
     _check_key(settings)
     with running_lab(broker, config.data, settings, None, supplies_for(config)) as lab:
         daemon = Daemon()
         tell(_("The lab is at {address}", address=lab.address))
+        if not broker.url:
+            complain(_("no broker is set, so no rig is heard; readings can be entered in the browser"))
         told: Text | None = None
         while daemon.alive():
-            if dead := _THREADS - {thread.name for thread in threading.enumerate()}:
+            if dead := threads - {thread.name for thread in threading.enumerate()}:
                 name = min(dead).lower()
                 raise Failure(_("the lab's {name} thread has ended; start the lab again", name=name))
             news = (
