@@ -129,7 +129,7 @@ def _withdraw_access(transaction: AuditedTransaction, witness: Witness) -> None:
             accounts.revoke_token(transaction, token.name)
     revived = sa.select(users).where(users.c.active, users.c.name.in_(witness.switched_off))
     for user in database.execute(revived).all():
-        accounts.change_user(transaction, user.name, user.roles, active=False)
+        accounts.set_access(transaction, user.name, user.roles, active=False)
 
 
 def suspended_tokens(database: sa.Connection, state: State) -> list[str]:

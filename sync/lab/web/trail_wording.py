@@ -23,7 +23,10 @@ _LABELS = {
     "record": _("Record"),
     "search": _.pgettext("what was searched for", "Search"),
 }
-_CHANGED = dict([*details.LABELS.items(), *sampling.LABELS.items(), ("curing", curing.PLACE)])
+_CHANGED: dict[str, Text] = dict(
+    [*details.LABELS.items(), *sampling.LABELS.items(), ("curing", curing.PLACE)]
+)
+_CHANGED["full_name"] = _("Name on certificates")
 
 
 class Line(NamedTuple):
@@ -51,7 +54,7 @@ def lines(detail: dict[str, Any]) -> list[Line]:
         for key, (old, new) in changes.items()
     ]
     for key, value in detail.items():
-        if key not in ("changes", "job", "number") and value != {}:
+        if key not in ("changes", "job", "number", "account") and value != {}:
             found.append(Line(_LABELS.get(key), _written(key, value) or "—"))
     return found
 

@@ -12,7 +12,7 @@ from werkzeug.security import check_password_hash, generate_password_hash
 
 from sync.i18n import Catalogue, Text
 from sync.lab import fields
-from sync.lab.db.schema import attempts, logins, tokens, users
+from sync.lab.db.schema import attempts, logins, tokens, trail, users
 from sync.lab.fields import Refused
 from sync.lab.shapes import Role
 from sync.lab.workflow.audit import AuditedTransaction, Person, audited
@@ -30,6 +30,7 @@ ROLES: dict[Role, Text] = {
 SHORTEST_PASSWORD = 10
 _LONGEST_PASSWORD = 200
 _SCRYPT = "scrypt:32768:8:3"
+_RENAMINGS = "(accounts)"  # one subject in the audit trail, so that its index finds them all
 _LOGIN_LASTS = timedelta(hours=12)
 _ATTEMPT_COUNTS_FOR = timedelta(minutes=15)
 _ATTEMPTS_A_USER, _ATTEMPTS_AN_ADDRESS = 5, 30
@@ -46,32 +47,47 @@ def add_user(
     name = _name(name)
     if transaction.database.scalar(sa.select(users.c.name).where(users.c.name == name)):
         raise Refused(_("The account {name} exists already", name=name))
-    full_name = fields.text(full_name, _("Name on certificates"), required=True, longest=60)
-    for other, known_as in people(transaction.database).items():
-        if known_as == fields.plain_name(full_name):
-            raise Refused(
-                _(
-                    "The account {name} has this name already. For another person, add something that "
-                    "tells them apart",
-                    name=other,
-                ),
-                _("Name on certificates"),
-            )
+    full_name = _free_name(transaction.database, name, full_name)
     row = {"full_name": full_name, "roles": _roles(roles), "active": True}
     transaction.database.execute(users.insert().values(name=name, password=_hashed(password), **row))
     transaction.note("user-added", name, **row)
 
 
-def people(database: sa.Connection) -> dict[str, str]:
-    """Each account's name on certificates, made plain. Accounts that share one count as one person."""
+def people(database: sa.Connection) -> dict[str, set[str]]:
+    """Every name that each account has had on certificates, made plain. Who shares one is one person."""
     found = database.execute(sa.select(users.c.name, users.c.full_name))
-    return {name: fields.plain_name(full_name) for name, full_name in found}
+    names = {name: {fields.plain_name(full_name)} for name, full_name in found}
+    renamings = sa.select(trail.c.detail).filter_by(subject=_RENAMINGS, action="user-renamed")
+    for detail in database.scalars(renamings):
+        names[detail["account"]].add(fields.plain_name(detail["changes"]["full_name"][0]))
+    return names
+
+
+def rename(transaction: AuditedTransaction, name: str, full_name: str) -> None:
+    """Corrects the name on certificates. Signatures already given keep the name that they were given in."""
+    name = _name(name)
+    old = transaction.database.scalar(sa.select(users.c.full_name).where(users.c.name == name))
+    if full_name.strip() != old:
+        full_name = _free_name(transaction.database, name, full_name)
+        _update(transaction, name, full_name=full_name)
+        transaction.note("user-renamed", _RENAMINGS, account=name, changes={"full_name": [old, full_name]})
 
 
 def change_user(transaction: AuditedTransaction, name: str, roles: Sequence[str], active: bool) -> None:
     """Accounts are switched off, never deleted: the audit trail names them."""
-    if name == transaction.person.name and not (active and "admin" in roles):
-        raise Refused(_("You cannot take away your own administrator's role"))
+    name = _name(name)
+    if not (active and "admin" in roles):
+        if name == transaction.person.name:
+            raise Refused(_("You cannot take away your own administrator's role"))
+        # Read under the transaction's lock, since whoever asks may have just lost the role.
+        able = transaction.database.execute(sa.select(users.c.name, users.c.roles).where(users.c.active))
+        if [each.name for each in able if "admin" in each.roles] == [name]:
+            raise Refused(_("{name} is the last administrator. Appoint another first", name=name))
+    set_access(transaction, name, roles, active)
+
+
+def set_access(transaction: AuditedTransaction, name: str, roles: Sequence[str], active: bool) -> None:
+    """Spares no administrator: a restored backup must not bring back one who was switched off."""
     _update(transaction, name, roles=_roles(roles), active=active)
     transaction.note("user-changed", name, roles=_roles(roles), active=active)
 
@@ -158,6 +174,21 @@ def token_name(database: sa.Connection, secret: str) -> str | None:
     """The name of the token that has this secret, if any has."""
     name: str | None = database.scalar(sa.select(tokens.c.name).where(tokens.c.digest == _digest(secret)))
     return name
+
+
+def _free_name(database: sa.Connection, name: str, full_name: str) -> str:
+    full_name = fields.text(full_name, _("Name on certificates"), required=True, longest=60)
+    for other, known_as in database.execute(sa.select(users.c.name, users.c.full_name)).all():
+        if other != name and fields.plain_name(known_as) == fields.plain_name(full_name):
+            raise Refused(
+                _(
+                    "The account {name} has this name already. For another person, add something that "
+                    "tells them apart",
+                    name=other,
+                ),
+                _("Name on certificates"),
+            )
+    return full_name
 
 
 def _update(transaction: AuditedTransaction, name: str, **values: object) -> None:

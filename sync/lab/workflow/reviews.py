@@ -67,7 +67,7 @@ class Review:
     signatures: Signatures = dataclasses.field(default_factory=dict)
     note: str = ""  # why it was sent back or set aside
     lab: Profile = dataclasses.field(default_factory=profile.blank)  # for its rules on who signs
-    people: dict[str, str] = dataclasses.field(default_factory=dict)  # as from accounts.people
+    people: dict[str, set[str]] = dataclasses.field(default_factory=dict)  # as from accounts.people
 
     @property
     def step(self) -> StepName | None:
@@ -97,9 +97,9 @@ class Review:
         excused = "checker" if self.lab["checker_approves"] else None
         earlier = [signature for signed_as, signature in self.signatures.items() if signed_as != excused]
         involved = {*self.authors, *(signature["user"] for signature in earlier)}
-        name = fields.plain_name(person.full_name)
-        logins = {person.name, *(login for login, each in self.people.items() if each == name)}
-        if logins & involved or self.operators & {*logins, name}:
+        names = {fields.plain_name(person.full_name), *self.people.get(person.name, ())}
+        logins = {person.name, *(login for login, each in self.people.items() if each & names)}
+        if logins & involved or self.operators & {*logins, *names}:
             return _("Nobody checks or approves their own work")
         return None
 

@@ -44,6 +44,8 @@ def _change(transaction: AuditedTransaction) -> str | None:
             accounts.add_user(transaction, name, form.get("full_name", ""), roles, password)
         case "change":
             accounts.change_user(transaction, name, roles, "active" in form)
+            if "full_name" in form:
+                accounts.rename(transaction, name, form["full_name"])
             if password:
                 accounts.set_password(transaction, name, password)
         case "token":
