@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import functools
 import html
+import json
 import re
 import subprocess
 import uuid
@@ -142,6 +143,11 @@ class Desk(contextlib.ExitStack):
         self.app = create_app(Site(self.engine, settings, collector, self.dispatcher, supplies))
         self._people = {}
         self._fill_register()
+
+    def hear(self, rig, *procedures):
+        """The rig says which procedures it has."""
+        state = json.dumps({"procedures": procedures}).encode()
+        self.dispatcher.fleet.hear(f"calrig/v1/{rig}/state", state, self.now)
 
     def act(self):
         return audited(self.engine, COMMAND_LINE, self.now)

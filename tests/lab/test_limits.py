@@ -15,7 +15,7 @@ from sync.lab.catalogue.verdicts import verdict_of
 from sync.summary import summaries
 from tests.documents.test_formats import cells, dcc, find
 from tests.documents.test_pdf import issued, record_of
-from tests.lab.desk import DETAILS, make_record
+from tests.lab.desk import DETAILS
 from tests.support import EXAMPLES
 
 
@@ -56,9 +56,8 @@ def test_documents_state_a_single_bound_and_the_rule(desk):
 
 
 def test_an_order_brings_its_grade_and_rule_to_the_rig(desk):
-    desk.receive(make_record())
+    desk.hear("r1", "cement-strength")
     person, page = desk.person("calibrator"), "/orders/new?procedure=cement-strength"
-    person.read("/")  # which lists the rigs
     order = DETAILS | {"rig": "r1", "min-strength": "42.5", "decision": "simple"}
     assert "less than the upper" in person.post(page, order | {"max-strength": "40"}).text
     assert "Lower limit 42.5" in person.read(person.post(page, order).location)

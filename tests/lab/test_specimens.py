@@ -27,9 +27,8 @@ def test_each_test_has_its_own_words(desk, sheet, wanted):
 
 def test_an_order_carries_the_age_and_the_moulding_date(desk):
     clerk = desk.person("clerk", "calibrator")
-    desk.receive(make_record())
+    desk.hear("r1", "cement-strength")
     form = DETAILS | {"rig": "r1", "age": "28", "moulded": "2026/3/3", "min-strength": "42.5"}
-    clerk.read("/")
     path = "/orders/new?procedure=cement-strength"
     response = clerk.post(path, form, clerk.get(path))
     assert response.location, words(response)

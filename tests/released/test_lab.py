@@ -7,7 +7,9 @@ import sqlite3
 from datetime import UTC, datetime
 
 import pytest
+import sqlalchemy as sa
 
+from sync.lab.db import schema
 from tests.lab.desk import Desk, Visitor, pdf_text, words
 from tests.released.frozen import IDS, RECORDS, as_released, copy_lab, read_json
 
@@ -165,3 +167,11 @@ def test_waiting_records_are_signed_through_to_the_next_numbers(tmp_path):
         assert lab.person("calibrator").get(f"{sent_back}/details").status_code == 200
         lab.sign(sent_back)
         assert lab.api("certificates/SPECIMEN-00002").json["record"] == IDS["simulated-bleeding-apparatus"]
+
+
+def test_the_upgrade_lists_the_customers_of_orders_and_details(lab):
+    names = {order["customer"]["name"] for order in ANSWERS["orders"]}
+    names |= {certificate["details"]["customer"] for certificate in ANSWERS["certificates"]}
+    with lab.engine.connect() as database:
+        assert names <= set(database.scalars(sa.select(schema.customers.c.name)))
+        assert all(database.scalars(sa.select(schema.orders.c.customer)))

@@ -65,10 +65,14 @@ class Dispatcher(Link):
     def _dispatch(self, connection: Connection, published: dict[str, tuple[object, bytes]]) -> None:
         with self._engine.begin() as database:
             jobs = orders.open_jobs(database)
-            known = set(database.scalars(sa.select(schema.rigs.c.name)))
+            stored = {row.name: row.procedures for row in database.execute(sa.select(schema.rigs))}
+            known = set(stored)
             # Remembered, so that a rig whose last order goes is told so even after a restart.
             new = (self.fleet.names | set(jobs)) - known
             index.add_rigs(database, sorted(new))
+            for rig, listed in self.fleet.procedures().items():
+                if listed != stored.get(rig):
+                    database.execute(schema.rigs.update().filter_by(name=rig).values(procedures=listed))
         mandate = self._mandate()
         if mandate is None:
             return

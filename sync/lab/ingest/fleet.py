@@ -91,6 +91,12 @@ class Fleet:
         with self._lock:
             return set(self._heard)
 
+    def procedures(self) -> dict[str, list[str]]:
+        """Those of each rig that has listed them since the lab started."""
+        with self._lock:
+            listed = {name: heard.state.get("procedures") for name, heard in self._heard.items()}
+        return {rig: [*map(printable, names)] for rig, names in listed.items() if isinstance(names, list)}
+
     def hear(self, topic: str, payload: bytes, now: datetime) -> None:
         """Takes in a message, if it is a rig's status, state or telemetry."""
         for kind in (topics.STATUS, topics.STATE, topics.TELEMETRY):

@@ -20,6 +20,7 @@ from sync.lab.web.views import (
     history,
     home,
     official,
+    order_lists,
     orders,
     records,
     registers,
@@ -60,6 +61,7 @@ def create_app(given: Site) -> Flask:
     app.register_blueprint(continuity.pages)
     app.register_blueprint(entry.pages)
     app.register_blueprint(failures.pages)
+    app.register_blueprint(order_lists.pages)
     app.register_blueprint(standards.pages)
     if given.supplies.panel:
         app.register_blueprint(simulator.pages)

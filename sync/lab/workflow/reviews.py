@@ -16,6 +16,7 @@ from sync.lab.fields import Refused
 from sync.lab.history import curing
 from sync.lab.official import profile
 from sync.lab.official.shapes import Profile
+from sync.lab.ordering import customers
 from sync.lab.register import ties
 from sync.lab.reports import sampling
 from sync.lab.scrutiny import gate
@@ -183,6 +184,7 @@ def edit(transaction: AuditedTransaction, id: str, revision: int, form: Mapping[
     if cited:
         review.details["curing"] = cited
     review.authors = sorted({*review.authors, transaction.person.name})
+    customers.remember(transaction.database, given["customer"], given["address"])
     _save(transaction, review, "details", changes=changes)
 
 

@@ -107,7 +107,10 @@ def order_list() -> Response:
     """Work orders, each with its rig and state."""
     table = schema.orders
     return _page(
-        "orders", sa.select(table), table.c.number, lambda row: row.job | {"rig": row.rig, "state": row.state}
+        "orders",
+        sa.select(table),
+        table.c.number,
+        lambda row: row.job | {"rig": row.rig, "state": row.state, "order": row.part_of or row.number},
     )
 
 
