@@ -2,6 +2,7 @@ import http.client
 import json
 import socket
 import subprocess
+from types import SimpleNamespace
 
 import pytest
 
@@ -71,3 +72,13 @@ def test_bad_input(tmp_path, capsys, words, cause):
     assert main(["lab", *words, "--data", str(tmp_path)]) == 2
     err = capsys.readouterr().err
     assert (cause in err, "secret" in err, list(tmp_path.iterdir())) == (True, False, [])
+
+
+def test_serving_needs_no_broker(tmp_path, capsys, monkeypatch):
+    turns = iter([True, False])
+    daemon = SimpleNamespace(alive=lambda: next(turns))
+    monkeypatch.setattr("edge.cli.commands.lab.Daemon", lambda: daemon)
+    assert main(["lab", "serve", "--port", "0", "--data", str(tmp_path)]) == 0
+    printed = capsys.readouterr()
+    assert "The lab is at" in printed.out
+    assert "no broker is set" in printed.err
