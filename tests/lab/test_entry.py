@@ -206,3 +206,8 @@ def test_every_procedure_has_a_form_and_a_template(desk, tmp_path):
 def test_a_doubtful_number_is_refused(typed):
     with pytest.raises(Refused):
         keying.number(typed, Text.of("force"), "N")
+
+
+@pytest.mark.parametrize("reading", [0.1 + 0.2, 1e-05, -2.5e-07, 20, -0.0])
+def test_a_stored_reading_comes_back_from_the_form_exactly(reading):
+    assert repr(keying.number(str(reading), Text.of("force"), "N")) == repr(reading)

@@ -21,9 +21,9 @@ MOST_POINTS = 100
 MOST_READINGS = 100
 _OPEN_ENDED = 12  # readings, for a series that is as long as its test lasts
 _SPECIMENS = 6
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?", re.ASCII)
-_THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-_SPELLINGS = {"°c": ("°c", "°", "c"), "%": ("%rh", "%")}
+_LARGEST = 999_999_999
+# A record's own readings may have more decimals than anyone types, or an exponent.
+_AS_STORED = re.compile(r"-?\d{1,9}\.\d{1,25}|-?\d(\.\d{1,20})?e-\d\d", re.ASCII)
 
 
 class Quantity(NamedTuple):
@@ -122,20 +122,12 @@ def worksheet(plan: Definition, earlier: Worksheet | None, form: Form) -> Unchec
 
 def number(typed: str, label: Text, unit: str) -> float | None:
     """None for an empty field. The field's own unit may follow the number, but no other."""
-    words = fields.folded(fields.text(typed, label, longest=40)).replace("。", ".").replace("−", "-")
-    if words in ("", "/"):
+    words = fields.folded(typed).strip()
+    if words == "/":
         return None
-    own = fields.folded(unit)
-    ending = next((each for each in _SPELLINGS.get(own, (own,)) if words.endswith(each)), "")
-    if not ending[:1].isdigit():
-        words = words.removesuffix(ending).strip()
-    if _THOUSANDS_OR_DECIMAL.fullmatch(words):
-        whole, decimal = words.replace(",", ""), words.replace(",", ".")
-        raise Refused(_("write either {whole} or {decimal}", whole=whole, decimal=decimal), label)
-    words = words.replace(",", ".")
-    if not _NUMBER.fullmatch(words):
-        raise Refused(_("must be a number in {unit}, not “{typed}”", unit=unit, typed=typed.strip()), label)
-    return int(words) if words.lstrip("+-").isdigit() else float(words)
+    if _AS_STORED.fullmatch(words):
+        return float(words)
+    return fields.number(typed, label, -_LARGEST, _LARGEST, unit)
 
 
 def _table(key: str, item: ItemDefinition, points: list[Unchecked]) -> Table:
