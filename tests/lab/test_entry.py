@@ -32,6 +32,7 @@ JOB = {
     "instrument": {"serial": "ORDERED-1", "maker": "A Maker"},
     "points": {"force": [20, 50]},
     "settings": {"force": {"full_scale": 200}},
+    "received": "2026-03-01",
     "report": {"decision": "simple"},
 }
 
@@ -131,6 +132,7 @@ def test_an_order_applies_and_is_closed(desk):
             schema.orders.insert().values(number=7, id=JOB["id"], rig="r1", state="open", job=JOB)
         )
     person, path = desk.person("calibrator"), f"/enter?order={JOB['id']}"
+    assert f'href="{path}"' in person.get("/orders/7").text
     assert inputs(person.get(path + "&how=key"))["i0-1-nominal"] == "50"
     template = tomllib.loads(person.get(f"/enter/template.toml?order={JOB['id']}").text)
     assert [point["nominal"] for point in template["items"]["force"]["points"]] == [20, 50]
