@@ -19,15 +19,15 @@ def kind_of(address, words):
 
 
 def crawl(page, seen):
-    waiting = ["/", "/records"]
+    waiting = ["/"]
     while waiting:
         address = waiting.pop(0)
-        if page.goto(address).status != 200:
-            continue
+        status = page.goto(address).status
+        assert status == 200, address
         yield address
         for link, words in page.evaluate(LINKS):
             kind = kind_of(link, words)
-            if kind not in seen and not re.search(r"\.[a-z]{3,4}$", kind[0]) and not link.endswith(".pem"):
+            if kind not in seen and not re.search(r"\.[a-z]{3,4}$", kind[0]):
                 seen.add(kind)
                 waiting.append(link)
 

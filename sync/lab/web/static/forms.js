@@ -5,6 +5,7 @@ const KEY = "calrig-typed";
 const TAKEN = "calrig-taken";
 const RENEWED = ["csrf", "revision", "id"]; // hidden fields that differ each time a form is shown
 const NOT_KEPT = ["hidden", "password", "file", "submit", "button"];
+const LONG_FORM = 12; // fields; such a form is its page's own, whatever its hidden fields say
 const account = document.body.dataset.account;
 const notice = document.getElementById("kept");
 const firstShown = new WeakMap(); // a control's value before the person's first try
@@ -17,6 +18,11 @@ function defaultOf(control) {
   if (isTick(control)) return control.defaultChecked;
   if (!control.options) return control.defaultValue;
   return (control.querySelector("[selected]") ?? control.options[0])?.value ?? "";
+}
+
+// The answer to a POST may show values that were typed and never stored, as when rows are added: null is "unknown".
+function storedValueOf(control) {
+  return "posted" in document.body.dataset && defaultOf(control) ? null : defaultOf(control);
 }
 
 function labelOf(control) {
@@ -49,7 +55,7 @@ function identityOf(form) {
 function keep(form) {
   const fields = controlsOf(form).map(([key, control]) => ({
     key,
-    was: firstShown.get(control) ?? defaultOf(control),
+    was: firstShown.has(control) ? firstShown.get(control) : storedValueOf(control),
     typed: valueOf(control),
     line: `${labelOf(control)}: ${written(control, valueOf(control))}`,
   }));
@@ -70,7 +76,7 @@ function say(name, line) {
 // Only what the person changed is put back, so that another's changes to other fields stand.
 function restore(field, control) {
   const present = defaultOf(control);
-  const isChanged = present !== field.was && present !== field.typed;
+  const isChanged = field.was !== null && present !== field.was && present !== field.typed;
   if (isChanged) say("changed", `${labelOf(control)}: ${written(control, field.was)} → ${written(control, present)}`);
   firstShown.set(control, isChanged ? present : field.was);
   if (field.typed === field.was || field.typed === present) return;
@@ -84,6 +90,15 @@ function restore(field, control) {
   say("restored");
 }
 
+function formOf(draft) {
+  const isSameLongForm = (form) =>
+    draft.fields.length > LONG_FORM &&
+    JSON.parse(identityOf(form))[0] === JSON.parse(draft.form)[0] &&
+    controlsOf(form)[0]?.[0] === draft.fields[0].key;
+  const alike = [...document.forms].filter(isSameLongForm);
+  return [...document.forms].find((each) => identityOf(each) === draft.form) ?? (alike.length === 1 ? alike[0] : null);
+}
+
 function bringBack(draft) {
   const isTaken = !draft.waiting && document.cookie.includes(`${TAKEN}=1`);
   sessionStorage.removeItem(KEY);
@@ -92,7 +107,7 @@ function bringBack(draft) {
     sessionStorage.setItem(KEY, JSON.stringify({ ...draft, waiting: true }));
   }
   if (!account) return say("login");
-  const form = [...document.forms].find((each) => identityOf(each) === draft.form);
+  const form = formOf(draft);
   const controls = new Map(form ? controlsOf(form) : []);
   for (const field of draft.fields) {
     if (controls.has(field.key)) restore(field, controls.get(field.key));
