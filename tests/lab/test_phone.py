@@ -1,21 +1,23 @@
 """Every kind of page that the demo links to, on a phone, in Chinese."""
 
 import re
-from urllib.parse import urlsplit
+from urllib.parse import parse_qs, urlsplit
 
 from tests.lab.browsing import Demo
 from tests.support import ROOT
 
 FAULTS = (ROOT / "tests/lab/phone_faults.js").read_text("utf-8")
-LINKS = "[...document.querySelectorAll('a[href^=\"/\"]')].map((a) => [a.getAttribute('href'), a.textContent])"
+LINKS = """[...document.querySelectorAll("a[href]:not([lang])")]
+  .filter((link) => link.origin === location.origin)
+  .map((link) => [link.pathname + link.search, link.closest("td") ? link.textContent : ""])"""
 
 
 def kind_of(address, words):
-    """Pages that differ only in an id are one kind, except that each procedure's record is its own."""
-    path = urlsplit(address).path
-    kind = re.sub(r"/[^/]*\d[^/]*", "/*", path)
-    is_titled = kind == "/records/*" and not re.search(r"\d{4}|[0-9a-f]{8}", words)
-    return kind, words.strip() if is_titled else ""
+    """Pages that differ only in an id or a filter are one kind. Each procedure's pages are their own."""
+    parts = urlsplit(address)
+    path = re.sub(r"/[^/.]*\d[^/.]*", "/*", parts.path)
+    is_titled = path == "/records/*" and not re.search(r"\d", words)
+    return path, words.strip() if is_titled else "", *parse_qs(parts.query).get("procedure", ())
 
 
 def crawl(page, seen):

@@ -15,6 +15,7 @@ from sync.lab.web.traces import Trace
 _WIDTH, _HEIGHT = 520, 250
 _LEFT, _RIGHT, _TOP, _BOTTOM = 56, 16, 24, 40
 _COLOURS = 6
+_DIGIT = 10  # the width of a figure in the larger type of narrow.css
 _HEADROOM = 1.4  # times the threshold, so that its line is never the plot's edge
 
 
@@ -64,12 +65,23 @@ class Plot:
             self.add('<path d="M{0} {1}V{2}m-4 0h8M{0} {1}m-4 0h8"/>', at, self.y(y - bar), self.y(y + bar))
         self.add('<circle cx="{}" cy="{}" r="3.2"/></g>', at, self.y(y))
 
+    def _spaced(self, ticks: Sequence[tuple[float, str]]) -> list[tuple[float, str]]:
+        """Without the labels that would run into the one before."""
+        kept: list[tuple[float, str]] = []
+        free_from = -math.inf
+        for value, label in sorted(ticks):
+            half = (len(label) + 1) * _DIGIT / 2
+            if self.x(value) - half >= free_from:
+                kept.append((value, label))
+                free_from = self.x(value) + half
+        return kept
+
     def svg(self, x_title: str, y_title: str, x_ticks: Sequence[tuple[float, str]] | None = None) -> Markup:
         marks, self._parts = self._parts, []
         for value, label in self.y.ticks():
             self.add('<path class="grid" d="M{} {}H{}"/>', _LEFT, self.y(value), _WIDTH - _RIGHT)
             self.add('<text class="end" x="{}" y="{}">{}</text>', _LEFT - 8, self.y(value) + 4, label)
-        for value, label in x_ticks or self.x.ticks():
+        for value, label in self._spaced(x_ticks or self.x.ticks()):
             self.add(
                 '<text class="middle" x="{}" y="{}">{}</text>', self.x(value), _HEIGHT - _BOTTOM + 17, label
             )
@@ -203,11 +215,7 @@ def drift(history: dict[float, list[tuple[str, Row]]], y_title: str) -> Markup:
                 style,
                 f"{row['nominal']:g}: {row['reported']['error']} {row['unit']}",
             )
-    labelled = days[:1]
-    for day in days[1:]:
-        if plot.x(day) - plot.x(labelled[-1]) > 105:
-            labelled.append(day)
-    return plot.svg("", y_title, [(day, date.fromordinal(day).isoformat()) for day in labelled])
+    return plot.svg("", y_title, [(day, date.fromordinal(day).isoformat()) for day in days])
 
 
 def sparkline(values: Sequence[float | None], least_span: float) -> Markup:
