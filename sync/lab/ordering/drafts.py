@@ -106,7 +106,8 @@ def store(
 
 def stored_as(database: sa.Connection, form: Mapping[str, str]) -> int | None:
     """The order that this very form has gone into, if it has."""
-    return database.scalar(sa.select(progress.ORDER_NUMBER).where(schema.orders.c.id == _job_id(form, 0)))
+    number = database.scalar(sa.select(progress.ORDER_NUMBER).where(schema.orders.c.id == _job_id(form, 0)))
+    return int(number) if number else None
 
 
 def shared_form(rows: Sequence[sa.Row[Any]]) -> dict[str, str]:
