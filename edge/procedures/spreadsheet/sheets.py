@@ -1,314 +1,238 @@
-"""A table of one series a row, turned into the structure of a TOML worksheet."""
+"""A file's sheets, turned into the structure of a TOML worksheet with an account of every cell."""
+
+from __future__ import annotations
 
 import re
-from collections.abc import Set
-from typing import NamedTuple
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
 
 from edge.core.errors import InputError, refusal
 from edge.procedures import schema
-from edge.procedures.checking import Unchecked, fold, match, shown, suggestion
-from edge.procedures.definitions import in_both, item_aliases
-from edge.procedures.files import narrow, require_few_readings
-from edge.procedures.spreadsheet import preamble
-from edge.procedures.spreadsheet.grids import (
-    Cell,
-    Grid,
-    Row,
-    cell_place,
-    column_name,
-    row_place,
-    split_unit,
+from edge.procedures.checking import Unchecked, match, shown
+from edge.procedures.spreadsheet import points, settings
+from edge.procedures.spreadsheet.bodies import Run, row_place
+from edge.procedures.spreadsheet.figures import Figures
+from edge.procedures.spreadsheet.items import name_items
+from edge.procedures.spreadsheet.labels import ROLES, Labels, split_unit
+from edge.procedures.spreadsheet.layout import Layout
+from edge.procedures.spreadsheet.ledger import Ledger, Page
+from edge.procedures.spreadsheet.numerals import Numerals
+from edge.procedures.spreadsheet.pairs import ANY_ITEM, Pair, Pairs, is_remark
+from edge.procedures.spreadsheet.tables import header_at, is_figure
+from edge.procedures.spreadsheet.units import factor, figure_and_unit, wrong_unit
+from sync.domain.kinds import kind_of
+from sync.domain.worksheet import Definition, ItemDefinition
+from sync.i18n import Catalogue
+
+if TYPE_CHECKING:
+    from sync.domain.results import Outcome
+
+_ = Catalogue("cells")
+
+_HEADER_WITHIN = 2000  # rows
+_OF_EVERY_ITEM = ("age", "moulded", "tested")
+_NEVER_ZERO = ("mpe", "mpe_percent", "U", "U_percent", "resolution", "limit", "temperature", "humidity")
+_NO_TABLE = _(
+    "no header row was found, such as item, nominal, series, 1, 2, 3 or nominal, 1, 2, 3; "
+    "calrig template writes one"
 )
-from edge.procedures.spreadsheet.headers import joined_header, read_header
-from edge.procedures.spreadsheet.numerals import Numerals, as_text, is_numeral
-from sync.domain.kinds import KINDS, Kind, kind_of
-from sync.domain.worksheet import Definition, ItemDefinition, Label
-from sync.i18n import Catalogue, Text
-
-_ = Catalogue("worksheets")
-
-# The series that make a point at a nominal value, and those of which a point may have one or all.
-_LEADING_SERIES: set[str] = {
-    name
-    for kind in KINDS.values()
-    if kind.has_nominal
-    for name in kind.series
-    if name not in schema.SHARED_SERIES
-}
-_PAIRED_SERIES = [kind.main_series for kind in KINDS.values() if kind.needs == "any"]
 
 
-class _Line(NamedTuple):
-    """A row with its merged cells filled in. `key` is the point's nominal value and number."""
+class Sheets:
+    """`named` is asked first, as the labels are read in the words of the procedure."""
 
-    row: Row
-    key: tuple[float | None, str]
-    series: str
-    cells: list[Cell]
-    continues: bool  # item, nominal and point were all blank
+    def __init__(self, pages: list[Page]) -> None:
+        self._pages = [page for page in pages if page.rows]
+        self.ledger = Ledger(self._pages)
+        self._figures: dict[str, Figures] = {}
 
-
-_NO_POINT = (None, "")
-
-
-class Sheet:
-    """A grid's `preamble` is read first, as it may name the procedure that its rows need."""
-
-    def __init__(self, grid: Grid) -> None:
-        self._header, self._rows, self._reading_unit = joined_header(grid)
-        self._columns, self._reading_columns = read_header(self._header)
-        pairs = [pair for row in grid.above for pair in preamble.entries(row)]
-        numbered = self._reading_columns
-        cells = [
-            cell
-            for _number, row in self._rows
-            for at, cell in enumerate(row)
-            if at in numbered and cell != ""
-        ]
-        require_few_readings(len(cells))
-        cells += [self._cell(row, "nominal") for row in self._rows]
-        for _number, path, values in pairs:
-            if not preamble.is_text(path):
-                cells += [preamble.figure_and_unit(value)[0] for value in values]
-        self._numerals = Numerals(cells, grid.delimiter)
-        self.preamble: Unchecked = {}
-        for number, path, values in pairs:
-            self._set(self.preamble, path, values, row_place(number))
+    def named(self) -> Unchecked:
+        """The key `procedure`, if the file has it."""
+        for page in sorted(self._pages, key=lambda page: not _has_full_header(page)):
+            pairs = Pairs(Ledger([]))
+            for row in page.rows[:_HEADER_WITHIN] + page.rows[_HEADER_WITHIN:][-50:]:
+                if not is_remark(row) and any(re.search("程|proc|ｐ", at.text, re.I) for at in row):
+                    with suppress(InputError):  # the row is read again, and refused then
+                        pairs.read(row, "")
+                    for spot in row:
+                        spot.fate = None
+            for pair in pairs.found:
+                if pair.path == ["procedure"]:
+                    pair.cells[0].use("procedure")
+                    return {"procedure": pair.values[0].text}
+        return {}
 
     def worksheet(self, definition: Definition) -> Unchecked:
-        """The whole sheet in the structure of a TOML worksheet, for `resolve` to check."""
-        planned = {item["name"]: item for item in definition["items"]}
-        aliases = item_aliases(definition)
-        items = {}
-        for word, settings in self.preamble.get("items", {}).items():
-            name = match(word, planned, aliases) or word
-            if name in items or not isinstance(settings, dict) or "points" in settings:
-                raise refusal(
-                    f"items.{word}", _("above the header, write items.NAME.SETTING, one spelling a name")
-                )
-            items[name] = settings
-        lines = self._lines(planned, aliases)
-        self._check_header_units(planned, lines)
+        """The structure of a TOML worksheet, for `resolve` to check."""
+        self._labels = Labels(definition)
+        self._page = self._the_page()
+        layout = Layout(self._page, definition, self._labels, self.ledger)
+        if not layout.runs and not _has_full_header(self._page):
+            raise InputError(_NO_TABLE)
+        self._numerals = Numerals(_figures(layout), self._page.delimiter)
+        lines = self._lines(layout)
+        given: Unchecked = {"items": {}}
+        shared = []
+        for pair in layout.pairs.found:
+            if pair.path[-1] in schema.SHARED_SERIES and pair.path[1] == ANY_ITEM:
+                shared.append(pair)
+            else:
+                self._set(given, pair, [name for name, own in lines.items() if any(at.values for at in own)])
         for name, own in lines.items():
-            self._fill(items.setdefault(name, {}), planned[name], own)
-        return self.preamble | {"items": items}
+            points.fill(given["items"].setdefault(name, {}), self._labels.planned[name], own)
+        self._share(given["items"], shared)
+        return given
 
-    def _check_header_units(self, planned: dict[str, ItemDefinition], lines: dict[str, list[_Line]]) -> None:
-        """Items share the columns, so a unit there need only be that of one of them."""
-        nominal_unit = split_unit(str(self._cell(self._header, "nominal")))[1]
-        of_items = [planned[name]["unit"] for name in lines]
-        of_series = [schema.unit_in(planned[name], line.series) for name in lines for line in lines[name]]
-        for written, units in ((nominal_unit, of_items), (self._reading_unit, of_series)):
-            if written and units and not any(_names_unit(written, unit) for unit in set(units)):
-                raise _wrong_unit(row_place(self._header[0]), written, units[0])
+    def close(self, outcome: Outcome | None) -> None:
+        """Checks the sheet's own results against ours, and reports the cells that are left."""
+        for name, figures in self._figures.items() if outcome else ():
+            figures.check([row for row in outcome["results"] if row["item"] == name] if outcome else [])
+        self.ledger.close(self._page)
 
-    def _lines(self, planned: dict[str, ItemDefinition], aliases: dict[str, str]) -> dict[str, list[_Line]]:
-        lines: dict[str, list[_Line]] = {}
-        name = ""
-        key: tuple[float | None, str] = _NO_POINT
-        for row in self._rows:
-            place, word = row_place(row[0]), str(self._cell(row, "item"))
-            if str(next(cell for cell in row[1] if cell != "")).startswith("#") and word[:1] in "#":
-                continue
-            if column_name(word) == "item":  # the header again, on a new page
-                if read_header(row)[0] != self._columns:
-                    raise refusal(place, _("this header differs from the first; keep one layout"))
-                continue
-            if word:
-                bare, unit = split_unit(word)
-                known = match(word, planned, aliases)
-                name = known or match(bare, planned, aliases) or ""
-                if name and not known and not preamble.same_unit(unit, planned[name]["unit"]):
-                    raise _wrong_unit(place, unit, planned[name]["unit"])
-                if not name and preamble.is_paperwork(word) and not self._has_figures(row):
-                    continue
-            if not name:
-                hint = suggestion(word, planned)
-                raise refusal(
-                    place,
-                    _("unknown item {word}; {hint} (a remark may start with #)", word=shown(word), hint=hint),
-                )
-            nominal, number = self._cell(row, "nominal"), fold(as_text(self._cell(row, "point")))
-            continues = not word and nominal == "" and not number
-            if nominal == "" and "nominals" in planned[name]:
-                number = ""  # it counts rows
-            if not continues:
-                key = (
-                    None
-                    if nominal == ""
-                    else self._numerals.read(nominal, _("{place}, nominal", place=place)),
-                    number,
-                )
-            series = _series_name(str(self._cell(row, "series")), planned[name], place)
-            lines.setdefault(name, []).append(_Line(row, key, series, self._readings(row), continues))
+    def _the_page(self) -> Page:
+        found = [page for page in self._pages if _has_full_header(page)] or [
+            page
+            for page in self._pages
+            if any(header_at(page.rows, at, self._labels) for at in range(len(page.rows[:_HEADER_WITHIN])))
+        ]
+        found = [page for page in found if not page.hidden] or found
+        if len(found) > 1:
+            titles = ", ".join(page.name for page in found)
+            raise InputError(_("the sheets {titles} each hold a worksheet; keep one to a file", titles=titles))
+        if not found and len(self._pages) != 1:
+            raise InputError(_NO_TABLE)
+        return (found or self._pages)[0]
+
+    def _lines(self, layout: Layout) -> dict[str, list[points.Line]]:
+        tables: dict[object, list[Run]] = {}
+        for run in layout.runs:
+            tables.setdefault(run.table, []).append(run)
+        for runs in tables.values():
+            name_items(runs, self._labels, self._numerals)
+        items: dict[str, list[Run]] = {}
+        for run in layout.runs:
+            if run.said.item:
+                items.setdefault(run.said.item, []).append(run)
+            else:
+                for spot in filter(None, run.spots):
+                    spot.fate = None
+        lines = {}
+        for name, runs in items.items():
+            self._figures[name] = Figures(self._labels.planned[name], self._labels, self._numerals, self.ledger)
+            lines[name] = self._figures[name].lines(runs)
+        compared = [item["unit"] for item in self._labels.planned.values() if kind_of(item).has_nominal]
+        for stated in layout.units:  # it may be for an item that was not measured
+            stated.fitted |= len(compared) > 1 and any(factor(stated.written, unit) == 1 for unit in compared)
+        misfits = [each for figures in self._figures.values() for each in figures.stated if not each.fitted]
+        if misfits:
+            first = min(misfits, key=lambda each: (each.spot.row, each.spot.column))
+            raise wrong_unit(first.spot.place, first.written, first.misfit)
         return lines
 
-    def _fill(self, item: Unchecked, planned: ItemDefinition, lines: list[_Line]) -> None:
-        kind = kind_of(planned)
-        lines = _without_row_numbers(lines, set(kind.series) if "inputs" in planned else _LEADING_SERIES)
-        _require_clear_studies(lines)
-        points: dict[tuple[float | None, str], Unchecked] = {}
-        studies: dict[tuple[float | None, str], list[list[float]]] = {}
-        for line in lines:
-            if line.cells and line.series == "study":
-                studies.setdefault(line.key, []).append(self._numbers(line))
-            elif line.cells:
-                nominal = {} if line.key[0] is None else {"nominal": line.key[0]}
-                self._add_series(points.setdefault(line.key, nominal), kind, line)
-        for key, study in studies.items():
-            # A point whose rows are still blank needs no study.
-            owner = item if key == _NO_POINT else points.get(key, {})
-            preamble.put(owner, ["study"], study if len(study) > 1 else study[0], f"items.{planned['name']}")
-        item["points"] = list(points.values())
-        for point in item["points"] if "inputs" in planned else ():
-            _share_single_numbers(point, planned)
-
-    def _add_series(self, point: Unchecked, kind: Kind, line: _Line) -> None:
-        place, name = row_place(line.row[0]), line.series
-        if kind.has_nominal and "nominal" not in point:
-            raise refusal(place, _("the nominal value is missing"))
-        if name in kind.series:
-            if name in point:
-                raise refusal(
-                    place,
-                    _("this point has {series} already; a point column tells points apart", series=name),
-                )
-            numbers = self._numbers(line)
-            point[name] = numbers[0] if name in schema.SHARED_SERIES and len(numbers) == 1 else numbers
+    def _set(self, given: Unchecked, pair: Pair, measured: list[str]) -> None:
+        place, path = row_place(pair.cells[0].row), pair.path
+        if path[0] in ("instrument", "environment", "checks") and pair.values[0].error:
+            self.ledger.unread(pair.cells[0], _("an error, so {key} is left blank", key=".".join(path)))
             return
-        path = narrow(name).split(".")
-        if not match(path[0], kind.settings):
-            raise refusal(
-                place,
-                _(
-                    "unknown series {word}; {hint}",
-                    word=shown(name),
-                    hint=suggestion(name, [*kind.series, "study"]),
-                ),
-            )
-        self._set(point, path, line.cells, place)
+        targets: list[tuple[list[str], ItemDefinition | None]] = [(path, None)]
+        if path[0] == "items":
+            if len(path) < 3 or path[2] == "points":
+                raise refusal(f"items.{path[1]}", _("write items.NAME.SETTING"))
+            names = self._owners(pair, measured)
+            targets = [(["items", name, *path[2:]], self._labels.planned.get(name)) for name in names]
+        for target, item in targets:
+            unit = settings.unit_of(target, item)
+            value = settings.setting(target, pair.values, self._numerals, place, unit, pair.unit)
+            if path[1:2] == [ANY_ITEM] and path[-1] in ("moulded", "tested"):
+                try:
+                    schema.SETTINGS[path[-1]](value, "")
+                except InputError as error:
+                    self.ledger.unread(pair.cells[0], _("not used: {cause}", cause=error.cause))
+                    return
+            if _held(given, target) != value:  # a form may say the same thing twice
+                settings.put(given, target, value, place)
+            for cell in pair.cells:
+                cell.use(".".join(target))
+            self._query(pair, target, value, item, unit)
 
-    def _set(self, table: Unchecked, path: list[str], values: list[Cell], place: Text) -> None:
-        preamble.put(table, path, preamble.setting(path, values, self._numerals, place), place)
+    def _owners(self, pair: Pair, measured: list[str]) -> list[str]:
+        """The items that a setting is for."""
+        planned, key = self._labels.planned, pair.path[2]
+        if pair.path[1] != ANY_ITEM:
+            return [match(pair.path[1], planned, self._labels.aliases) or pair.path[1]]
+        names = [name for name in measured if key in kind_of(planned[name]).settings]
+        if not names and key in (*_OF_EVERY_ITEM, "span"):
+            for cell in pair.cells:
+                cell.pass_over()
+            return []
+        if key in _OF_EVERY_ITEM:
+            return [pair.item] if pair.item in names and len(names) > 1 else names
+        written = figure_and_unit(settings.bare(pair.values[0].value))[1] or pair.unit
+        if written:
+            names = [name for name in names if factor(written, settings.unit_of([key], planned[name]))]
+        names = [pair.item] if pair.item in names else names
+        if len(names) != 1 and measured:
+            cause = _("{word} belongs to an item; write items.NAME.{setting}", word=shown(pair.values[0].text), setting=key)
+            raise refusal(row_place(pair.cells[0].row), cause)
+        return names
 
-    def _cell(self, row: Row, column: str) -> Cell:
-        index = self._columns.get(column, len(row[1]))
-        return row[1][index] if index < len(row[1]) else ""
-
-    def _has_figures(self, row: Row) -> bool:
-        return any(at in self._reading_columns and is_numeral(cell) for at, cell in enumerate(row[1]))
-
-    def _readings(self, row: Row) -> list[Cell]:
-        number, cells = row
-        found = {}
-        for index, cell in enumerate(cells):
-            if cell == "":
-                continue
-            if index in self._reading_columns:
-                found[self._reading_columns[index]] = cell
-            # Text past a column of notes is a note with a comma in it.
-            elif index not in self._columns.values() and ("note" not in self._columns or is_numeral(cell)):
-                raise refusal(
-                    cell_place(number, index),
-                    _(
-                        "{value} has no header above it; number the column or, if commas are decimal marks "
-                        "here, save the file with semicolons",
-                        value=shown(cell),
-                    ),
-                )
-        for place in range(len(found)):
-            if place not in found:
-                raise refusal(
-                    row_place(number),
-                    _(
-                        "reading {reading} is empty but a later one is not; fill it in, or close the gap in "
-                        "every series of this point",
-                        reading=place + 1,
-                    ),
-                )
-        return [found[place] for place in range(len(found))]
-
-    def _numbers(self, line: _Line) -> list[float]:
-        return [
-            self._numerals.read(cell, _("row {row}, reading {reading}", row=line.row[0], reading=at))
-            for at, cell in enumerate(line.cells, 1)
-        ]
-
-
-def _series_name(word: str, planned: ItemDefinition, place: Text) -> str:
-    """The series that `word` names, or `word` itself, which may be a setting."""
-    bare, unit = split_unit(word)
-    name = match(bare, [*kind_of(planned).series, "study"])
-    labelled = [each["name"] for each in planned.get("inputs", ()) if fold(bare) in _folded(each["label"])]
-    if name is None and len(labelled) == 1:
-        name = labelled[0]
-    wanted = schema.unit_in(planned, name or "")
-    if name and unit and not preamble.same_unit(unit, wanted):
-        raise _wrong_unit(place, unit, wanted)
-    return name or word
-
-
-def _folded(label: Label) -> list[str]:
-    return [fold(words) for words in in_both(label)]
-
-
-def _share_single_numbers(point: Unchecked, planned: ItemDefinition) -> None:
-    """A formula's row with one number serves every repeat."""
-    given = [each for each in planned["inputs"] if isinstance(point.get(each["name"]), list)]
-    repeated = any(len(point[each["name"]]) > 1 for each in given)
-    for each in given:
-        if len(point[each["name"]]) == 1 and (repeated or "value" in each):
-            point[each["name"]] = point[each["name"]][0]
-
-
-def _names_unit(written: str, unit: str) -> bool:
-    """A column that several items share may list their units."""
-    return any(preamble.same_unit(each, unit) for each in (written, *re.split(r"[,/ 或]", written)))
-
-
-def _wrong_unit(place: Text, written: str, unit: str) -> InputError:
-    return refusal(
-        place, _("the unit is {unit}, not {written}; convert the figures", unit=unit, written=shown(written))
-    )
-
-
-def _without_row_numbers(lines: list[_Line], leading: Set[str]) -> list[_Line]:
-    """Rows with one nominal value are one point, unless their numbers tell repeats of it apart."""
-    numbers: dict[float, dict[str, set[str]]] = {}
-    for line in lines:
-        if line.key[0] is not None:
-            numbers.setdefault(line.key[0], {}).setdefault(line.key[1], set()).add(line.series)
-    joined = set()
-    for nominal, found in numbers.items():
-        series = [names & leading for names in found.values()]
-        if len(found) > 1 and sum(map(len, series)) == len(set().union(*series)):
-            joined.add(nominal)
-        elif any(all({name} in series for name in names) for names in _PAIRED_SERIES):
-            row = next(line.row[0] for line in lines if line.key[0] == nominal)
-            raise refusal(
-                row_place(row), _("unclear which rows pair up; give the rows of a point one number")
-            )
-    return [line._replace(key=(line.key[0], "")) if line.key[0] in joined else line for line in lines]
-
-
-def _require_clear_studies(lines: list[_Line]) -> None:
-    """A blank beside a study may mean "as above" or "for every point"."""
-    measured = [index for index, line in enumerate(lines) if line.series != "study"]
-    keys = {lines[index].key for index in measured}
-    studies = [(index, line) for index, line in enumerate(lines) if line.series == "study" and line.cells]
-    alone = len({line.key for _index, line in studies}) == 1
-    for index, line in studies:
-        if line.key == _NO_POINT:
-            unclear = len(keys) > 1 and measured[0] < index < measured[-1]
-        elif line.key not in keys:
-            raise refusal(row_place(line.row[0]), _("no readings have this study's nominal value or point"))
+    def _query(self, pair: Pair, path: list[str], value: Any, item: ItemDefinition | None, unit: str) -> None:
+        """Values that a spreadsheet is known to spoil."""
+        cell, key = pair.cells[0], ".".join(path)
+        has_unit = pair.unit or figure_and_unit(settings.bare(pair.values[0].value))[1]
+        figures = self._figures.get(item["name"]) if item else None
+        if value == 0 and not isinstance(value, bool) and match(path[-1], _NEVER_ZERO):
+            why = _("{key} was read as zero; clear the cell if it only stands for a blank", key=key)
+        elif match(path[-1], ["humidity"]) and not isinstance(value, str) and value <= 1:
+            why = _("read as a humidity of {value:g} %; write {percent:g} if it is a fraction", value=value, percent=100 * value)
+        elif path[0] == "instrument" and re.fullmatch(r"\d(\.\d+)?E\+\d+|\d{4}[-/]\d\d?[-/]\d\d?( 0+:00:00)?", value):
+            why = _("the spreadsheet may have turned {key} into a rounded number or a date", key=key)
+        elif item and figures and figures.converted and unit == item["unit"] and not has_unit:
+            why = _("{key} was read in {unit}, unlike the readings; write its unit beside it", key=key, unit=unit)
         else:
-            unclear = len(keys) > 1 and line.continues and alone and index > measured[-1]
-        if unclear:
-            raise refusal(
-                row_place(line.row[0]),
-                _(
-                    "is this study for the point above or for every point? Give its nominal value or "
-                    "point, or make it the item's first row"
-                ),
-            )
+            return
+        self.ledger.query(cell, why)
+
+    def _share(self, items: Unchecked, pairs: list[Pair]) -> None:
+        """One water temperature for the sheet serves each point that has none of its own."""
+        shared: Unchecked = {}
+        for pair in pairs:
+            name, place = pair.path[-1], row_place(pair.cells[0].row)
+            unit = settings.unit_of([name], None)
+            value = settings.setting([name], pair.values, self._numerals, place, unit, pair.unit)
+            if shared.get(name) != value:
+                settings.put(shared, [name], value, place)
+            for key, item in items.items():
+                if key in self._labels.planned and name in kind_of(self._labels.planned[key]).series:
+                    for point in item.get("points", ()):
+                        if point.setdefault(name, value) == value:
+                            pair.cells[0].use(name)
+            if value == 0:
+                self.ledger.query(pair.cells[0], _("{key} was read as zero; clear the cell if it only stands for a blank", key=name))
+
+
+def _has_full_header(page: Page) -> bool:
+    """Whether a row names the columns item and series, which no other sheet of a workbook would."""
+    for row in page.rows[:_HEADER_WITHIN]:
+        words = [spot.text for spot in row[:12] if len(spot.text) < 40 and not is_figure(spot)]
+        if {"item", "series"} <= {match(split_unit(word)[0], ROLES) for word in words}:
+            return True
+    return False
+
+
+def _figures(layout: Layout) -> Iterator[str | float]:
+    """The cells that show which decimal mark the file uses."""
+    for run in layout.runs:
+        for spot in (*run.spots, run.said.nominal):
+            if spot and isinstance(spot.value, str):
+                yield figure_and_unit(spot.value)[0]
+    for pair in layout.pairs.found:
+        if not settings.is_text(pair.path):
+            yield from (figure_and_unit(settings.bare(spot.value))[0] for spot in pair.values)
+
+
+def _held(table: Any, path: list[str]) -> Any:
+    for part in path:
+        table = table.get(part) if isinstance(table, dict) else None
+    return table
