@@ -19,7 +19,10 @@ from sync.domain.worksheet import Definition, Report, Worksheet
 from sync.i18n import Catalogue
 
 if TYPE_CHECKING:  # building these types would slow every command's start
+    from edge.procedures.spreadsheet.sheets import Sheets
     from sync.domain.results import Outcome, Row
+
+    Inspect = Callable[[Measurement, Row, Report], None]
 
 _ = Catalogue("worksheets")
 
@@ -28,38 +31,50 @@ _TOP = table(dict.fromkeys(TOP_KEYS, anything) | {"procedure": text, "definition
 
 
 def load_worksheet(path: Path, procedure: str | None = None) -> Worksheet:
-    """`procedure` serves a file that names none."""
+    """`procedure` serves a file that names none. Doubts about cells come only with the results."""
+    return _load(path, procedure)[0]
+
+
+def evaluate_file(
+    path: Path, procedure: str | None = None, inspect: Inspect | None = None
+) -> tuple[Worksheet, Outcome]:
+    """The resolved worksheet, and its results and warnings."""
+    return _evaluate(path, procedure, inspect)[:2]
+
+
+def examine_file(path: Path, procedure: str | None = None, inspect: Inspect | None = None) -> Examined:
+    """As `evaluate_file`, with an account of every filled cell of a spreadsheet."""
+    worksheet, outcome, sheets = _evaluate(path, procedure, inspect)
+    return Examined(worksheet, outcome, sheets.ledger.accounts() if sheets else [])
+
+
+def _evaluate(
+    path: Path, procedure: str | None, inspect: Inspect | None
+) -> tuple[Worksheet, Outcome, Sheets | None]:
+    worksheet, sheets = _load(path, procedure)
+    with naming(path):
+        outcome = evaluate(worksheet, inspect)
+        if sheets:
+            sheets.close(outcome)
+            outcome["warnings"] += sheets.ledger.warnings()
+    return worksheet, outcome, sheets
+
+
+def _load(path: Path, procedure: str | None) -> tuple[Worksheet, Sheets | None]:
     suffix = path.suffix.lower()
     if suffix in (".toml", ".json"):
         given = files.read_toml(path) if suffix == ".toml" else files.read_json(path)
         with naming(path):
             given = _TOP(given, "")
-            return resolve(given, _definition(given, procedure, path))
+            return resolve(given, _definition(given, procedure, path)), None
 
-    from edge.procedures.spreadsheet.reading import read_grid
-    from edge.procedures.spreadsheet.sheets import Sheet
+    from edge.procedures.books import read_book
+    from edge.procedures.spreadsheet.sheets import Sheets
 
-    grid = read_grid(path)
+    sheets = Sheets(read_book(path))
     with naming(path):
-        sheet = Sheet(grid)
-        definition = _definition(sheet.preamble, procedure, path)
-        return resolve(sheet.worksheet(definition), definition)
-
-
-def evaluate_file(
-    path: Path,
-    procedure: str | None = None,
-    inspect: Callable[[Measurement, Row, Report], None] | None = None,
-) -> tuple[Worksheet, Outcome]:
-    """The resolved worksheet, and its results and warnings."""
-    worksheet = load_worksheet(path, procedure)
-    with naming(path):
-        return worksheet, evaluate(worksheet, inspect)
-
-
-def examine_file(path: Path, procedure: str | None = None) -> Examined:
-    """As `evaluate_file`, with an account of every filled cell of a spreadsheet."""
-    return Examined(*evaluate_file(path, procedure), [])
+        definition = _definition(sheets.named(), procedure, path)
+        return resolve(sheets.worksheet(definition), definition), sheets
 
 
 @contextmanager

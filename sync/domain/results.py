@@ -8,6 +8,8 @@ Verdict = Literal["pass", "fail", "undecided", "void"]
 WarningCode = Literal[
     "air-density",
     "borderline",
+    "cell-queried",
+    "cell-unread",
     "check-failed",
     "environment",
     "few-points",

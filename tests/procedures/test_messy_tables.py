@@ -61,14 +61,14 @@ def test_a_study_for_every_point(rows, tmp_path):
         (HEADER + FIRST + SECOND + ",,study,1,2", "row 4: is this study for"),
         (HEADER + FIRST + "force,500,study,1,2", "row 3: no readings have this study"),
         (NUMBERED + f"1,{FIRST}2,force,50,reference,49,48\n3,{FIRST}", "which rows pair up"),
-        (HEADER + FIRST + "item,point,series,1,2,3\nforce,2,indicated,2,2", "header differs"),
-        (HEADER.replace("nominal", "nominal (kN)") + FIRST, "the unit is N, not 'kN'"),
-        (HEADER + FIRST.replace("indicated", "indicated/kgf"), "the unit is N, not 'kgf'"),
-        (HEADER.replace("series,", "series,读数/kN\n,,,") + FIRST, "the unit is N, not 'kN'"),
+        (HEADER + FIRST + "item,point,series,1,2,3\nforce,2,indicated,2,2", "nominal value is missing"),
         (HEADER + FIRST + "力值记录,100,indicated,99,98", "unknown item"),
-        ("分辨力,0.5 N\n" + CLEAN, "items.NAME.resolution"),
+        (HEADER.replace("nominal", "nominal (mL)") + FIRST, "the unit is N, not 'mL'"),
+        (HEADER + FIRST.replace("indicated", "indicated/MPa"), "the unit is N, not 'MPa'"),
+        (HEADER.replace("series,", "series,读数/mm\n,,,") + FIRST, "the unit is N, not 'mm'"),
+        ("分辨力,0.5\n" + CLEAN, "items.NAME.resolution"),
+        ("温度,20\n日期,2026-05-03,温度,31\n" + CLEAN, "given twice"),
         ("roundng,up\n" + CLEAN, "unknown key"),
-        ("日期,2026-05-03,温度,31\n" + CLEAN, "unknown key"),
         ("report.k,0.95\n" + CLEAN, "give coverage"),
         ("items.force.standard.U,1\nitems.force.standard.k,95\n" + CLEAN, "coverage factor"),
         (HEADER + "force,20,indicated\nforce,50,indicated,50.1", r"nominal 50\): one reading"),
@@ -89,9 +89,8 @@ def test_merged_cells_beside_a_sheet_of_other_data(tmp_path):
     assert evaluate_file(workbook(tmp_path, CLEAN, merge), "clamp-tester")[1]["results"] == RESULTS
 
 
-def test_a_workbook_is_counted_before_it_is_read(tmp_path, monkeypatch):
+def test_a_workbook_of_too_many_readings(tmp_path, monkeypatch):
     monkeypatch.setattr("edge.procedures.files.MAX_READINGS", 50)
-    monkeypatch.setattr("edge.procedures.spreadsheet.workbooks.tidy", None)
     with pytest.raises(InputError, match="limit of 50 readings"):
         load_worksheet(workbook(tmp_path, CLEAN), "clamp-tester")
 

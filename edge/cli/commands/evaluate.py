@@ -12,8 +12,10 @@ from typing import TYPE_CHECKING
 from edge.app.messages import complain, translated
 from edge.cli.usage import add_config_option
 from edge.core.errors import InputError
+from edge.procedures.accounts import CellAccount
 from edge.procedures.files import MAX_BYTES
-from edge.procedures.worksheets import evaluate_file
+from edge.procedures.worksheets import evaluate_file, examine_file
+from sync.domain.worksheet import Label
 from sync.i18n import Catalogue
 
 if TYPE_CHECKING:  # building these types would slow the command's start
@@ -45,6 +47,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=translated(_("print the worksheet with its defaults, as JSON")),
     )
     parser.add_argument(
+        "--cells", action="store_true", help=translated(_("show what became of each cell of a spreadsheet"))
+    )
+    parser.add_argument(
         "--monte-carlo", action="store_true", help=translated(_("check each budget by JCGM 101"))
     )
     parser.add_argument(
@@ -59,22 +64,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Prints a worksheet's results. Nothing is stored."""
     inspect = _monte_carlo(args.trials, args.seed) if args.monte_carlo and not args.resolved else None
-    worksheet, outcome = evaluate_file(args.file, args.procedure, inspect)
+    cells: list[CellAccount] = []
+    if args.cells:
+        worksheet, outcome, cells = examine_file(args.file, args.procedure, inspect)
+    else:
+        worksheet, outcome = evaluate_file(args.file, args.procedure, inspect)
     if args.resolved:
         # UTF-8 whatever the terminal's encoding, and compact, so that it can be read back.
         data = (json.dumps(worksheet, ensure_ascii=False, separators=(",", ":")) + "\n").encode()
         sys.stdout.buffer.write(data)
+        for warning in outcome["warnings"]:  # the resolved worksheet has no cells to carry these
+            if warning["code"].startswith("cell-"):
+                complain(translated(Label(en=warning["message"], zh=warning["message_zh"])))
         if len(data) > MAX_BYTES:
             complain(
                 _("{file}: resolved, it is over the 5 MB that calrig reads back; split it", file=args.file)
             )
     elif args.json:
-        print(json.dumps(outcome, allow_nan=False))
+        listed = [cell._asdict() | {"meaning": str(cell.meaning)} for cell in cells]
+        print(json.dumps({**outcome, "cells": listed} if args.cells else outcome, allow_nan=False))
     else:
         from edge.cli.output.results import results_text
 
         print(results_text(worksheet, outcome, args.budget))
+        if cells:
+            print("", *map(_cell_line, cells), sep="\n")
     return 0
+
+
+def _cell_line(cell: CellAccount) -> str:
+    fates = {"used": _("used"), "harmless": _("harmless"), "reported": _("reported")}
+    address = f"{cell.sheet}!{cell.address}" if cell.sheet else cell.address
+    return f"{address}\t{cell.text[:60]!r}\t{translated(fates[cell.fate])}\t{translated(cell.meaning)}"
 
 
 def _monte_carlo(trials: int, seed: int) -> Callable[[Measurement, Row, Report], None]:

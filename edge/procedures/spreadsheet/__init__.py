@@ -1,1 +1,1 @@
-"""Worksheets kept as CSV or XLSX, turned into the structure of a TOML worksheet."""
+"""The cells of a spreadsheet, turned into the structure of a TOML worksheet."""

@@ -78,7 +78,9 @@ class Body:
         if said is None:
             return
         continues = not any(
-            self._stubs[number].role in ("item", "nominal", "point") for number in self._stubs if number in cells
+            self._stubs[number].role in ("item", "nominal", "point")
+            for number in self._stubs
+            if number in cells
         )
         for numbers in self._groups.values():
             self._run(numbers, cells, said, row[0].row, continues)
@@ -148,14 +150,20 @@ class Body:
             said.repeat = whole_number(spot)
         elif role == "item" and not (meaning and (meaning.item or meaning.derived or self._is_free(meaning))):
             hint = suggestion(spot.text, self._labels.planned)
-            cause = _("unknown item {word}; {hint} (a remark may start with #)", word=shown(spot.text), hint=hint)
+            cause = _(
+                "unknown item {word}; {hint} (a remark may start with #)", word=shown(spot.text), hint=hint
+            )
             raise refusal(row_place(row), cause)
         elif meaning and not meaning.role:
             if role == "item" and meaning.item and "series" in self.table.roles:
                 meaning = Meaning(item=meaning.item, unit=meaning.unit)
             stated = Stated(meaning.unit, spot) if meaning.unit else None
             said.take(meaning, spot, stated)
-            if stated and meaning.item and match(stated.written, [self._labels.planned[meaning.item]["unit"]]):
+            if (
+                stated
+                and meaning.item
+                and match(stated.written, [self._labels.planned[meaning.item]["unit"]])
+            ):
                 stated.fitted = True
         else:
             return spot.column in self.table.headed and not role  # a column that nobody knows is reported
@@ -166,16 +174,20 @@ class Body:
         """Without a column of series, one headed "item" may hold them."""
         return "series" not in self.table.roles and not meaning.role
 
-    def _run(self, numbers: list[int], cells: dict[int, Spot], left: Context, row: int, continues: bool) -> None:
+    def _run(
+        self, numbers: list[int], cells: dict[int, Spot], left: Context, row: int, continues: bool
+    ) -> None:
         above = self.table.columns[numbers[0]]
         series = left.series if above.series in ("", "readings") and left.series else above.series
         if left.series == "study" or (left.series and "series" in self.table.roles):
             series = left.series
-        elif left.series not in ("", "readings", series) or (left.item and above.item not in ("", left.item)):
-            if not (above.derived or left.derived):
-                return  # the labels disagree, so the cells are reported
+        disagree = left.series not in ("", "readings", series) or (left.item and above.item not in ("", left.item))
+        if disagree and not (above.derived or left.derived):
+            return  # the cells are reported
         said = Context(
-            item=left.item or above.item or next((each.item for each in self._stubs.values() if each.item), ""),
+            item=left.item
+            or above.item
+            or next((each.item for each in self._stubs.values() if each.item), ""),
             series=series,
             derived=left.derived or above.derived,
             nominal=left.nominal or above.nominal,

@@ -30,6 +30,7 @@ _ = Catalogue("cells")
 _ONE = Decimal(1)
 _FAR = 5  # times beyond the planned nominal values
 _ZERO = _("a reading of zero was counted; clear the cell if it only stands for a blank")
+_BORROWED = _("this nominal value has no unit, and was taken to be in that of its readings")
 _WORKED_OUT = _("a result, which calrig works out for itself")
 _AGREES = _("a result, which agrees with calrig's")
 
@@ -95,6 +96,12 @@ class Figures:
             place = _("{place}, nominal", place=row_place(spot.row))
             stated = [*run.said.nominal_units, *run.table.units]
             self._nominals[spot] = self._figure(spot, place, self._item["unit"], stated, of_row or own)
+            nominal, by = self._nominals[spot]
+            is_borrowed = not figure_and_unit(spot.value)[1] and not any(
+                factor(each.written, self._item["unit"]) for each in (*stated, *of_row)
+            )
+            if is_borrowed and by != _ONE and nominal not in planned:
+                self._ledger.query(spot, _BORROWED)
         return self._nominals[spot][0], "" if counted else run.said.point
 
     def _figure(
@@ -108,8 +115,9 @@ class Figures:
         for each in stated:
             fits = factor(each.written, unit)
             each.fitted |= fits is not None
-            each.misfit = each.misfit or unit
-            self.stated.add(each)
+            if by is None:
+                each.misfit = each.misfit or unit
+                self.stated.add(each)
             by = by or fits
         for each in nearby if by is None else ():
             by = by or factor(each.written, unit)
@@ -134,7 +142,9 @@ class Figures:
             path = series.split(".")
             # A unit over the readings' columns is not that of a setting that borrows them.
             labelled = [each for units in first.units[:1] for each in units]
-            labelled = [each for each in labelled if first.alone or each.spot.text.startswith(first.said.series)]
+            labelled = [
+                each for each in labelled if first.alone or each.spot.text.startswith(first.said.series)
+            ]
             if series in POINT_SETTINGS and len({spot.text for spot in spots}) == 1 and first.alone:
                 spots = spots[:1]
             unit, written = settings.unit_of(path, self._item), labelled[0].written if labelled else ""
@@ -203,15 +213,26 @@ class Figures:
                 spot.fate = None
                 if own and run.said.derived != "other" and is_figure(spot):
                     self._compare(spot, run, units, own, rows.get(key[0], []))
-                elif not own and is_figure(spot) and run.said.derived != "other" and spot.value not in (0, "0"):
+                elif (
+                    not own and is_figure(spot) and run.said.derived != "other" and spot.value not in (0, "0")
+                ):
                     self._ledger.unread(spot, _NO_READINGS)
                 spot.pass_over(_WORKED_OUT)
 
     def _compare(self, spot: Spot, run: Run, units: list[Stated], lines: list[Line], rows: list[Row]) -> None:
         figure, own = figure_and_unit(spot.value)
-        stated = [own] if own else [each.written for each in (*units, *run.table.units, *run.said.nominal_units)]
-        derived = "relative" if run.said.derived == "error" and "%" in "".join(stated[:1]) else run.said.derived
-        ours = _ours(derived, lines, rows, each_reading=len(run.spots) > 1 or self._results_at[run.said.derived, lines[0].key] > 1)
+        stated = (
+            [own] if own else [each.written for each in (*units, *run.table.units, *run.said.nominal_units)]
+        )
+        derived = (
+            "relative" if run.said.derived == "error" and "%" in "".join(stated[:1]) else run.said.derived
+        )
+        ours = _ours(
+            derived,
+            lines,
+            rows,
+            each_reading=len(run.spots) > 1 or self._results_at[run.said.derived, lines[0].key] > 1,
+        )
         by = next(filter(None, (factor(each, self._item["unit"]) for each in stated)), _ONE)
         by = _ONE if derived == "relative" else by
         theirs = self._numerals.read(figure, spot.place)

@@ -36,7 +36,9 @@ def name_items(runs: list[Run], labels: Labels, numerals: Numerals) -> None:
             run.said.item = own[0]["name"]
         elif any(run.spots) and not run.said.derived:
             choice = ", ".join(f"{item['name']} ({item['label']['zh']})" for item in own or items)
-            cause = _("which item is this? Name it above the table or in a column 'item': {items}", items=choice)
+            cause = _(
+                "which item is this? Name it above the table or in a column 'item': {items}", items=choice
+            )
             raise refusal(row_place(run.row), cause)
 
 
@@ -74,7 +76,9 @@ def _is_planned(item: ItemDefinition, run: Run, numerals: Numerals) -> bool:
 def _known_series(word: str, item: ItemDefinition, labels: Labels) -> str | None:
     """The series or the setting that `word` names. PLAIN leaves the choice open."""
     kind = kind_of(item)
-    labelled = [each["name"] for each in item.get("inputs", ()) if fold(word) in map(fold, in_both(each["label"]))]
+    labelled = [
+        each["name"] for each in item.get("inputs", ()) if fold(word) in map(fold, in_both(each["label"]))
+    ]
     name = match(word, [*kind.series, "study"]) or (labelled[0] if len(labelled) == 1 else None)
     if name:
         return name

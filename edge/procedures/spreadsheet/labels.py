@@ -16,7 +16,9 @@ from sync.domain.worksheet import Definition
 ROLES = ("item", "nominal", "point", "series", "note")
 PLAIN = "readings"  # whichever series the item usually has
 POINT_SETTINGS = ("area", "side", "span", "age", "moulded", "tested")
-_NUMBERED = re.compile(r"(.*?)(?:第|#|no\.?)?(\d{1,6}|[一二三四五六七八九十①-⑩])(?:次|#|号|块|st|nd|rd|th)?(\D*)")
+_NUMBERED = re.compile(
+    r"(.*?)(?:第|#|no\.?)?(\d{1,6}|[一二三四五六七八九十①-⑩])(?:次|#|号|块|st|nd|rd|th)?(\D*)"
+)
 _REPEAT_WORDS = ("", "n", "x", "f", "r", "测量", "试件", "试块", "run", "trial", "test", "specimen", "repeat")
 _BRACKETED = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]](.*)")
 _LONGEST = 80

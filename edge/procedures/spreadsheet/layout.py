@@ -9,7 +9,15 @@ from edge.procedures.spreadsheet.bodies import Body, Run
 from edge.procedures.spreadsheet.labels import POINT_SETTINGS, Labels, Meaning
 from edge.procedures.spreadsheet.ledger import LABEL, Ledger, Page
 from edge.procedures.spreadsheet.pairs import Pairs, is_paperwork, is_remark, stated_unit
-from edge.procedures.spreadsheet.tables import Context, Row, Table, header_at, is_figure, label_of, read_header
+from edge.procedures.spreadsheet.tables import (
+    Context,
+    Row,
+    Table,
+    header_at,
+    is_figure,
+    label_of,
+    read_header,
+)
 from edge.procedures.spreadsheet.units import Stated, is_unit
 from sync.domain.worksheet import Definition
 from sync.i18n import Catalogue
@@ -110,7 +118,11 @@ class Layout:
             return False
         readings = [spot for spot in row if not table.columns.get(spot.column, Context(role="none")).role]
         if is_paperwork(first.text):
-            return role == "item" and any(map(is_figure, readings)) and not any(self.pairs.starts([at]) for at in row)
+            return (
+                role == "item"
+                and any(map(is_figure, readings))
+                and not any(self.pairs.starts([at]) for at in row)
+            )
         return any(map(is_figure, readings)) or role in ("item", "point")
 
     def _is_headless(self, row: Row) -> bool:
@@ -153,7 +165,9 @@ class Layout:
         end = index + 1
         while end < len(rows) and rows[end][0].row == rows[end - 1][0].row + 1:
             first = rows[end][0]
-            is_label = self.pairs.starts(rows[end]) or is_paperwork(first.text) or label_of(first, self._labels)
+            is_label = (
+                self.pairs.starts(rows[end]) or is_paperwork(first.text) or label_of(first, self._labels)
+            )
             if is_label or len(rows[end]) < 2:
                 break
             end += 1
@@ -169,9 +183,14 @@ class Layout:
         if len(keys) < 2 or not below or any(spot.text.endswith((":", "：")) for spot in row):
             return 0
         above = {spot.column: spot for spot in row}
-        if not all(spot in keys or is_paperwork(spot.text) for spot in row) or below[0].row != row[0].last_row + 1:
+        if (
+            not all(spot in keys or is_paperwork(spot.text) for spot in row)
+            or below[0].row != row[0].last_row + 1
+        ):
             return 0
-        if any(at.column not in above or self.pairs.starts([at]) or label_of(at, self._labels) for at in below):
+        if any(
+            at.column not in above or self.pairs.starts([at]) or label_of(at, self._labels) for at in below
+        ):
             return 0
         for spot in row:
             value = [each for each in below if each.column == spot.column]

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from edge.procedures.accounts import CellAccount, Fate
+from edge.procedures.books.cells import Book, Cell
 from sync.i18n import Catalogue, Text
 
 if TYPE_CHECKING:
@@ -18,6 +21,7 @@ PAPERWORK = _("a title, a remark or paperwork")
 BLANK = _("a mark for no entry")
 NOT_UNDERSTOOD = _("not read, because no label explains it")
 STRUCK = _("struck out, so left out")
+_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!")  # as a CSV file keeps them
 _MOST_WARNINGS = 20
 _MOST_QUOTED = 8
 
@@ -73,12 +77,31 @@ class Page:
     hidden: bool = False
 
 
+def pages_of(book: Book) -> list[Page]:
+    """The sheets that hold something."""
+    pages = []
+    for sheet in book.sheets:
+        rows = [list(row) for _row, row in groupby(map(_spot, sheet.cells), lambda spot: spot.row)]
+        pages += [Page(sheet.name, rows, book.delimiter, sheet.hidden)] if rows else []
+    return pages
+
+
+def _spot(cell: Cell) -> Spot:
+    last = (cell.merged.bottom, cell.merged.right) if cell.merged else (cell.row, cell.column)
+    value = f"{cell.value:.15g} {cell.unit}" if cell.unit and cell.kind == "number" else cell.value
+    is_error = cell.kind in ("error", "uncalculated") or cell.text in _ERRORS
+    return Spot(
+        cell.row, cell.column, value, cell.text or str(value), *last, cell.struck, cell.hidden, is_error
+    )
+
+
 class Ledger:
     """Turns every doubt about a cell, and every cell that nothing claimed, into a warning."""
 
-    def __init__(self, pages: list[Page]) -> None:
+    def __init__(self, pages: list[Page], notes: Iterable[Text] = ()) -> None:
+        self._notes = list(notes)
         self._pages = pages
-        self._reports: dict[tuple[WarningCode, str, int], tuple[Text, list[Spot]]] = {}
+        self._reports: dict[tuple[WarningCode, int], tuple[Text, list[Spot]]] = {}
 
     def unread(self, spot: Spot, why: Text = NOT_UNDERSTOOD) -> None:
         """Reports a cell that has no part in the results."""
@@ -93,7 +116,7 @@ class Ledger:
             return
         spot.fate, spot.meaning = "reported", why
         # Like reports share a warning, so that a hidden row or a stray column gives only one.
-        self._reports.setdefault((code, "", id(why)), (why, []))[1].append(spot)
+        self._reports.setdefault((code, id(why)), (why, []))[1].append(spot)
 
     def close(self, read: Page) -> None:
         """Reports whatever is left on the page that was read, and the other pages."""
@@ -117,7 +140,7 @@ class Ledger:
         found = [_warning(key[0], why, spots) for key, (why, spots) in reports[:_MOST_WARNINGS]]
         if rest := [spot for _key, (_why, spots) in reports[_MOST_WARNINGS:] for spot in spots]:
             found.append(_warning("cell-queried", _("also in doubt; see calrig evaluate --cells"), rest))
-        return found
+        return found + [_said("cell-queried", note) for note in self._notes]
 
     def accounts(self) -> list[CellAccount]:
         """Every filled cell, in reading order."""
@@ -137,5 +160,9 @@ def _warning(code: WarningCode, why: Text, spots: list[Spot]) -> ResultWarning:
     cells: Text | str = ", ".join(map(quoted, spots[:_MOST_QUOTED]))
     if len(spots) > _MOST_QUOTED:
         cells = _("{cells} and {count} more", cells=cells, count=len(spots) - _MOST_QUOTED)
-    words = _("{cells}: {why}", cells=cells, why=why).label()
+    return _said(code, _("{cells}: {why}", cells=cells, why=why))
+
+
+def _said(code: WarningCode, message: Text) -> ResultWarning:
+    words = message.label()
     return {"code": code, "message": words["en"], "message_zh": words["zh"]}

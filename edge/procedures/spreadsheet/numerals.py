@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 
 from edge.core.errors import refusal
+from edge.procedures.books.cells import UNCALCULATED
 from edge.procedures.checking import shown
 from edge.procedures.files import narrow
-from edge.procedures.spreadsheet.grids import UNCALCULATED
 from sync.i18n import Catalogue, Text
 
 _ = Catalogue("worksheets")
@@ -23,11 +23,6 @@ def is_numeral(cell: str | float) -> bool:
         return True
     word = _bare(cell)
     return len(word) <= _LONGEST and bool(_PLAIN.fullmatch(word) or _GROUPED.fullmatch(word))
-
-
-def as_text(cell: str | float) -> str:
-    """A cell as text, a number without its float noise."""
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
 def _bare(cell: str) -> str:

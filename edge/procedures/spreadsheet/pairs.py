@@ -26,7 +26,9 @@ _ITEM_KEYS = sorted({*schema.SETTINGS, *schema.SHARED_SERIES} - {"standard", "st
 _DOTTED = r"[^\W\d]\w*(?:\.[^\W\d]\w*)+"
 _KEY_IN_CELL = re.compile(rf"({_DOTTED})[\s,;|]+(.+)")
 _NEXT_LABEL = re.compile(r"[\s,;，；]+(?=[^\s\d:：,;，；][^\s:：,;，；]{0,19}[:：])")
-_UNIT_STATED = re.compile(r"(?:单位|\bunits?)\s*(?::|=|为|均为|是)\s*([^()。]{1,30})|\bin ([^\s()]+)\)?$", re.I)
+_UNIT_STATED = re.compile(
+    r"(?:单位|\bunits?)\s*(?::|=|为|均为|是)\s*([^()。]{1,30})|\bin ([^\s()]+)\)?$", re.I
+)
 _LONGEST = 2000
 _UNCLEAR = _("not used; if it is a setting of an item, write it as items.NAME.SETTING")
 
@@ -51,7 +53,9 @@ def is_paperwork(word: str) -> bool:
     """A heading or a signature, such as "date" or "校准员"."""
     words = re.findall(r"[a-z]+", word.lower())
     tight = narrow(word).replace(" ", "")
-    return any(each in (words if each.isalpha() and each.isascii() else tight) for each in vocabulary.PAPERWORK)
+    return any(
+        each in (words if each.isalpha() and each.isascii() else tight) for each in vocabulary.PAPERWORK
+    )
 
 
 def is_remark(row: Row) -> bool:
@@ -75,7 +79,11 @@ class Pairs:
         self._checks = {
             fold(words): check["name"]
             for check in (definition["checks"] if definition else ())
-            for words in (check["name"], *in_both(check["label"]), *vocabulary.SYNONYMS.get(check["name"], ()))
+            for words in (
+                check["name"],
+                *in_both(check["label"]),
+                *vocabulary.SYNONYMS.get(check["name"], ()),
+            )
         }
         self._paths: dict[str, tuple[list[str], str] | None] = {}
 
@@ -98,7 +106,9 @@ class Pairs:
         for section, keys in _SECTIONS.items():
             if key := match(word, keys):
                 return [section, key], ""
-            if (key := match(name, keys)) and (section != "instrument" or not match(unit, keys) or key == "model"):
+            if (key := match(name, keys)) and (
+                section != "instrument" or not match(unit, keys) or key == "model"
+            ):
                 return [section, key], "" if section == "instrument" else unit
         if key := match(name, _ITEM_KEYS):
             return ["items", ANY_ITEM, key], unit
@@ -116,7 +126,9 @@ class Pairs:
         tokens: list[_Token] = []
         for cell in row:
             text = cell.text
-            awaited = bool(tokens) and tokens[-1].cell.last_column + 1 == cell.column and self._is_label(tokens[-1])
+            awaited = (
+                bool(tokens) and tokens[-1].cell.last_column + 1 == cell.column and self._is_label(tokens[-1])
+            )
             if not isinstance(cell.value, str) or len(text) > _LONGEST or self.key(text):
                 tokens.append(_Token(cell, cell, text.endswith((":", "："))))
                 continue
@@ -208,7 +220,9 @@ class Pairs:
         word = narrow(label.spot.text).rstrip(": ")
         cells = [label.cell, *(each.cell for each in values)]
         figures = sum(is_figure(each.spot) for each in values)
-        is_title = not values and not re.search(r"\d ?[%℃°]", word) and re.search(vocabulary.TITLE_WORDS, word, re.I)
+        is_title = (
+            not values and not re.search(r"\d ?[%℃°]", word) and re.search(vocabulary.TITLE_WORDS, word, re.I)
+        )
         if values and re.fullmatch(vocabulary.UNCLEAR_SETTINGS, fold(word[:80])) and not is_paperwork(word):
             for cell in cells:
                 self._ledger.unread(cell, _UNCLEAR)

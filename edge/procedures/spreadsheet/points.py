@@ -83,7 +83,9 @@ def _require_in_step(lines: list[Line], series: tuple[str, ...]) -> None:
         if line.series in series and len(places) > 1:
             other = taken.setdefault(line.key, places)
             if other != places and len(other) == len(places):
-                cause = _("unclear which readings pair up; leave out the same ones in every series of a point")
+                cause = _(
+                    "unclear which readings pair up; leave out the same ones in every series of a point"
+                )
                 raise refusal(row_place(line.row), cause)
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from edge.core.errors import InputError, refusal
 from edge.procedures import schema
+from edge.procedures.books.cells import Book
 from edge.procedures.checking import Unchecked, match, shown
 from edge.procedures.spreadsheet import points, settings
 from edge.procedures.spreadsheet.bodies import Run, row_place
@@ -16,7 +17,7 @@ from edge.procedures.spreadsheet.figures import Figures
 from edge.procedures.spreadsheet.items import name_items
 from edge.procedures.spreadsheet.labels import ROLES, Labels, split_unit
 from edge.procedures.spreadsheet.layout import Layout
-from edge.procedures.spreadsheet.ledger import Ledger, Page
+from edge.procedures.spreadsheet.ledger import Ledger, Page, pages_of
 from edge.procedures.spreadsheet.numerals import Numerals
 from edge.procedures.spreadsheet.pairs import ANY_ITEM, Pair, Pairs, is_remark
 from edge.procedures.spreadsheet.tables import header_at, is_figure
@@ -42,9 +43,9 @@ _NO_TABLE = _(
 class Sheets:
     """`named` is asked first, as the labels are read in the words of the procedure."""
 
-    def __init__(self, pages: list[Page]) -> None:
-        self._pages = [page for page in pages if page.rows]
-        self.ledger = Ledger(self._pages)
+    def __init__(self, book: Book) -> None:
+        self._pages = pages_of(book)
+        self.ledger = Ledger(self._pages, book.notes)
         self._figures: dict[str, Figures] = {}
 
     def named(self) -> Unchecked:
@@ -84,10 +85,10 @@ class Sheets:
         self._share(given["items"], shared)
         return given
 
-    def close(self, outcome: Outcome | None) -> None:
+    def close(self, outcome: Outcome) -> None:
         """Checks the sheet's own results against ours, and reports the cells that are left."""
-        for name, figures in self._figures.items() if outcome else ():
-            figures.check([row for row in outcome["results"] if row["item"] == name] if outcome else [])
+        for name, figures in self._figures.items():
+            figures.check([row for row in outcome["results"] if row["item"] == name])
         self.ledger.close(self._page)
 
     def _the_page(self) -> Page:
@@ -99,7 +100,9 @@ class Sheets:
         found = [page for page in found if not page.hidden] or found
         if len(found) > 1:
             titles = ", ".join(page.name for page in found)
-            raise InputError(_("the sheets {titles} each hold a worksheet; keep one to a file", titles=titles))
+            raise InputError(
+                _("the sheets {titles} each hold a worksheet; keep one to a file", titles=titles)
+            )
         if not found and len(self._pages) != 1:
             raise InputError(_NO_TABLE)
         return (found or self._pages)[0]
@@ -119,7 +122,9 @@ class Sheets:
                     spot.fate = None
         lines = {}
         for name, runs in items.items():
-            self._figures[name] = Figures(self._labels.planned[name], self._labels, self._numerals, self.ledger)
+            self._figures[name] = Figures(
+                self._labels.planned[name], self._labels, self._numerals, self.ledger
+            )
             lines[name] = self._figures[name].lines(runs)
         compared = [item["unit"] for item in self._labels.planned.values() if kind_of(item).has_nominal]
         for stated in layout.units:  # it may be for an item that was not measured
@@ -173,7 +178,11 @@ class Sheets:
             names = [name for name in names if factor(written, settings.unit_of([key], planned[name]))]
         names = [pair.item] if pair.item in names else names
         if len(names) != 1 and measured:
-            cause = _("{word} belongs to an item; write items.NAME.{setting}", word=shown(pair.values[0].text), setting=key)
+            cause = _(
+                "{word} belongs to an item; write items.NAME.{setting}",
+                word=shown(pair.values[0].text),
+                setting=key,
+            )
             raise refusal(row_place(pair.cells[0].row), cause)
         return names
 
@@ -185,11 +194,19 @@ class Sheets:
         if value == 0 and not isinstance(value, bool) and match(path[-1], _NEVER_ZERO):
             why = _("{key} was read as zero; clear the cell if it only stands for a blank", key=key)
         elif match(path[-1], ["humidity"]) and not isinstance(value, str) and value <= 1:
-            why = _("read as a humidity of {value:g} %; write {percent:g} if it is a fraction", value=value, percent=100 * value)
-        elif path[0] == "instrument" and re.fullmatch(r"\d(\.\d+)?E\+\d+|\d{4}[-/]\d\d?[-/]\d\d?( 0+:00:00)?", value):
+            why = _(
+                "read as a humidity of {value:g} %; write {percent:g} if it is a fraction",
+                value=value,
+                percent=100 * value,
+            )
+        elif path[0] == "instrument" and re.fullmatch(
+            r"\d(\.\d+)?E\+\d+|\d{4}[-/]\d\d?[-/]\d\d?( 0+:00:00)?", value
+        ):
             why = _("the spreadsheet may have turned {key} into a rounded number or a date", key=key)
         elif item and figures and figures.converted and unit == item["unit"] and not has_unit:
-            why = _("{key} was read in {unit}, unlike the readings; write its unit beside it", key=key, unit=unit)
+            why = _(
+                "{key} was read in {unit}, unlike the readings; write its unit beside it", key=key, unit=unit
+            )
         else:
             return
         self.ledger.query(cell, why)
@@ -209,7 +226,10 @@ class Sheets:
                         if point.setdefault(name, value) == value:
                             pair.cells[0].use(name)
             if value == 0:
-                self.ledger.query(pair.cells[0], _("{key} was read as zero; clear the cell if it only stands for a blank", key=name))
+                self.ledger.query(
+                    pair.cells[0],
+                    _("{key} was read as zero; clear the cell if it only stands for a blank", key=name),
+                )
 
 
 def _has_full_header(page: Page) -> bool:

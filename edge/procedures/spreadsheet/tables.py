@@ -113,7 +113,8 @@ def header_at(rows: list[Row], index: int, labels: Labels) -> list[Row]:
         named = [each for each in meanings if each.series or each.item or each.repeat]
         starts = not figures and len(named) > 1 and 2 * understood > len(row)
         starts &= not all(each.series in POINT_SETTINGS for each in named)
-        starts &= any(each.repeat for each in named) or _heads(row, rows[index + 1 : index + 2], labels)
+        if starts and not any(each.repeat for each in named):
+            starts = _heads(row, rows[index + 1 : index + 2], labels)
     if not starts:
         return []
     header = [row]
@@ -245,7 +246,11 @@ def _axis(row: Row, below: list[Row], labels: Labels) -> str:
     """The role of the row's figures, if its first label is theirs and not that of the column under it."""
     meanings = [label_of(spot, labels) for spot in row]
     first = meanings[0]
-    if not first or first.role not in _AXES or sum(bool(each and each.role in _AXES) for each in meanings) > 1:
+    if (
+        not first
+        or first.role not in _AXES
+        or sum(bool(each and each.role in _AXES) for each in meanings) > 1
+    ):
         return ""
     if any(each and each.role in ("item", "series") for each in meanings) or not any(map(is_figure, row)):
         return ""
@@ -282,7 +287,9 @@ def _side_by_side(columns: dict[int, Context], header: list[Row]) -> list[dict[i
             elif column.role == "point":  # a set and its specimens, or a row's number and a set
                 (column if seen["point"].point else seen["point"]).role = "repeat"
             else:
-                spot = next(spot for row in header for spot in row if spot.column <= number <= spot.last_column)
+                spot = next(
+                    spot for row in header for spot in row if spot.column <= number <= spot.last_column
+                )
                 raise refusal(spot.place, _("the header {value} is given twice", value=shown(spot.text)))
         if column.role:
             seen[column.role] = column

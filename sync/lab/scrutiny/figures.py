@@ -14,6 +14,8 @@ from sync.lab.workflow import corrections
 _ = Catalogue("scrutiny")
 
 _NEED_A_REASON: tuple[WarningCode, ...] = (
+    "cell-queried",
+    "cell-unread",
     "check-failed",
     "low-coverage",
     "missing-item",
