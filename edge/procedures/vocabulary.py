@@ -20,8 +20,7 @@ SYNONYMS = {
     "note": ("备注", "说明", "notes", "remark", "remarks", "comment", "comments"),
     # series
     "indicated": _words(
-        "示值 仪器示值 指示值 被校示值 显示值 仪器读数 被检示值 测试仪示值 进程示值 "
-        "indication"
+        "示值 仪器示值 指示值 被校示值 显示值 仪器读数 被检示值 测试仪示值 进程示值 indication"
     ),
     "reference": _words(
         "标准值 参考值 标准器示值 标准示值 标准力值 标准器读数 测力仪示值 标准测力仪示值 "
@@ -32,9 +31,7 @@ SYNONYMS = {
     "readings": ("读数", "测量值", "实测值"),
     "mass": ("质量", "实测质量", "纯水质量", "水的质量", "称量值"),
     "water_temperature": ("水温", "纯水温度"),
-    "loads": _words(
-        "破坏荷载 荷载 载荷 破坏载荷 最大荷载 荷载值 破坏荷重 load failureload"
-    ),
+    "loads": _words("破坏荷载 荷载 载荷 破坏载荷 最大荷载 荷载值 破坏荷重 load failureload"),
     "strengths": ("强度", "强度值", "抗压强度", "抗折强度"),
     "minutes": ("时间", "分钟", "测试时间", "经过时间", "time"),
     "force": ("贯入力", "力", "力值", "压力", "贯入压力", "静压力"),
@@ -51,12 +48,9 @@ SYNONYMS = {
         "编号 出厂编号 器具编号 序列号 仪器编号 设备编号 产品编号 出厂号 机身号 "
         "serialno. serialno serialnumber s/n sn"
     ),
-    "model": _words(
-        "型号 型号规格 规格型号 型号/规格 规格/型号 仪器型号 设备型号 规格 modelno."
-    ),
+    "model": _words("型号 型号规格 规格型号 型号/规格 规格/型号 仪器型号 设备型号 规格 modelno."),
     "maker": _words(
-        "制造单位 制造商 生产厂家 生产厂商 制造厂 制造厂家 制造厂商 生产厂 生产单位 厂家 "
-        "manufacturer"
+        "制造单位 制造商 生产厂家 生产厂商 制造厂 制造厂家 制造厂商 生产厂 生产单位 厂家 manufacturer"
     ),
     "name": ("名称", "器具名称", "仪器名称", "设备名称", "样品名称", "instrumentname"),
     "asset_id": ("唯一性标识", "资产编号", "管理编号", "assetno.", "assetnumber"),
@@ -64,8 +58,7 @@ SYNONYMS = {
     "type": ("型式", "量器型式"),
     "condition": ("接收状态", "状态"),
     "temperature": _words(
-        "温度 室温 环境温度 室内温度 实验室温度 试验温度 roomtemperature "
-        "ambienttemperature temp temp."
+        "温度 室温 环境温度 室内温度 实验室温度 试验温度 roomtemperature ambienttemperature temp temp."
     ),
     "humidity": ("湿度", "相对湿度", "环境湿度", "室内湿度", "relativehumidity", "rh"),
     "pressure": ("气压", "大气压", "大气压力", "airpressure"),
@@ -114,7 +107,7 @@ TITLE_WORDS = (
     r"记录|报告|结果|校准|检定|试验|检测|以下空白|公司|研究院|中心|测[定试]仪|"
     r"record|report|results|calibration|worksheet|^sep=|^end$"
 )
-WORRYING_WORDS = r"作废|无效|不合格|损坏|异常|重测|有误|\bvoid|invalid|damaged|wrong|ignore"
+WORRYING_WORDS = r"作废|无效|不合格|损坏|异常|重测|有误|\bvoid|invalid|damaged|wrong|ignore|\d ?(℃|°C|%RH)"
 
 # A row with one of these in its first cell is a heading or a signature, whatever follows.
 PAPERWORK = (
@@ -134,10 +127,8 @@ PAPERWORK = (
         "试验员",
         "审核",
         "批准",
-        *_words(
-            "客户 委托 送检 送校 地址 地点 联系 复核 校核 签 备注 说明 结论"),
-    *_words("标称容量 K(t) 检测员 校准人 检测人"
-        ),
+        *_words("客户 委托 送检 送校 地址 地点 联系 复核 校核 签 备注 说明 结论"),
+        *_words("标称容量 K(t) 检测员 校准人 检测人"),
     ),
 )
 

@@ -20,7 +20,7 @@ def test_the_right_outcome(name):
     try:
         worksheet, outcome, cells = examine_file(FOLDER / name, case.get("flags", [None])[-1])
     except InputError as error:
-        assert any(word in str(error.cause) for word in words), error
+        assert any(word in str(error).partition(name)[2] for word in words), error
         return
     if any(word in warning["message"] for word in words for warning in outcome["warnings"]):
         return

@@ -124,7 +124,11 @@ def test_particulars_of_specimens(tmp_path):
 @pytest.mark.parametrize(
     ("procedure", "text", "words"),
     [
-        (CLAMP, "校准点/N,1,2,3,平均值;50,50.3,49.5,50.6,50.31", "E2 “50.31”: calrig works this out as 50.1333"),
+        (
+            CLAMP,
+            "校准点/N,1,2,3,平均值;50,50.3,49.5,50.6,50.31",
+            "E2 “50.31”: calrig works this out as 50.1333",
+        ),
         (CLAMP, "校准点/N,1,2,3,误差;50,50.3,49.5,50.6,-0.13", "E2 “-0.13”"),
         (CLAMP, "校准点/N,1,2,3,修正后;50,50.3,49.5,50.6,50.2", "E2 “50.2”"),
         (CLAMP, "校准点/N,1,2,3;50,50.3,49.5,0", "D2 “0”: a reading of zero"),
@@ -147,7 +151,7 @@ def test_reported(procedure, text, words, tmp_path):
         (CLAMP, "次数,1,2,3;1,50.3,49.5,50.6;2,50,50,50", "nominal value or the number"),
         (CLAMP, "校准点/N,示值/kN;" + ROWS, "state the unit of each"),
         (CLAMP, "单位：MPa;" + TABLE, "not 'MPa'"),
-        (CLAMP, "校准点/N,1,2;50,50.3mm,50.1", "not 'mm'"),
+        (CLAMP, "校准点/N,1,2;50,50.3mm,50.1", "the unit is"),
         (CLAMP, "校准点/N,标准值,示值;50,50.1,/;,/,50.2;,50,50.3;,50.2,50.1", "pair up"),
         (CEMENT, f"组号,1,2,3,4,5,6;1,{SIX}", "which series.*loads.*strengths"),
         (CEMENT, "试件,1,2,3;荷载,3.1,3.2,3.3", "which item"),
@@ -190,14 +194,17 @@ def laid_out(chance, readings):
             [[label, *names], *table],
             list(map(list, zip([label, *names], *table, strict=True))),
             [[label, "示值"], *([row[0], cell] for row in table for cell in row[1:])],
-            [["项目", label, "系列", *range(1, count + 1)], *(["力", row[0], "示值", *row[1:]] for row in table)],
+            [["项目", label, "系列", *range(1, count + 1)],
+             *(["力", row[0], "示值", *row[1:]] for row in table)],
             [[label, *(c for row in table for c in [row[0], *[""] * (count - 1)])],
              ["示值", *(cell for row in table for cell in row[1:])]],
         ]
     )  # fmt: skip
     rows = [[f"单位：{unit}"], *rows] if where == "above" else rows
     rows += [[f"单位：{unit}"]] if where == "below" else []
-    for extra in chance.sample([["校准记录"], [], ["温度：", 21], ["校准员：甲", "", "日期", "2026-03-02"]], 2):
+    for extra in chance.sample(
+        [["校准记录"], [], ["温度：", 21], ["校准员：甲", "", "日期", "2026-03-02"]], 2
+    ):
         rows.insert(chance.choice([0, len(rows)]), extra)
     margin = [""] * chance.randrange(3)
     return [[*margin, *row] for row in rows]

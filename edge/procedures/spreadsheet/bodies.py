@@ -133,7 +133,9 @@ class Body:
 
     def _label(self, said: Context, spot: Spot, column: Context, row: int) -> bool:
         role, meaning = column.role, label_of(spot, self._labels)
-        said.struck |= spot.struck and role != "unit"
+        if spot.struck:
+            said.struck = True
+            self._ledger.unread(spot, STRUCK)
         if role == "nominal" and not (meaning and meaning.derived):
             if not is_figure(spot) and not {"item", "series"} <= self.table.roles:
                 return False
@@ -181,7 +183,9 @@ class Body:
         series = left.series if above.series in ("", "readings") and left.series else above.series
         if left.series == "study" or (left.series and "series" in self.table.roles):
             series = left.series
-        disagree = left.series not in ("", "readings", series) or (left.item and above.item not in ("", left.item))
+        disagree = left.series not in ("", "readings", series) or (
+            left.item and above.item not in ("", left.item)
+        )
         if disagree and not (above.derived or left.derived):
             return  # the cells are reported
         said = Context(

@@ -28,10 +28,18 @@ def name_items(runs: list[Run], labels: Labels, numerals: Numerals) -> None:
     items = list(labels.planned.values())
     for test in (_has_series, _has_unit):
         items = [item for item in items if all(test(item, run, labels) for run in filled)] or items
+    # A set's specimens may each have a row, or a column, of their own.
+    singles = sum(run.alone and run.said.series == filled[0].said.series for run in filled)
     if len(items) > 1:
-        items = [item for item in items if all(_is_planned(item, run, numerals) for run in filled)] or items
+        items = [
+            item for item in items if all(_is_planned(item, run, numerals, singles) for run in filled)
+        ] or items
     for run in open_runs:
-        own = items if len(items) == 1 else [item for item in items if _is_planned(item, run, numerals)]
+        own = (
+            items
+            if len(items) == 1
+            else [item for item in items if _is_planned(item, run, numerals, singles)]
+        )
         if len(own) == 1:
             run.said.item = own[0]["name"]
         elif any(run.spots) and not run.said.derived:
@@ -61,9 +69,12 @@ def _has_unit(item: ItemDefinition, run: Run, labels: Labels) -> bool:
     return not stated or any(factor(stated[0], unit) for unit in units)
 
 
-def _is_planned(item: ItemDefinition, run: Run, numerals: Numerals) -> bool:
+def _is_planned(item: ItemDefinition, run: Run, numerals: Numerals, singles: int) -> bool:
     if kind_of(item).layout == "sets":  # half a set of one item may look like a whole one of another
-        return not item.get("optional") and len(run.spots) == set_rules(item)["count"]
+        return (
+            not item.get("optional")
+            and (singles if run.alone else len(run.spots)) == set_rules(item)["count"]
+        )
     if run.said.nominal is None:
         return False
     figure, own = figure_and_unit(run.said.nominal.value)

@@ -7,7 +7,7 @@ from edge.procedures import schema, vocabulary
 from edge.procedures.checking import fold
 from edge.procedures.spreadsheet.bodies import Body, Run
 from edge.procedures.spreadsheet.labels import POINT_SETTINGS, Labels, Meaning
-from edge.procedures.spreadsheet.ledger import LABEL, Ledger, Page
+from edge.procedures.spreadsheet.ledger import LABEL, PAPERWORK, Ledger, Page
 from edge.procedures.spreadsheet.pairs import Pairs, is_paperwork, is_remark, stated_unit
 from edge.procedures.spreadsheet.tables import (
     Context,
@@ -47,7 +47,11 @@ class Layout:
             body.table.units += [each for each in self.units if each.spot.row > last]
         for row in page.rows:
             for spot in row:
-                if spot.fate == "harmless" and re.search(vocabulary.WORRYING_WORDS, spot.text, re.I):
+                if (
+                    spot.meaning is PAPERWORK
+                    and not is_remark(row)
+                    and re.search(vocabulary.WORRYING_WORDS, spot.text, re.I)
+                ):
                     ledger.query(spot, _WORRYING)
 
     def _read(self, rows: list[Row], index: int) -> int:

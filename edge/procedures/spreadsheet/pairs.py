@@ -11,7 +11,7 @@ from edge.procedures.definitions import in_both
 from edge.procedures.files import narrow
 from edge.procedures.resolving import TOP_KEYS
 from edge.procedures.spreadsheet.bodies import row_place
-from edge.procedures.spreadsheet.labels import halves, split_unit
+from edge.procedures.spreadsheet.labels import POINT_SETTINGS, halves, split_unit
 from edge.procedures.spreadsheet.ledger import BLANK, LABEL, STRUCK, Ledger, Spot
 from edge.procedures.spreadsheet.tables import Row, is_figure, is_placeholder
 from edge.procedures.spreadsheet.units import Stated, is_unit
@@ -29,6 +29,10 @@ _NEXT_LABEL = re.compile(r"[\s,;，；]+(?=[^\s\d:：,;，；][^\s:：,;，；]{
 _UNIT_STATED = re.compile(
     r"(?:单位|\bunits?)\s*(?::|=|为|均为|是)\s*([^()。]{1,30})|\bin ([^\s()]+)\)?$", re.I
 )
+_ROOM_HEADING = re.compile(r"^环境(?:条件)?[:：]\s*(?=\D)")
+_ROOM_FIGURE = re.compile(
+    r"(?:^|(?<=[\s:：,，;；]))((?:环境|相对)?[温湿]度|室温|水温|龄期)\s*(?=\d)"
+)  # no colon
 _LONGEST = 2000
 _UNCLEAR = _("not used; if it is a setting of an item, write it as items.NAME.SETTING")
 
@@ -96,6 +100,8 @@ class Pairs:
     def _key(self, word: str) -> tuple[list[str], str] | None:
         if fold(word) in self._checks:
             return ["checks", self._checks[fold(word)]], ""
+        if re.search(r"[:=,;]| [-+±]?\d", word):  # the value follows in the same cell
+            return None
         name, unit = split_unit(word)
         first, *rest = (part.strip() for part in name.split("."))
         top = match(first, TOP_KEYS)
@@ -132,6 +138,7 @@ class Pairs:
             if not isinstance(cell.value, str) or len(text) > _LONGEST or self.key(text):
                 tokens.append(_Token(cell, cell, text.endswith((":", "："))))
                 continue
+            text = _ROOM_FIGURE.sub(r" \1:", _ROOM_HEADING.sub("", text)).strip()
             spaced = _KEY_IN_CELL.fullmatch(text) if len(row) == 1 else None
             if spaced and self.key(spaced[1]) and not re.search("[:：=]", text):
                 text = f"{spaced[1]}:{spaced[2]}"
@@ -189,6 +196,8 @@ class Pairs:
         if is_dotted:
             is_key = self.key(text) is not None and ("." in text or bool(values) or left > 2)
             return is_key or (token.colon and left > 2)
+        if values and is_figure(values[-1].spot) and is_unit(text):
+            return False
         if self._is_label(token) or fold(text) in vocabulary.MORE_ROLES["unit"]:
             return True
         if is_figure(token.spot):
@@ -198,6 +207,11 @@ class Pairs:
         return bool(values) or (apart and (is_heading or left > 2))
 
     def _pair(self, label: _Token, values: list[_Token], item: str) -> None:
+        if len(values) == 2 and is_figure(values[0].spot) and is_unit(values[1].spot.text):
+            figure, unit = values
+            if self.key(label.spot.text):
+                unit.cell.use(LABEL)
+                values = [figure._replace(spot=_part(figure.cell, f"{figure.spot.value} {unit.spot.text}"))]
         for token in values:
             if is_placeholder(token.spot) or _is_blank_unit(token):
                 token.cell.pass_over(BLANK)
@@ -226,7 +240,13 @@ class Pairs:
         if values and re.fullmatch(vocabulary.UNCLEAR_SETTINGS, fold(word[:80])) and not is_paperwork(word):
             for cell in cells:
                 self._ledger.unread(cell, _UNCLEAR)
-        elif is_paperwork(word) or is_title or (label.colon and not values) or is_placeholder(label.spot):
+        elif (
+            is_paperwork(word)
+            or is_title
+            or (not values and match(word, TOP_KEYS))
+            or (label.colon and not values)
+            or is_placeholder(label.spot)
+        ):
             for cell in cells:
                 cell.pass_over()
         elif figures > 2:
@@ -236,6 +256,10 @@ class Pairs:
             hint = suggestion(word.split(".")[0], TOP_KEYS)
             cause = _("unknown key {word}; {hint} (a title may start with #)", word=shown(word), hint=hint)
             raise refusal(row_place(label.cell.row), cause)
+        else:  # said here, as another part of the same cell may be used
+            for cell in dict.fromkeys(cells):
+                if cell.meaning is not LABEL or values:
+                    self._ledger.unread(cell)
 
 
 def _is_blank_unit(token: _Token) -> bool:
@@ -245,7 +269,7 @@ def _is_blank_unit(token: _Token) -> bool:
 
 def _is_mistyped(word: str) -> bool:
     """Ignoring a mistyped key would change the results."""
-    known = [*TOP_KEYS, *schema.SETTINGS, *schema.REPORT]
+    known = [*TOP_KEYS, *(set(schema.SETTINGS) - set(POINT_SETTINGS)), *schema.REPORT]
     return not match(word, TOP_KEYS) and nearest(word, known, 0.75) is not None
 
 

@@ -108,6 +108,9 @@ def header_at(rows: list[Row], index: int, labels: Labels) -> list[Row]:
         is_pair = roles == ["item"] and len(row) == 2 and meanings[-1].item != ""
         readings = any(each.series or each.item or each.repeat for each in meanings)
         numbered = bool(figures) and (set(roles) & {"nominal", "repeat"} or _counts(figures))
+        numbered = numbered or any(
+            _under_nominal([row], each, labels) for each in rows[index + 1 : index + 2]
+        )
         starts = leads and not is_pair and bool(readings or numbered) and 2 * understood > len(row)
     else:
         named = [each for each in meanings if each.series or each.item or each.repeat]
@@ -296,8 +299,19 @@ def _side_by_side(columns: dict[int, Context], header: list[Row]) -> list[dict[i
         has_readings |= not column.role
         tables[-1][number] = column
     for table in tables:
+        _name_numbered(table)
         _find_nominal(table)
     return tables
+
+
+def _name_numbered(columns: dict[int, Context]) -> None:
+    """In "示值1, 2, 3" one name serves them all."""
+    numbered = [each for each in columns.values() if each.repeat and not each.derived]
+    names = {each.series for each in numbered} - {""}
+    names = names - {"readings"} or names
+    if len(names) == 1 and len({each.repeat for each in numbered}) == len(numbered):
+        for each in numbered:
+            each.series = min(names)
 
 
 def _find_nominal(columns: dict[int, Context]) -> None:
