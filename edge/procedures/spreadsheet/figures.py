@@ -16,7 +16,7 @@ from edge.procedures.spreadsheet.labels import POINT_SETTINGS, Labels
 from edge.procedures.spreadsheet.ledger import Ledger, Spot
 from edge.procedures.spreadsheet.numerals import Numerals, is_numeral
 from edge.procedures.spreadsheet.points import Key, Line
-from edge.procedures.spreadsheet.tables import is_figure
+from edge.procedures.spreadsheet.tables import Table, is_figure
 from edge.procedures.spreadsheet.units import Stated, factor, figure_and_unit, scaled, wrong_unit
 from sync.domain.kinds import kind_of
 from sync.domain.worksheet import ItemDefinition
@@ -74,7 +74,7 @@ class Figures:
         self._results_at.update((run.said.derived, key) for run, key in self._derived)
         return self._lines
 
-    def _counting_tables(self, named: list[tuple[Run, str]]) -> set[object]:
+    def _counting_tables(self, named: list[tuple[Run, str]]) -> set[Table]:
         """Those whose numbers only count single readings, which cannot each be a point."""
         if self._item.get("repeats", 1 if "inputs" in self._item else 0) == 1:
             return set()

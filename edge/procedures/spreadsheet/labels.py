@@ -61,7 +61,7 @@ class Labels:
         self.aliases = item_aliases(definition)
         self._titles = [fold(words) for words in in_both(definition["title"])]
         self._items = self.aliases | {fold(name): name for name in self.planned}
-        self._series = {name for item in self.planned.values() for name in kind_of(item).series}
+        self._series: set[str] = {name for item in self.planned.values() for name in kind_of(item).series}
         self._series |= {"study", PLAIN}
         self._settings = [
             key for key in POINT_SETTINGS if any(key in kind_of(it).settings for it in self.planned.values())

@@ -9,6 +9,7 @@ from edge.procedures import schema, vocabulary
 from edge.procedures.checking import fold, match, nearest, shown, suggestion
 from edge.procedures.definitions import in_both
 from edge.procedures.files import narrow
+from edge.procedures.outsize import LONG_KEY, MAX_KEY_PARTS
 from edge.procedures.resolving import TOP_KEYS
 from edge.procedures.spreadsheet.bodies import row_place
 from edge.procedures.spreadsheet.labels import POINT_SETTINGS, halves, split_unit
@@ -168,7 +169,8 @@ class Pairs:
         units: list[Stated] = []
         of_standard = False
         while tokens:
-            label, values = tokens[0], []
+            label = tokens[0]
+            values: list[_Token] = []
             is_dotted = self.key(label.spot.text) and "." in label.spot.text.rstrip(".")
             for token in tokens[1:]:
                 if self._ends(label, values, token, bool(is_dotted), len(tokens)):
@@ -232,6 +234,8 @@ class Pairs:
 
     def _unknown(self, label: _Token, values: list[_Token]) -> None:
         word = narrow(label.spot.text).rstrip(": ")
+        if values and word.count(".") >= MAX_KEY_PARTS and " " not in word:
+            raise refusal(row_place(label.cell.row), LONG_KEY)
         cells = [label.cell, *(each.cell for each in values)]
         figures = sum(is_figure(each.spot) for each in values)
         is_title = (
