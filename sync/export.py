@@ -3,11 +3,10 @@
 import codecs
 import csv
 import io
-import itertools
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from typing import IO, Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import IO, Any, NamedTuple
 
 from sync.record import MAX_BYTES, OPENING, Record, encode
 from sync.summary import COLUMNS, Heading, heading, summaries
@@ -15,6 +14,13 @@ from sync.summary import COLUMNS, Heading, heading, summaries
 _SHEET_ROWS = 1_048_576
 _NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+class Added(NamedTuple):
+    """Columns after a record's own, and the function that gives their cells."""
+
+    columns: Sequence[str] = ()
+    cells: Callable[[Record], Sequence[Any]] = lambda record: ()
 
 
 def write_jsonl(records: Iterable[Record], file: IO[bytes]) -> None:
@@ -44,9 +50,9 @@ def read_lines(file: io.BufferedReader, whole_records: bool = False) -> Iterator
             yield number, line.encode()
 
 
-def write_csv(records: Iterable[Record], file: IO[bytes]) -> None:
+def write_csv(records: Iterable[Record], file: IO[bytes], added: Added | None = None) -> None:
     """A line for each result, or one for a record that has none."""
-    write_csv_lines(itertools.chain([COLUMNS], _lines(records)), file)
+    write_csv_lines(_lines(records, added or Added()), file)
 
 
 def write_csv_lines(lines: Iterable[Iterable[Any]], file: IO[bytes]) -> None:
@@ -61,17 +67,27 @@ def keep_as_text(cell: Any) -> Any:
     return cell
 
 
-def write_xlsx(records: Iterable[Record], file: IO[bytes]) -> None:
-    """The same lines as the CSV, on as many sheets as they need."""
+def write_xlsx(records: Iterable[Record], file: IO[bytes], added: Added | None = None) -> None:
+    """The same lines as the CSV."""
+    write_xlsx_lines(_lines(records, added or Added()), file, "results")
+
+
+def write_xlsx_lines(lines: Iterator[Sequence[Any]], file: IO[bytes], title: str, width: int = 0) -> None:
+    """On as many sheets as they need, each under the first line. Text stays text."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
+    from openpyxl.utils import get_column_letter
 
+    headings = next(lines)
     book = Workbook(write_only=True)
 
     def new_sheet() -> Any:
-        sheet = book.create_sheet("results")
+        sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
-        sheet.append(COLUMNS)
+        if width:
+            for column in range(len(headings)):
+                sheet.column_dimensions[get_column_letter(column + 1)].width = width
+        sheet.append(headings)
         return sheet
 
     def cell(value: Any) -> Any:
@@ -80,7 +96,7 @@ def write_xlsx(records: Iterable[Record], file: IO[bytes]) -> None:
     # When a write fails, openpyxl's open sheets and archive print tracebacks as they are collected.
     try:
         sheet = new_sheet()
-        for number, line in enumerate(_lines(records)):
+        for number, line in enumerate(lines):
             if number and number % (_SHEET_ROWS - 1) == 0:
                 sheet = new_sheet()
             sheet.append([cell(value) for value in line])
@@ -92,14 +108,17 @@ def write_xlsx(records: Iterable[Record], file: IO[bytes]) -> None:
     file.write(whole.getbuffer())
 
 
-WRITERS = {"jsonl": write_jsonl, "csv": write_csv, "xlsx": write_xlsx}
+TABLES = {"csv": write_csv, "xlsx": write_xlsx}
+WRITERS: dict[str, Callable[[Iterable[Record], IO[bytes]], None]] = {"jsonl": write_jsonl, **TABLES}
 
 
-def _lines(records: Iterable[Record]) -> Iterator[list[Any]]:
+def _lines(records: Iterable[Record], added: Added) -> Iterator[list[Any]]:
+    yield [*COLUMNS, *added.columns]
     for record in records:
+        more = added.cells(record)
         rows: Sequence[Heading] = summaries(record)
         for row in rows or [heading(record)]:
-            values = (row.get(column) for column in COLUMNS)
+            values = [*(row.get(column) for column in COLUMNS), *more]
             yield [_NOT_XML.sub("\ufffd", value) if isinstance(value, str) else value for value in values]
 
 

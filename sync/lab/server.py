@@ -18,7 +18,7 @@ from sync.broker import BrokerSettings
 from sync.connection import BrokerError
 from sync.i18n import Catalogue
 from sync.lab.alarms.service import Watcher
-from sync.lab.catalogue import index
+from sync.lab.catalogue import index, rejudging
 from sync.lab.continuity.keeper import Keeper
 from sync.lab.db.connection import open_database
 from sync.lab.ingest.collector import Collector
@@ -78,6 +78,10 @@ def running_lab(
 def _cataloguing(site: Site) -> Iterator[None]:
     stopping = threading.Event()
 
+    def step() -> bool:
+        now, compare = site.supplies.now(), site.supplies.compare
+        return index.catch_up(site.engine, now) or rejudging.catch_up(site.engine, now, compare)
+
     def work() -> None:
         seen = 0
         while not stopping.wait(_CATALOGUE_EVERY):
@@ -85,7 +89,7 @@ def _cataloguing(site: Site) -> Iterator[None]:
                 before, seen = seen, index.newest_waiting(site.engine)
                 # While a backlog pours in, confirming it comes first.
                 quiet = seen - before < index.BATCH // 10
-                while quiet and not stopping.is_set() and index.catch_up(site.engine, site.supplies.now()):
+                while quiet and not stopping.is_set() and step():
                     quiet = index.newest_waiting(site.engine) <= seen
             except sa.exc.DBAPIError as error:  # the collector reports a failing database
                 log.info("cannot catalogue: %s", error.orig)

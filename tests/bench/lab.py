@@ -1,18 +1,23 @@
 """python -m tests.bench.lab: list and search pages with 100,000 records against 1,000, in SQLite.
 
-The records are whole ones, over 1 GB in all, taken in as the collector takes them.
+The records are cut down to what the catalogue reads. Every fifth has an order and a certificate.
+The times are CPU times.
 """
 
 import contextlib
 import random
 import tempfile
 import time
+import uuid
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from sync.lab import details, documents
 from sync.lab.catalogue import cards, index
+from sync.lab.db import schema
+from sync.record import seal
 from tests.bench.timing import best_seconds, report
-from tests.lab.desk import CALIPER, Desk, make_record
+from tests.lab.desk import CALIPER, SETTINGS, Desk, make_record
 
 SHEETS = ("mortar-published", "bleeding-published", "cement-outliers", "setting-full")
 CITIES = ["长春", "吉林", "四平", "辽源", "通化", "白山", "松原", "白城", "沈阳", "大连"]
@@ -29,35 +34,75 @@ PAGES = (
     "/records?q=nothing+like+it",
     "/records?q=zz",
     "/records?procedure=cement-strength&verdict=pass",
+    "/instruments",
     "/instruments?overdue=1",
+    "/certificates",
+    "/certificates?q=长春",
+    "/certificates?q=SN-000040",
+    "/orders",
+    "/records?q=泌水+王",
     f"/standards/{cards.standard_key(CALIPER)}",
 )
-# The worst case: a common word, and a common filter that it never meets.
-SCANS = ("/records?q=ZK-2&procedure=bleeding-apparatus",)
+# Common terms that never meet.
+APART = ("/records?q=ZK-2&procedure=bleeding-apparatus", "/records?q=ZK-2+泌水")
+# These read their register until a page is full.
+UNINDEXED = ("/instruments?overdue=1&q=SN-999999", "/certificates?to=2019-01-01", "/orders?q=SN-999999")
+
+
+def slim(sheet):
+    record = make_record(sheet)
+    worksheet = record["worksheet"]
+    definition = {key: worksheet["definition"].get(key) for key in ("document", "method")}
+    results = [{"verdict": row["verdict"]} for row in record["results"] if "verdict" in row]
+    body = {key: record[key] for key in record if key not in ("hash", "rig", "store", "seq", "previous")}
+    return body | {
+        "worksheet": {"procedure": worksheet["procedure"], "definition": definition},
+        "labels": {"procedure": record["labels"]["procedure"]},
+        "results": results,
+    }
+
+
+def made(body, number, count, rng):
+    day = datetime(2021, 1, 1) + timedelta(days=1980 * number / count)
+    instrument = {"serial": f"SN-{number % (count // 3):06}", "model": f"ZK-{number % 4}"}
+    job = {
+        "id": str(number),
+        "number": number,
+        "procedure": body["worksheet"]["procedure"],
+        "received": day.date().isoformat(),
+        "instrument": instrument,
+        "customer": {"name": f"{rng.choice(CITIES)}第{rng.randrange(300)}检测公司", "address": "1 Road"},
+    }
+    body = body | {"id": str(uuid.uuid4()), "time": day.isoformat() + "Z", "job": job, "operator": "王工"}
+    body["worksheet"] = body["worksheet"] | {"instrument": instrument}
+    return seal(body, rig=f"r{rng.randrange(5)}", store=str(uuid.uuid4()), seq=1, previous=None)
+
+
+def certify(database, record):
+    job, given = record["job"], details.of_record(record)
+    serial, signed = job["number"] + 1, {"user": "li", "name": "Li", "time": record["time"]}
+    content = documents.draft(given, SETTINGS.identity) | {"status": "issued", "issued": given["date"]}
+    content["signatures"] = dict.fromkeys(("calibrator", "checker", "approver"), signed)
+    keys = {"sequence": serial, "number": f"C-{serial}", "series": "C", "serial": serial}
+    database.execute(schema.certificates.insert(), keys | {"record": record["id"], "content": content})
+    order = {"number": serial, "id": job["id"], "rig": record["rig"], "state": "closed", "job": job}
+    database.execute(schema.orders.insert(), order)
 
 
 def fill(desk, count):
-    rng, first = random.Random(1), datetime(2020, 1, 1)
-    for start in range(0, count, index.BATCH):
-        desk.receive(
-            *(
-                make_record(
-                    SHEETS[number % 4],
-                    {"serial": f"SN-{number % (count // 3):06}", "model": f"ZK-{number % 4}"},
-                    f"r{rng.randrange(5)}",
-                    time=(first + timedelta(days=2000 * number / count)).isoformat() + "Z",
-                    job={
-                        "id": str(number),
-                        "customer": {"name": f"{rng.choice(CITIES)}第{rng.randrange(300)}检测公司"},
-                    },
-                )
-                for number in range(start, start + index.BATCH)
-            )
-        )
-    started = time.perf_counter()
+    rng, bodies = random.Random(1), [slim(sheet) for sheet in SHEETS]
+    for start in range(0, count, 1000):
+        records = [made(bodies[number % 4], number, count, rng) for number in range(start, start + 1000)]
+        desk.receive(*records)
+        with desk.engine.begin() as database:
+            for record in records[::5]:
+                certify(database, record)
+    started = time.process_time()
     while index.catch_up(desk.engine, desk.now):
         pass
-    print(f"{count:,} records catalogued at {count / (time.perf_counter() - started):,.0f} a second")
+    print(f"{count:,} records catalogued at {count / (time.process_time() - started):,.0f} a second")
+    with desk.engine.begin() as database:
+        database.execute(schema.unjudged.delete())  # records that are cut down cannot be recomputed
 
 
 if __name__ == "__main__":
@@ -68,12 +113,13 @@ if __name__ == "__main__":
             fill(desk, count)
             readers[count] = desk.person("checker")
         ratios = {}
-        for path in PAGES + SCANS:
+        for path in PAGES + APART + UNINDEXED:
             assert all(reader.get(path).status_code == 200 for reader in readers.values())
             small, large = best_seconds(
-                {n: lambda r=r, p=path: r.get(p) for n, r in readers.items()}, 10, 5
+                {n: lambda r=r, p=path: r.get(p) for n, r in readers.items()}, 5, 3, time.process_time
             ).values()
             ratios[path] = large / small
             print(f"{small * 1000:6.1f} ms {large * 1000:6.1f} ms {large / small:5.2f}  {path}")
         report("worst ratio of the indexed pages", max(ratios[path] for path in PAGES), 2, at_least=False)
-        report("worst ratio of the scans", max(ratios[path] for path in SCANS), 2, at_least=False)
+        report("worst ratio of terms that never meet", max(ratios[path] for path in APART), 2, at_least=False)
+        report("worst ratio of the unindexed searches", max(map(ratios.get, UNINDEXED)), 2, at_least=False)

@@ -4,12 +4,14 @@ import subprocess
 import sys
 
 import sqlalchemy as sa
+from alembic.migration import MigrationContext
+from alembic.operations import Operations
 
 from edge.core.evaluation import evaluate
 from sync.lab.catalogue import index
 from sync.lab.catalogue.verdicts import verdict_of
 from sync.lab.db import schema
-from sync.lab.db.connection import open_database
+from sync.lab.db.outdating import outdate_cards
 from tests.lab.desk import make_record
 from tests.support import ROOT
 
@@ -45,7 +47,7 @@ def test_a_misspelt_code_or_verdict_fails_the_type_check(tmp_path):
     assert [line.split(":")[1] for line in report.splitlines() if ": error:" in line] == ["5", "6", "7"]
 
 
-def test_an_upgrade_rebuilds_every_card_and_nothing_else(either_desk, tmp_path, monkeypatch):
+def test_an_upgrade_rebuilds_every_card_and_nothing_else(either_desk, monkeypatch):
     desk = either_desk
     monkeypatch.setattr(index, "BATCH", 2)
 
@@ -68,14 +70,13 @@ def test_an_upgrade_rebuilds_every_card_and_nothing_else(either_desk, tmp_path, 
     with desk.engine.begin() as database:
         # Assigned to the rig after its records arrived, so they must not close it.
         database.execute(schema.orders.insert().values(number=1, id="moved", rig="r1", state="open", job={}))
-        database.exec_driver_sql("DROP TABLE outdated")
-        database.exec_driver_sql("UPDATE alembic_version SET version_num = '0002'")
     before, orders_and_trail = places(), stored()
     assert "verd pass" in desk.column("postings", "term")
 
-    with open_database(tmp_path, desk.engine.url.render_as_string(hide_password=False)):
-        catch_up()
+    with desk.engine.begin() as database, Operations.context(MigrationContext.configure(database)):
+        outdate_cards()
+    catch_up()
     assert [card["verdict"] for card in desk.column("entries", "card")] == [""] * 5
     assert [card["verdict"] for card in desk.column("instruments", "card")] == [""]
-    assert "verd pass" not in desk.column("postings", "term")
+    assert "verd pass" not in desk.column("postings", "term") + desk.column("bitmaps", "term")
     assert (places(), stored()) == (before, orders_and_trail)

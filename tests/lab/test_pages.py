@@ -189,16 +189,15 @@ def test_search_agrees_with_a_plain_scan(either_desk):
     assert len(exported) == 1 + len(records[0]["results"])
 
 
-def test_an_instruments_drift_and_due_date(desk):
+def test_an_instruments_drift(desk):
     days = ("2024-02-29", "2025-02-28")
     desk.receive(*(make_record("bleeding-full", time=f"{day}T12:00:00Z") for day in days))
     desk.receive(make_record("bleeding-full", source="simulated"))
     reader = desk.person("checker")
-    first = re.search(r'href="(/instruments/\w+)"', reader.get("/instruments?overdue=1").text)[1]
-    assert first not in reader.get("/instruments").text
-    response = reader.get(first)
-    assert len(listed(response)) == 2
-    assert re.search(r'verdict fail">2026-02-28', response.text)
+    links = re.findall(r'href="(/instruments/\w+)"', reader.get("/instruments?unissued=1").text)
+    simulated, response = sorted(map(reader.get, links), key=lambda page: len(listed(page)))
+    assert (len(listed(simulated)), len(listed(response))) == (1, 2)
+    assert "No certificate in force" in response.text
     assert response.text.count("<title>800: -2.57 mL") == 2
 
 

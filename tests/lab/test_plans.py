@@ -10,8 +10,12 @@ from tests.lab.desk import Desk, make_record
 from tests.support import ROOT
 
 # These are walked in the order of a key, and only as far as one page reaches.
-PAGED = re.compile(r"SCAN (outdated|refusals|standards USING INDEX)")
-SMALL = re.compile(r"SCAN (rigs|users|attempts|logins|uncatalogued|CONSTANT ROW)")
+PAGED = re.compile(r"SCAN (outdated|unjudged|refusals|standards USING INDEX)")
+# These have a row for each rig, person, standard, key or setting, however many records there are.
+SMALL = re.compile(
+    r"SCAN (rigs|loggers|users|attempts|logins|register|signing_keys|profile|webhook"
+    r"|uncatalogued|CONSTANT ROW)\b"
+)
 
 
 def test_a_format_1_database_is_catalogued_and_read_by_index(tmp_path, quick_hashes, quick_documents):
@@ -32,6 +36,7 @@ def test_a_format_1_database_is_catalogued_and_read_by_index(tmp_path, quick_has
         desk.signed(first)
         paths = [desk.receive(make_record(supersedes=first["id"])), "/", "/records?q=s-1&rig=r1"]
         paths += ["/orders?state=closed", "/certificates", "/instruments", "/instruments?overdue=1"]
+        paths += ["/records?verdict=pass", "/certificates?q=s-1", "/instruments?q=s-1&unissued=1"]
         paths += ["/standards", "/audit", "/delivery"]
         paths += [
             re.search(rf"/{name}/\w+", reader.get(paths[0]).text)[0] for name in ("instruments", "standards")

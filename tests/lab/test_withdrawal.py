@@ -125,10 +125,8 @@ def test_an_order_fills_in_the_sampling_and_the_details_can_change_it(desk):
     assert "Project Bridge Witness Wang" in person.read(page) and "Witness: Li Wang" in person.read(page)
 
 
-def test_an_instrument_falls_due_by_an_interval_that_is_not_printed(desk):
+def test_an_instrument_falls_due_by_an_interval_that_is_not_printed(desk, quick_documents):
     record = make_record()
     definition = record["worksheet"]["definition"] | {"interval_months": 6}
-    desk.receive(
-        make_record(worksheet=record["worksheet"] | {"definition": definition, "instrument": {"serial": "A"}})
-    )
+    desk.signed(make_record(worksheet=record["worksheet"] | {"definition": definition}))
     assert "2026-09-02" in desk.person("checker").read("/instruments")

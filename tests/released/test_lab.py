@@ -134,7 +134,8 @@ def test_a_released_form_has_its_route(lab, path):
 @pytest.mark.parametrize("register", ["instruments", "standards"])
 def test_each_entry_of_a_register_opens(lab, register):
     reader = lab.person("admin")
-    links = set(re.findall(rf'href="(/{register}/\w+)"', reader.get(f"/{register}").text))
+    tabs = "".join(reader.get(f"/{register}{tab}").text for tab in ("", "?overdue=1", "?unissued=1"))
+    links = set(re.findall(rf'href="(/{register}/\w+)"', tabs))
     assert len(links) >= 3
     for link in links:
         reader.read(link)

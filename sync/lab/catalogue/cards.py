@@ -1,5 +1,6 @@
 """A record's card in the catalogue: what lists show of it, and the terms that find it."""
 
+import functools
 import hashlib
 import itertools
 import json
@@ -21,6 +22,7 @@ FACETS = ("rig", "procedure", "status", "verdict", "source")
 ASSUMED_INTERVAL = 12  # months
 
 Status = Literal[ReviewState, "specimen", "superseded"]
+CardVerdict = Verdict | Literal[""]
 Lapsed = dict[str, Literal["superseded", "withdrawn"]]  # the certificates that are not in force, by number
 
 
@@ -44,12 +46,15 @@ class Card(TypedDict):
     stage: str
     job: str
     day: str
-    verdict: Verdict | Literal[""]
+    verdict: CardVerdict
+    denied: NotRequired[bool]  # the record passes, and `verdict` is what recomputing allows
     warnings: int
     status: Status | Literal[""]
     certificates: list[str]
     lapsed: NotRequired[Lapsed]
     project: NotRequired[str]
+    name: NotRequired[str]
+    operator: NotRequired[str]
     # Keys in the registers.
     standards: list[str]
     instrument: str | None
@@ -155,6 +160,8 @@ def card_of(
         "certificates": certificates,
         "lapsed": lapsed,
         "project": details.get("sampling", {}).get("project", ""),
+        "name": details["name"],
+        "operator": printable(record.get("operator"), 100),
         "standards": list(relied_on(record, details)),
         "instrument": key_of(namesakes, plain_name(details["customer"])) if namesakes else None,
         "namesakes": namesakes,
@@ -180,20 +187,20 @@ def _status(record: Record, state: ReviewState, superseded: bool) -> Status | Li
 def searched_text(card: Card) -> str:
     """The text in which a search looks for its words."""
     words = [card["customer"], card["serial"], card["asset_id"], card["model"], card["maker"]]
-    if project := card.get("project"):
-        words.append(project)
+    words += [card.get("project", ""), card.get("name", ""), card.get("operator", "")]
+    words += [card["procedure"], card["title"]["en"], card["title"]["zh"]]
     return folded("\n".join([*words, card["id"][:8], *card["certificates"]]))
 
 
 def grams(text: str) -> set[str]:
     """Runs of characters. Serial numbers need five to be selective, and Chinese two."""
-    pieces = {
-        word[at : at + size]
-        for word in text.split()
-        for size in (1, 2, 3, 5)
-        for at in range(len(word) - size + 1)
-    }
-    return {piece for piece in pieces if len(piece) < 3 or piece.isascii()}
+    return set().union(*map(_grams_of_word, text.split()))
+
+
+@functools.lru_cache(1024)
+def _grams_of_word(word: str) -> frozenset[str]:
+    pieces = (word[at : at + size] for size in (1, 2, 3, 5) for at in range(len(word) - size + 1))
+    return frozenset(piece for piece in pieces if len(piece) < 3 or piece.isascii())
 
 
 def facet_terms(values: Mapping[str, object]) -> list[str]:
@@ -206,10 +213,19 @@ def facet_terms(values: Mapping[str, object]) -> list[str]:
 
 
 def terms_of(card: Card) -> set[str]:
-    """Every term under which the card is posted."""
-    standards = [term for key in card["standards"] for term in facet_terms({"standard": key})]
+    """Every term by which a search finds the card."""
+    return grams(searched_text(card)) | _filter_terms(card)
+
+
+def posted_terms(card: Card) -> set[str]:
+    """The terms under which the card is in `postings`."""
     likenesses = [likeness_term(key) for key in (card.get("namesakes"), card.get("readings")) if key]
-    return grams(searched_text(card)) | {*facet_terms(card), *standards, *likenesses}
+    return {*_filter_terms(card), *likenesses}
+
+
+def _filter_terms(card: Card) -> set[str]:
+    standards = [term for key in card["standards"] for term in facet_terms({"standard": key})]
+    return {*facet_terms(card), *standards}
 
 
 def likeness_term(key: str) -> str:

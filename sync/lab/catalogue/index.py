@@ -2,25 +2,25 @@
 
 import itertools
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from typing import Any
 
 import sqlalchemy as sa
 
 from sync.lab import details
-from sync.lab.catalogue import cards
+from sync.lab.catalogue import bitmaps, cards, dues
 from sync.lab.db import schema
 from sync.lab.db.connection import insert_new
 from sync.lab.db.schema import (
     certificates,
     entries,
-    instruments,
     outdated,
     postings,
     records,
     reviews,
     uncatalogued,
+    unjudged,
 )
 from sync.lab.shapes import Details
 from sync.lab.workflow import corrections, orders
@@ -31,7 +31,7 @@ from sync.record import Record
 
 BATCH = 200
 _A_DAY = 10**10
-_THE_LAB = Person("(lab)", "", ())
+THE_LAB = Person("(lab)", "", ())
 _REVIEWED = sa.select(
     records.c.id,
     records.c.body,
@@ -70,7 +70,7 @@ def _rebuild_outdated(engine: sa.Engine, now: datetime) -> bool:
         batch = database.scalars(waiting).all()
     if not batch:
         return False
-    with audited(engine, _THE_LAB, now) as transaction:
+    with audited(engine, THE_LAB, now) as transaction:
         ids = transaction.database.scalars(
             sa.select(entries.c.record).where(entries.c.sequence.in_(batch))
         ).all()
@@ -83,7 +83,7 @@ def _catalogue_new(engine: sa.Engine, now: datetime) -> bool:
     """A new record also closes its work order."""
     if not newest_waiting(engine):
         return False
-    with audited(engine, _THE_LAB, now) as transaction:
+    with audited(engine, THE_LAB, now) as transaction:
         waiting = sa.select(uncatalogued.c.number).order_by(uncatalogued.c.number).limit(BATCH)
         numbers = transaction.database.scalars(waiting).all()
         columns = (records.c.id, records.c.job, records.c.rig)
@@ -101,12 +101,22 @@ def _catalogue_new(engine: sa.Engine, now: datetime) -> bool:
     return True
 
 
-def refresh(transaction: AuditedTransaction, ids: Sequence[str]) -> None:
-    """Makes these records' cards afresh, with their terms and their lines in the registers."""
+def refresh(
+    transaction: AuditedTransaction,
+    ids: Sequence[str],
+    allowed: Mapping[str, cards.CardVerdict] | None = None,
+) -> None:
+    """Makes these records' cards afresh, with their terms and their lines in the registers.
+
+    `allowed` has the verdicts that recomputing has just given to records that pass.
+    """
     database = transaction.database
     # Signing a correction, or sending it back, can change the standing of the record that it corrects.
     corrected = sa.select(records.c.supersedes).where(records.c.id.in_(ids))
     ids = [*ids, *filter(None, database.scalars(corrected))]
+    # A new certificate may replace one from further back in a chain of corrections.
+    replaced = sa.select(certificates.c.supersedes).where(certificates.c.record.in_(ids))
+    ids += database.scalars(sa.select(certificates.c.record).where(certificates.c.number.in_(replaced)))
     found = database.execute(_REVIEWED.where(records.c.id.in_(ids)).order_by(records.c.number)).all()
     before = {
         each.record: each for each in database.execute(sa.select(entries).where(entries.c.record.in_(ids)))
@@ -116,15 +126,27 @@ def refresh(transaction: AuditedTransaction, ids: Sequence[str]) -> None:
     unused = itertools.count(next_in(database, entries.c.sequence))
     _remove(database, list(before.values()))
 
+    denied = {id: each.card["verdict"] for id, each in before.items() if each.card.get("denied")}
+    verdicts = {**denied, **(allowed or {})}
     rows: list[dict[str, Any]] = []
+    passes: list[dict[str, Any]] = []
+    in_force: dict[int, cards.Card] = {}
     for each in found:
         record, given = _opened(database, each)
-        standings = {row.number: standing(row) for row in issued if row.record == each.id}
+        own = [row for row in issued if row.record == each.id]
+        standings = {row.number: standing(row) for row in own}
         lapsed: cards.Lapsed = {number: how for number, how in standings.items() if how != "in-force"}
         card = cards.card_of(
             record, given, each.state or "new", list(standings), bool(each.successor), lapsed
         )
         sequence = before[each.id].sequence if each.id in before else next(unused)
+        if card["verdict"] == "pass":
+            passes.append({"sequence": sequence})
+            if verdicts.get(each.id, "pass") != "pass":
+                card["verdict"], card["denied"] = verdicts[each.id], True
+        if as_certified := dues.as_certified(record, own):
+            as_certified["verdict"] = card["verdict"]
+            in_force[position(as_certified["day"], sequence)] = as_certified
         # A rig whose clock is wrong must not bury its records in 1970, nor pin them on top.
         arrival = details.local_day(each.received)
         is_dated = record["clock_synced"] or each.details or record.get("supersedes")
@@ -136,10 +158,12 @@ def refresh(transaction: AuditedTransaction, ids: Sequence[str]) -> None:
     if not rows:
         return
     database.execute(entries.insert(), rows)
-    terms = sorted((term, row["position"]) for row in rows for term in cards.terms_of(row["card"]))
+    terms = sorted((term, row["position"]) for row in rows for term in cards.posted_terms(row["card"]))
     database.execute(postings.insert(), [{"term": term, "position": at} for term, at in terms])
+    bitmaps.add(database, ((row["position"], cards.terms_of(row["card"])) for row in rows))
+    insert_new(database, unjudged, passes)
     touched = [row["card"] for row in rows] + [each.card for each in before.values()]
-    _refresh_instruments(database, [*{card["instrument"] for card in touched} - {None}])
+    dues.refresh(database, ids, in_force, touched)
     _refresh_standards(database, [*{key for card in touched for key in card["standards"]}])
 
 
@@ -156,22 +180,10 @@ def _opened(database: sa.Connection, reviewed: Any) -> tuple[Record, Details]:
 
 def _remove(database: sa.Connection, old: list[Any]) -> None:
     for entry in old:
-        terms = postings.c.term.in_(cards.terms_of(entry.card))
+        bitmaps.remove(database, entry.position, cards.terms_of(entry.card))
+        terms = postings.c.term.in_(cards.posted_terms(entry.card))
         database.execute(postings.delete().where(terms, postings.c.position == entry.position))
         database.execute(entries.delete().where(entries.c.position == entry.position))
-
-
-def _refresh_instruments(database: sa.Connection, keys: list[str]) -> None:
-    database.execute(instruments.delete().where(instruments.c.key.in_(keys)))
-    latest = sa.select(sa.func.max(entries.c.position)).where(entries.c.instrument.in_(keys))
-    found = database.scalars(
-        sa.select(entries.c.card).where(entries.c.position.in_(latest.group_by(entries.c.instrument)))
-    )
-    insert_new(
-        database,
-        instruments,
-        [{"key": card["instrument"], "due": card["due"], "card": card} for card in found],
-    )
 
 
 def _refresh_standards(database: sa.Connection, keys: list[str]) -> None:

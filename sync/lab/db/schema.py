@@ -366,12 +366,41 @@ postings = sa.Table(
     sqlite_with_rowid=False,
 )
 
+# Whatever a search can ask for. `postings` has only the terms that other queries join on.
+bitmaps = sa.Table(
+    "bitmaps",
+    metadata,
+    sa.Column("term", sa.Text, primary_key=True),
+    sa.Column("block", sa.BigInteger, primary_key=True),
+    sa.Column("bits", sa.BigInteger, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+# The entries whose pass has yet to be recomputed.
+unjudged = sa.Table(
+    "unjudged",
+    metadata,
+    sa.Column("sequence", sa.BigInteger, primary_key=True, autoincrement=False),
+)
+
+# The calibrations that have a certificate in force, as it states them.
+certified = sa.Table(
+    "certified",
+    metadata,
+    sa.Column("record", sa.Text, primary_key=True),
+    sa.Column("instrument", sa.Text, nullable=False),
+    sa.Column("position", sa.BigInteger, nullable=False, index=True),
+    sa.Column("card", sa.JSON, nullable=False),
+    sa.Index(None, "instrument", "position"),
+)
+
 instruments = sa.Table(
     "instruments",
     metadata,
     sa.Column("key", sa.Text, primary_key=True),
-    sa.Column("due", sa.Text, nullable=False),
+    sa.Column("due", sa.Text, nullable=False),  # empty without a certificate in force
     sa.Column("card", sa.JSON, nullable=False),
+    sa.Column("text", sa.Text, nullable=False, server_default=""),
     sa.Index(None, "due", "key"),
 )
 

@@ -57,7 +57,8 @@ def rig_clock_doubt(database: sa.Connection, record: Record) -> Text | None:
         return _("The rig's clock showed {day}, so it had not been set", day=day)
     if received and time - datetime.fromisoformat(received) > _SLACK:
         return _("The record is dated {day}, which is after it reached the lab", day=day)
-    before = database.scalar(sa.select(records.c.time).where(records.c.hash == record["previous"]))
+    previous = record["previous"] or ""  # a test for NULL would read the whole table
+    before = database.scalar(sa.select(records.c.time).where(records.c.hash == previous))
     # A record that the lab makes keeps the time of its readings, so its chain is not in order of time.
     if before and record["rig"] != LAB_RIG and datetime.fromisoformat(before) - time > _SLACK:
         return _("The record is dated {day}, which is before the rig's previous record", day=day)
@@ -87,8 +88,9 @@ def _lab_clock_doubts(case: Case) -> Iterator[Text]:
     if any(datetime.fromisoformat(time) - case.now > _SLACK for time in times):
         yield _("The lab's clock has gone back since this record arrived or was signed")
     # The last, not the latest: once a wrong clock is mended, one reason puts this right.
-    query = sa.select(certificates.c.number, certificates.c.content).order_by(certificates.c.sequence.desc())
-    last = case.database.execute(query.limit(1)).first()
+    newest = sa.select(sa.func.max(certificates.c.sequence)).scalar_subquery()
+    query = sa.select(certificates.c.number, certificates.c.content).where(certificates.c.sequence == newest)
+    last = case.database.execute(query).first()
     if last and case.role == "approver":
         issued = date.fromisoformat(last.content["issued"])
         if not issued <= case.today <= issued + _LONGEST_WAIT:

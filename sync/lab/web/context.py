@@ -15,7 +15,7 @@ from sync.domain.results import Recomputed
 from sync.domain.worksheet import Definition
 from sync.i18n import ENGLISH, Catalogue, Text, languages
 from sync.lab.alarms.service import Watcher
-from sync.lab.catalogue import index
+from sync.lab.catalogue import index, rejudging
 from sync.lab.catalogue.search import PAGE
 from sync.lab.continuity.keeper import Keeper
 from sync.lab.entry.shapes import Reader
@@ -92,6 +92,8 @@ def catalogued() -> sa.Connection:
     if not (site.keeper and site.keeper.health.is_failing):
         with contextlib.suppress(sa.exc.OperationalError):
             index.catch_up(site.engine, site.supplies.now())
+            if request.args.get("verdict"):
+                rejudging.catch_up(site.engine, site.supplies.now(), site.supplies.compare)
     return database()
 
 

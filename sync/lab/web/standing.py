@@ -7,9 +7,8 @@ from collections.abc import Callable
 import sqlalchemy as sa
 from flask import current_app
 
-from sync.lab import recomputed
 from sync.lab.catalogue.cards import Card
-from sync.lab.catalogue.verdicts import verdict_of
+from sync.lab.catalogue.rejudging import allowed_verdict
 from sync.lab.db.schema import records
 from sync.lab.web.context import database, site
 
@@ -28,6 +27,4 @@ def standing_verdict(card: Card) -> str:
 
 def _recomputed_verdict(id: str) -> str:
     record = json.loads(database().scalars(sa.select(records.c.body).where(records.c.id == id)).one())
-    found = site.supplies.compare(record)
-    allowed = recomputed.without_denied_passes(record, found.recomputed)
-    return verdict_of(allowed | {"warnings": [*record["warnings"], *found.added]})
+    return allowed_verdict(record, site.supplies.compare)

@@ -148,6 +148,7 @@ def _check_key(settings: LabSettings) -> None:
 
 
 def _export(args: argparse.Namespace, config: Config, settings: LabSettings) -> None:
+    from sync.lab.catalogue.particulars import added_to_records
     from sync.lab.db.bodies import whole
     from sync.lab.db.connection import open_database
     from sync.lab.db.schema import records
@@ -155,8 +156,8 @@ def _export(args: argparse.Namespace, config: Config, settings: LabSettings) -> 
     query = records.select().with_only_columns(whole(records.c.body)).order_by(records.c.store, records.c.seq)
     with open_database(config.data, settings.database, create=False) as engine, engine.connect() as database:
         _spare(engine.url.database, args.output)
-        bodies = database.execution_options(yield_per=100).scalars(query)
-        export_encoded(bodies, args)
+        bodies = database.scalars(query.execution_options(yield_per=100))
+        export_encoded(bodies, args, added_to_records(database))
 
 
 def _import(args: argparse.Namespace, config: Config, settings: LabSettings) -> None:

@@ -15,7 +15,7 @@ from sync.lab.ingest.fleet import RigView
 from sync.lab.monitoring import queries
 from sync.lab.web.announcements import Announcement, Source, gathered
 from sync.lab.web.context import catalogued, database, newest, site
-from sync.lab.web.views import continuity, identity
+from sync.lab.web.views import continuity, identity, standards
 from sync.lab.web.views.official import expiring_marks
 from sync.lab.web.views.signing import expiring_key
 from sync.lab.workflow.reviews import STEPS
@@ -52,6 +52,7 @@ def _lately_undelivered(found: sa.Connection) -> Iterator[Announcement]:
 SOURCES: list[Source] = [
     expiring_marks,
     expiring_key,
+    standards.expiring,
     continuity.announcements,
     _lately_undelivered,
     identity.shared_names,

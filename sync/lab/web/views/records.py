@@ -14,7 +14,7 @@ from sync import export
 from sync.i18n import Catalogue, Text
 from sync.lab import details, documents, recomputed
 from sync.lab.alarms import watching
-from sync.lab.catalogue import cards, search
+from sync.lab.catalogue import cards, particulars, search
 from sync.lab.db import schema
 from sync.lab.db.schema import entries, trail
 from sync.lab.fields import Refused
@@ -64,7 +64,7 @@ def exported(form: str) -> ResponseReturnValue:
             )
 
     file = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
-    export.WRITERS[form](bodies(), file)
+    export.TABLES[form](bodies(), file, particulars.added_to_records(database()))
     file.seek(0)
     with audited_request() as transaction:
         transaction.note("download", "records", file=form, search=request.args.to_dict())

@@ -11,16 +11,19 @@ from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
 from sync.domain.results import Row
-from sync.i18n import ENGLISH
+from sync.i18n import ENGLISH, Catalogue
 from sync.lab import fields
-from sync.lab.catalogue import search
+from sync.lab.catalogue import particulars, search
 from sync.lab.db import schema
-from sync.lab.db.schema import entries, instruments, records
-from sync.lab.web import plots
+from sync.lab.db.schema import certificates, entries, instruments, records, reviews
+from sync.lab.web import listing, plots, wording
 from sync.lab.web.context import catalogued, cursor, database, language, paged, today
 from sync.lab.web.record_sections import ERROR_AXIS, axis_title
+from sync.lab.web.standing import standing_verdict
 from sync.lab.web.views import identity, standards
 from sync.summary import dig
+
+_ = Catalogue("listing")
 
 pages = Blueprint("registers", __name__)
 
@@ -28,6 +31,14 @@ pages.add_app_template_global(identity.same_readings)
 
 _HISTORY = 40  # calibrations
 _POINTS = 30  # in one plot
+_HEADINGS = (
+    _("Due"),
+    _("Standing"),
+    _("Certificate number"),
+    _("Procedure"),
+    _("Result"),
+    *particulars.HEADINGS.values(),
+)
 
 
 @dataclasses.dataclass
@@ -43,16 +54,52 @@ class Drift:
 @pages.get("/instruments")
 def instrument_list() -> str:
     """Instruments by the day that they are due."""
-    # Apart, or instruments that never came back would fill the first pages for ever.
-    overdue, is_past = bool(request.args.get("overdue")), instruments.c.due < today().isoformat()
-    rows, following = _page(instruments, instruments.c.due, overdue, is_past if overdue else ~is_past)
-    return render_template("instruments.html", instruments=rows, overdue=overdue, following=following)
+    rows, following = _page(instruments, instruments.c.due, bool(request.args.get("overdue")), *_searched())
+    return render_template("instruments.html", instruments=rows, following=following)
+
+
+@pages.get(f"/instruments/{listing.EXPORT}")
+def exported(form: str) -> ResponseReturnValue:
+    """All that the search finds in one tab, with the details of each instrument's last certificate."""
+    number, record = instruments.c.card["certificates", 0].as_string(), instruments.c.card["id"].as_string()
+    query = (
+        sa.select(instruments, certificates.c.content, reviews.c.details)
+        .outerjoin_from(
+            instruments, certificates, sa.and_(instruments.c.due > "", certificates.c.number == number)
+        )
+        .outerjoin_from(instruments, reviews, reviews.c.record == record)
+    )
+    rows = catalogued().execute(query.where(*_searched()).order_by(instruments.c.due, instruments.c.key))
+    return listing.spreadsheet("instruments", form, _HEADINGS, map(_line, rows))
+
+
+def _searched() -> list[sa.ColumnElement[bool]]:
+    """The overdue are apart, or instruments that never came back would fill the first pages for ever."""
+    due, day = instruments.c.due, today().isoformat()
+    tab = sa.and_(due > "", due < day) if request.args.get("overdue") else due >= day
+    if request.args.get("unissued"):
+        tab = due == ""
+    return [tab, *listing.containing(instruments.c.text), *listing.dated(due)]
+
+
+def _line(row: Any) -> list[object]:
+    card = row.card
+    stated = row.content["details"] if row.content else row.details or card | {"date": card["day"]}
+    verdicts: dict[Any, object] = dict(wording.VERDICTS)
+    return [
+        row.due,
+        _("In force") if row.content else _("No certificate in force"),
+        row.content["number"] if row.content else None,
+        card["title"],
+        verdicts.get(standing_verdict(card)),
+        *particulars.typed(stated),
+    ]
 
 
 @pages.get("/standards")
 def standard_list() -> str:
     """The register, and then the certificates that only records name."""
-    unregistered = schema.standards.c.key.not_in(list(standards.by_key()))
+    unregistered = schema.standards.c.key.not_in(list(standards.by_key()) or [""])
     rows, following = _page(schema.standards, schema.standards.c.expires, True, unregistered)
     return render_template("standards.html", standards=rows, following=following)
 
@@ -63,9 +110,12 @@ def instrument(key: str) -> ResponseReturnValue:
     query = sa.select(entries.c.card, records.c.body).join(records, records.c.id == entries.c.record)
     query = query.where(entries.c.instrument == key).order_by(entries.c.position.desc()).limit(_HISTORY)
     rows = catalogued().execute(query).all()
-    if not rows:
+    line = database().execute(sa.select(instruments).where(instruments.c.key == key)).first()
+    if not (rows or line):
         return identity.namesakes(key)
-    return render_template("instrument.html", cards=[row.card for row in rows], items=_drifts(rows))
+    certified = line.card if line and line.due else None
+    cards = [row.card for row in rows] or [certified]
+    return render_template("instrument.html", cards=cards, certified=certified, items=_drifts(rows))
 
 
 @pages.get("/standards/<key>")

@@ -1,14 +1,21 @@
 """The register of standards, those seen only in records, and all that relied on each."""
 
+from collections.abc import Iterator
+
 import sqlalchemy as sa
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from sync.i18n import Catalogue
 from sync.lab.catalogue import cards
 from sync.lab.db import schema
 from sync.lab.fields import Refused
+from sync.lab.ingest.fleet import EXPIRY_NOTICE
 from sync.lab.register import book, fitness, quantities
+from sync.lab.web.announcements import Announcement
 from sync.lab.web.context import audited_request, catalogued, database, require, today
+
+_ = Catalogue("listing")
 
 pages = Blueprint("register", __name__, url_prefix="/register")
 
@@ -33,6 +40,21 @@ def registered_standards() -> list[dict[str, object]]:
 def certificate_key(number: str) -> str:
     """The key under which the catalogue lists the records that relied on a certificate."""
     return cards.key_of(number, "")
+
+
+def expiring(found: sa.Connection) -> Iterator[Announcement]:
+    """The standards in use whose last certificate ends soon, or has ended."""
+    day, soon = today().isoformat(), (today() + EXPIRY_NOTICE).isoformat()
+    for number, standard in book.everything(found).items():
+        last = max(each["expires"] for each in standard["certificates"])
+        if last > soon or (standard["retired"] and standard["retired"] <= max(last, day)):
+            continue
+        name = f"{standard['name']} {standard['serial']}"
+        if last < day:
+            words = _("The certificate of the standard {name} expired on {day}.", name=name, day=last)
+        else:
+            words = _("The certificate of the standard {name} expires on {day}.", name=name, day=last)
+        yield Announcement(words, f"/register/{number}", grave=last < day)
 
 
 def by_key() -> dict[str, dict[str, object]]:
