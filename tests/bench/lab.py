@@ -1,7 +1,8 @@
 """python -m tests.bench.lab: list and search pages with 100,000 records against 1,000, in SQLite.
 
-The records are cut down to what the catalogue reads. Every fifth has an order and a certificate.
-The times are CPU times.
+The records are cut down to what the catalogue reads, and every fifth has an order and a certificate.
+Both labs have the same 1,000 over 2,000 days. The large one also has twenty days of 50 records each, whose
+rows are copied to fill the other days. The times are CPU times.
 """
 
 import contextlib
@@ -49,6 +50,9 @@ APART = ("/records?q=ZK-2&procedure=bleeding-apparatus", "/records?q=ZK-2+泌水
 UNINDEXED = ("/instruments?overdue=1&q=SN-999999", "/certificates?to=2019-01-01", "/orders?q=SN-999999")
 
 
+SLICE, DAYS = 1000, 20
+
+
 def slim(sheet):
     record = make_record(sheet)
     worksheet = record["worksheet"]
@@ -62,9 +66,9 @@ def slim(sheet):
     }
 
 
-def made(body, number, count, rng):
-    day = datetime(2021, 1, 1) + timedelta(days=1980 * number / count)
-    instrument = {"serial": f"SN-{number % (count // 3):06}", "model": f"ZK-{number % 4}"}
+def made(body, number, days, rng):
+    day = datetime(2021, 1, 1) + timedelta(days=days * (number % SLICE) / SLICE)
+    instrument = {"serial": f"SN-{number // SLICE}{number % 333:05}", "model": f"ZK-{number % 4}"}
     job = {
         "id": str(number),
         "number": number,
@@ -89,20 +93,60 @@ def certify(database, record):
     database.execute(schema.orders.insert(), order)
 
 
-def fill(desk, count):
-    rng, bodies = random.Random(1), [slim(sheet) for sheet in SHEETS]
-    for start in range(0, count, 1000):
-        records = [made(bodies[number % 4], number, count, rng) for number in range(start, start + 1000)]
-        desk.receive(*records)
-        with desk.engine.begin() as database:
-            for record in records[::5]:
-                certify(database, record)
+def catalogue(desk, first, days):
+    rng, bodies = random.Random(first), [slim(sheet) for sheet in SHEETS]
+    records = [made(bodies[number % 4], number, days, rng) for number in range(first, first + SLICE)]
+    desk.receive(*records)
+    with desk.engine.begin() as database:
+        for record in records[::5]:
+            certify(database, record)
     started = time.process_time()
     while index.catch_up(desk.engine, desk.now):
         pass
-    print(f"{count:,} records catalogued at {count / (time.process_time() - started):,.0f} a second")
+    print(f"catalogued at {SLICE / (time.process_time() - started):,.0f} a second")
+
+
+def copy_slice(database, copies):
+    """Each copy lies DAYS later, and a whole number of the bitmaps' blocks further on."""
+    days = index.position("2021-01-21") - index.position("2021-01-01")
+    step = SLICE + -(days + SLICE) % 63
+    shift = days + step
+    sequence = "position % 10000000000"
+    numbered, moved = f"{{}} + k * {step}", f"{{}} + k * {shift}"
+    named = "{} || '-' || k"
+    tables = {
+        "records": (f"number > {SLICE}", {"number": numbered, "id": named, "hash": named, "store": named}),
+        "entries": (f"sequence > {SLICE}", {"position": moved, "sequence": numbered, "record": named}),
+        "postings": (f"{sequence} > {SLICE}", {"position": moved}),
+        "certificates": (
+            f"sequence > {SLICE}",
+            {"sequence": numbered, "serial": numbered, "number": named, "record": named},
+        ),
+        "orders": (f"number > {SLICE}", {"number": numbered, "id": named}),
+        "instruments": ("text LIKE '%sn-1%'", {"key": named}),
+        "bitmaps": (f"block * 63 % 10000000000 > {SLICE - 63}", {"block": f"{{}} + k * {shift // 63}"}),
+    }
+    counter = f"WITH RECURSIVE copies(k) AS (SELECT 1 UNION ALL SELECT k + 1 FROM copies WHERE k < {copies})"
+    database.exec_driver_sql("PRAGMA cache_size = -500000")
+    for table, (where, changes) in tables.items():
+        names = schema.metadata.tables[table].c.keys()
+        cells = ", ".join(changes.get(name, "{}").format(name) for name in names)
+        source = f"{table} CROSS JOIN copies WHERE {where}"
+        database.exec_driver_sql(
+            f"{counter} INSERT OR IGNORE INTO {table} ({', '.join(names)}) SELECT {cells} FROM {source}"
+        )
+    database.execute(schema.uncatalogued.delete())
+
+
+def fill(desk, count):
+    catalogue(desk, 0, 1980)
+    if count > SLICE:
+        catalogue(desk, SLICE, DAYS)
+        with desk.engine.begin() as database:
+            copy_slice(database, count // SLICE - 2)
     with desk.engine.begin() as database:
         database.execute(schema.unjudged.delete())  # records that are cut down cannot be recomputed
+    desk.engine.dispose()  # back to the usual cache
 
 
 if __name__ == "__main__":
@@ -116,7 +160,7 @@ if __name__ == "__main__":
         for path in PAGES + APART + UNINDEXED:
             assert all(reader.get(path).status_code == 200 for reader in readers.values())
             small, large = best_seconds(
-                {n: lambda r=r, p=path: r.get(p) for n, r in readers.items()}, 5, 3, time.process_time
+                {n: lambda r=r, p=path: r.get(p) for n, r in readers.items()}, 3, 2, time.process_time
             ).values()
             ratios[path] = large / small
             print(f"{small * 1000:6.1f} ms {large * 1000:6.1f} ms {large / small:5.2f}  {path}")
