@@ -108,7 +108,8 @@ def catalogue(desk, first, days):
 
 def copy_slice(database, copies):
     """Each copy lies DAYS later, and a whole number of the bitmaps' blocks further on."""
-    days = index.position("2021-01-21") - index.position("2021-01-01")
+    end = index.position("2021-01-21")
+    days = end - index.position("2021-01-01")
     step = SLICE + -(days + SLICE) % 63
     shift = days + step
     sequence = "position % 10000000000"
@@ -124,7 +125,10 @@ def copy_slice(database, copies):
         ),
         "orders": (f"number > {SLICE}", {"number": numbered, "id": named}),
         "instruments": ("text LIKE '%sn-1%'", {"key": named}),
-        "bitmaps": (f"block * 63 % 10000000000 > {SLICE - 63}", {"block": f"{{}} + k * {shift // 63}"}),
+        "bitmaps": (
+            f"block * 63 % 10000000000 > {SLICE - 63} AND block * 63 < {end}",
+            {"block": f"{{}} + k * {shift // 63}"},
+        ),
     }
     counter = f"WITH RECURSIVE copies(k) AS (SELECT 1 UNION ALL SELECT k + 1 FROM copies WHERE k < {copies})"
     database.exec_driver_sql("PRAGMA cache_size = -500000")

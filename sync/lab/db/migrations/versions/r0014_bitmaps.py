@@ -5,8 +5,8 @@ from alembic import op
 
 from sync.lab.db.outdating import outdate_cards
 
-revision = "0013"
-down_revision = "0012"
+revision = "0014"
+down_revision = "0013"
 
 
 def upgrade() -> None:
