@@ -10,6 +10,7 @@ import pytest
 
 from edge.cli.main import main
 from sync.lab.catalogue import bitmaps
+from sync.lab.db import schema
 from sync.summary import COLUMNS
 from tests.lab.desk import DETAILS, make_record
 
@@ -113,3 +114,24 @@ def test_bitmaps_intersect_as_sets_do(either_desk):
             terms, (low, high) = rng.sample("abcde", rng.randint(1, 4)), sorted(rng.sample(sorted(posted), 2))
             expected = [at for at in sorted(posted)[::-1] if low <= at < high and set(terms) <= posted[at]]
             assert list(bitmaps.positions(database, terms[:1], terms[1:], low, high, 3)) == expected
+
+
+def test_orders_are_searched_and_exported_beyond_one_page(either_desk):
+    desk = either_desk
+    job = {"procedure": "mortar-tester", "customer": {"name": "甲公司", "address": "1 Road"}}
+    with desk.engine.begin() as database:
+        for number in range(1, 31):
+            own = {
+                "id": str(number),
+                "received": f"2026-03-{number:02}",
+                "instrument": {"serial": f"0{number}"},
+            }
+            row = {"number": number, "id": str(number), "rig": "r1", "state": "open", "job": job | own}
+            database.execute(schema.orders.insert(), row)
+    desk.signed(make_record(job={"id": "30"}), remarks="Typed here")
+    reader = desk.person("checker")
+    assert "Nothing matches" in reader.read("/orders?q=bleeding")
+    done, *waiting = exported(reader, "/orders/export.csv?q=mortar&from=2026-03-03")
+    assert [line["Serial number"] for line in waiting] == [f"0{number}" for number in range(29, 2, -1)]
+    assert (done["Standing"], done["Remarks"], waiting[0]["Customer"]) == ("Done", "Typed here", "甲公司")
+    assert [done["Certificate number"]] == desk.column("certificates", "number")

@@ -28,15 +28,6 @@ def dated(day: sa.ColumnElement[str]) -> list[sa.ColumnElement[bool]]:
     return [condition for given, condition in ((first, day >= first), (last, day <= last)) if given]
 
 
-def is_found(cells: Iterable[object], day: str) -> bool:
-    """The same search, for a line that has no column of text. Labels match in every language."""
-    first, last = search.days_of(request.args)
-    labels = [cell.label() if isinstance(cell, Text) else cell for cell in cells]
-    parts = [part for each in labels for part in (each.values() if isinstance(each, dict) else [each])]
-    text = fields.folded("\n".join(map(fields.printable, parts)))
-    return first <= day <= (last or day) and all(word in text for word in search.words_of(request.args))
-
-
 def spreadsheet(
     name: str, form: str, headings: Sequence[Text], lines: Iterable[Sequence[object]]
 ) -> Response:

@@ -11,10 +11,11 @@ from flask.typing import ResponseReturnValue
 from sync.domain.record import Job
 from sync.i18n import Catalogue, Text
 from sync.lab.db import schema
-from sync.lab.fields import Refused
+from sync.lab.fields import Refused, folded
 from sync.lab.official import profile
 from sync.lab.ordering import customers, drafts, progress, rigs
 from sync.lab.shapes import OrderState
+from sync.lab.web import listing, order_export
 from sync.lab.web.context import audited_request, catalogued, database, newest, require, site, today
 from sync.lab.web.views import home
 from sync.lab.workflow import orders
@@ -63,6 +64,18 @@ def order_conflict(record: str) -> Text | None:
 @pages.get("")
 def listed() -> str:
     """Work orders, newest first."""
+    rows, older = newest(_searched(), schema.orders.c.number)
+    return render_template("orders.html", orders=summaries([row.number for row in rows]), older=older)
+
+
+@pages.get(f"/{listing.EXPORT}")
+def exported(form: str) -> ResponseReturnValue:
+    """The orders that the search finds, with a line for each instrument."""
+    numbers = catalogued().scalars(_searched().order_by(schema.orders.c.number.desc())).all()
+    return listing.spreadsheet("orders", form, order_export.HEADINGS, order_export.lines(numbers))
+
+
+def _searched() -> sa.Select[int]:
     table, state = schema.orders, request.args.get("state")
 
     def any_job(*conditions: sa.ColumnElement[bool]) -> sa.ColumnElement[bool]:
@@ -76,17 +89,22 @@ def listed() -> str:
     for word in request.args.get("q", "")[:100].replace("\0", " ").split():
         theirs = customers.matching(word).with_only_columns(schema.customers.c.number)
         texts = (table.c.job["instrument", "serial"], table.c.job["sampling", "project"])
+        procedures = [
+            name
+            for name, each in site.supplies.procedures.items()
+            if folded(word) in folded(f"{name} {each['title']['en']} {each['title']['zh']}")
+        ]
         query = query.where(
             any_job(
                 sa.or_(
                     table.c.customer.in_(theirs),
+                    table.c.job["procedure"].as_string().in_(procedures),
                     sa.cast(table.c.number, sa.Text) == word.removeprefix("#"),
                     *(each.as_string().icontains(word, autoescape=True) for each in texts),
                 )
             )
         )
-    rows, older = newest(query, table.c.number)
-    return render_template("orders.html", orders=summaries([row.number for row in rows]), older=older)
+    return query.where(*listing.dated(table.c.job["received"].as_string()))
 
 
 @pages.route("/new", methods=["GET", "POST"])
