@@ -16,6 +16,8 @@ SMALL = re.compile(
     r"SCAN (rigs|loggers|users|attempts|logins|register|signing_keys|profile|webhook"
     r"|uncatalogued|CONSTANT ROW)\b"
 )
+# Today ranks these few, which it finds by index.
+OPEN_ALARMS = "WHERE alarms.ended IS NULL OR alarms.acknowledged IS NULL"
 
 
 def test_a_format_1_database_is_catalogued_and_read_by_index(tmp_path, quick_hashes, quick_documents):
@@ -52,7 +54,10 @@ def test_a_format_1_database_is_catalogued_and_read_by_index(tmp_path, quick_has
     assert len(asked) > 40
     scans = [each for each in steps if each[0].startswith("SCAN")]
     assert [each for each in scans if not (PAGED.match(each[0]) or SMALL.match(each[0]))] == []
-    assert [
-        each for each in steps if "FOR ORDER BY" in each[0] and "LIMIT" in each[1].rpartition("ORDER BY")[2]
-    ] == []
+    sorts = [
+        query
+        for step, query in steps
+        if "FOR ORDER BY" in step and "LIMIT" in query.rpartition("ORDER BY")[2]
+    ]
+    assert [query for query in sorts if OPEN_ALARMS not in query] == []
     assert [each for each in steps if re.search("ix_records_(rig|procedure)", each[0])] == []

@@ -81,11 +81,16 @@ def _searched() -> sa.Select[int]:
     def any_job(*conditions: sa.ColumnElement[bool]) -> sa.ColumnElement[bool]:
         return table.c.number.in_(sa.select(progress.ORDER_NUMBER).where(*conditions).correlate(None))
 
+    def has_job(wanted: str) -> sa.ColumnElement[bool]:
+        part = table.alias()
+        # With + "", the parts are found by their order and not by their state, which thousands share.
+        in_a_part = sa.exists().where(part.c.part_of == table.c.number, part.c.state + "" == wanted)
+        return sa.or_(table.c.state == wanted, in_a_part)
+
     query = sa.select(table.c.number).where(table.c.part_of.is_(None))
     if state in get_args(OrderState):
         ranked = get_args(OrderState)
-        outranked = any_job(table.c.state.in_(ranked[: ranked.index(state)]))
-        query = query.where(any_job(table.c.state == state), ~outranked)
+        query = query.where(has_job(state), *(~has_job(each) for each in ranked[: ranked.index(state)]))
     for word in request.args.get("q", "")[:100].replace("\0", " ").split():
         theirs = customers.matching(word).with_only_columns(schema.customers.c.number)
         texts = (table.c.job["instrument", "serial"], table.c.job["sampling", "project"])
