@@ -157,7 +157,8 @@ def test_a_template_is_read_back_blank_and_filled(name, form, tmp_path):
     with pytest.raises(InputError, match="has no readings"):
         evaluate_file(path)
     if form != "xlsx":
-        blank, filled = ("shown,", "shown,151") if form == "csv" else ("[]", "[151]")
+        series = {"caliper": "Reading (mm),", "bolt": "machine's reading (MPa),"}[name]
+        blank, filled = (series, f"{series}151") if form == "csv" else ("[]", "[151]")
         path.write_text(path.read_text(encoding="utf-8").replace(blank, filled), encoding="utf-8")
         assert evaluate_file(path)[1]["results"][0]["value"] == {"caliper": 1, "bolt": 151}[name]
 

@@ -191,7 +191,8 @@ CONCRETE = {
 def test_a_filled_template_covers_the_plan(name, form, tmp_path):
     sets = iter([3, 6])  # flexure or cubes, then the prisms' halves
 
-    def readings(series):
+    def readings(words):
+        series = words.partition(" (")[0].lower().replace(" ", "_")
         if series == "loads":
             return [80, 81, 82, 80, 81, 82][: next(sets)]
         if name == "concrete-setting":
@@ -208,13 +209,15 @@ def test_a_filled_template_covers_the_plan(name, form, tmp_path):
         )
     elif form == "csv":
         path.write_text(
-            re.sub(r"(?m)(\w+),,+\r$", lambda m: f"{m[1]},{str(readings(m[1]))[1:-1]}", blank.decode())
+            re.sub(
+                r"(?m)([\w ]+ \(\S+\)),,+\r$", lambda m: f"{m[1]},{str(readings(m[1]))[1:-1]}", blank.decode()
+            )
         )
     else:
         book = openpyxl.load_workbook(path)
-        header = next(row for row in book.active.iter_rows() if row[0].value == "item")
+        header = next(row for row in book.active.iter_rows() if row[0].value == "Item")
         for row in book.active.iter_rows(min_row=header[0].row + 1):
-            for cell, reading in zip(row[3:], readings(row[2].value), strict=False):
+            for cell, reading in zip(row[3:], readings(row[2].value) if row[2].value else (), strict=False):
                 cell.value = reading
         book.save(path)
     _, outcome = evaluate_file(path)

@@ -191,11 +191,11 @@ def test_a_template_asks_for_the_same(tmp_path, form):
     if form == "xlsx":
         book = openpyxl.load_workbook(io.BytesIO(text))
         for row in book.active.iter_rows():
-            if row[0].value == "volume":
-                row[3].value = row[4].value = row[1].value if row[2].value == "mass" else 20
+            if row[0].value == "Volume":
+                row[3].value = row[4].value = row[1].value if row[2].value == "Mass (g)" else 20
         book.save(path)
     else:
         text = re.sub(rb"((?:mass|temperature)\W+)\[\]", rb"\1[20, 20]", text)
-        path.write_bytes(re.sub(rb"(mass|water_temperature),,", rb"\1,20,20", text))
+        path.write_bytes(re.sub(rb"((?:Mass|Water temperature) \(\S+\)),,", rb"\1,20,20", text))
     sheet = load_worksheet(path)
     assert (sheet["report"]["k"], sheet["items"]["volume"]["pool"]) == ("auto", True)

@@ -5,12 +5,13 @@ import os
 import sys
 from pathlib import Path
 
+from edge.app.config_file import chosen_file, language_in
 from edge.app.messages import translated
 from edge.cli.usage import add_config_option
 from edge.core.errors import InputError
 from edge.procedures.definitions import load_definition
 from edge.procedures.templates import FORMATS, template
-from sync.i18n import Catalogue
+from sync.i18n import Catalogue, languages
 
 _ = Catalogue("commands")
 
@@ -22,6 +23,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--format", choices=FORMATS, help=translated(_("default: by the output's name, else toml"))
     )
     parser.add_argument("--output", metavar="FILE", type=Path, help=translated(_("default: standard output")))
+    parser.add_argument(
+        "--language", choices=languages(), help=translated(_("default: the configuration's, or en"))
+    )
     add_config_option(parser)
 
 
@@ -36,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
         reference = args.procedure
         if not os.path.isabs(reference):
             reference = os.path.join(".", os.path.relpath(reference, output.parent if output else "."))
-    data = template(definition, reference, form)
+    data = template(definition, reference, form, args.language or language_in(chosen_file(args.config)))
     if output is None:
         if form == "xlsx" and sys.stdout.isatty():
             raise InputError(_("a workbook cannot be shown in a terminal; give --output FILE"))
