@@ -52,7 +52,7 @@ class WorksheetReader:
 
     def template(self, definition: Definition, form: str, language: str) -> bytes:
         """A blank worksheet."""
-        return templates.template(definition, definition["name"], form)
+        return templates.template(definition, definition["name"], form, language)
 
     def keyed(self, given: Unchecked, purpose: Purpose) -> Understood:
         """New work is reported as templates and rigs report it; a correction, as its record was."""
