@@ -91,8 +91,8 @@ def _cataloguing(site: Site) -> Iterator[None]:
                 quiet = seen - before < index.BATCH // 10
                 while quiet and not stopping.is_set() and step():
                     quiet = index.newest_waiting(site.engine) <= seen
-            except sa.exc.DBAPIError as error:  # the collector reports a failing database
-                log.info("cannot catalogue: %s", error.orig)
+            except sa.exc.SQLAlchemyError as error:  # the collector reports a failing database
+                log.info("cannot catalogue: %s", getattr(error, "orig", error))
 
     thread = threading.Thread(target=work, name="catalogue", daemon=True)
     thread.start()

@@ -67,7 +67,7 @@ def test_a_correction_keeps_the_date_the_details_and_the_standards(desk, quick_d
     text = reader.read(page)
     for wanted in ("Date measured 2026-03-02", "Serial number Mended", "conformity None", "Caliper K-1"):
         assert wanted in text
-    assert "2026-03-02 · Mended · 某某检测公司" in reader.read("/live")
+    assert "2026-03-02 · Mended · 某某检测公司" in desk.person("calibrator").read("/live")
     assert page in reader.get(f"/standards/{cards.standard_key(CALIPER)}").text
 
     with desk.act() as act:

@@ -75,7 +75,6 @@ def test_from_work_order_to_pdf(tmp_path):
         desk.goto("/simulator")
         for _ in calibrate(desk, "E2E-1"):
             expect(checker.locator(".rig", has_text="bench-1")).to_contain_text("Force 40 N")
-        expect(checker.locator(".queues")).to_contain_text("E2E-1")  # with no reload
 
         desk.goto("/orders/2")
         expect(desk.locator("h1")).to_contain_text("Done")
@@ -84,11 +83,12 @@ def test_from_work_order_to_pdf(tmp_path):
         for reason in desk.get_by_label("Why it can be signed all the same").all():
             reason.fill("A demonstration")
         desk.get_by_role("button", name="Sign as calibrator").click()
-        checker.locator(".queues > div", has_text="To check").get_by_text("E2E-1").click()
+        checker.locator(".queues > div", has_text="To check").get_by_text("E2E-1").click()  # no reload
+        error, address = checker.locator(".figures strong").first.inner_text(), checker.url
         checker.get_by_role("button", name="Sign as checker").click()
-        error = checker.locator(".figures strong").first.inner_text()
+        expect(checker.get_by_role("status")).to_contain_text("E2E-1")
         approver = demo.log_in("approver", locale="zh-CN")
-        approver.goto(checker.url)
+        approver.goto(address.replace("/queue/check/", "/records/"))
         approver.get_by_role("button", name="批准并签发").evaluate(
             "button => { button.click(); setTimeout(() => button.click(), 50); }"
         )

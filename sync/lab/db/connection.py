@@ -101,7 +101,8 @@ def _engine(address: str | sa.URL, create: bool) -> sa.Engine:
     make_folder(file.parent)
     if not file.exists():
         file.touch(0o660)  # it will hold the signing key
-    engine = sa.create_engine(url, connect_args={"timeout": turns.LONGEST_SILENCE})
+    # Pages that wait for the write lock must not take the last connection from the collector.
+    engine = sa.create_engine(url, max_overflow=-1, connect_args={"timeout": turns.LONGEST_SILENCE})
     sa.event.listen(engine, "connect", _tune_sqlite)
     return engine
 

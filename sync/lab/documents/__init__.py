@@ -27,6 +27,7 @@ __all__ = [
     "adjustment_followed",
     "check",
     "draft",
+    "outline",
     "render",
 ]
 
@@ -69,6 +70,12 @@ def render(content: Content, kind: str, language: str) -> bytes:
         return _MAKERS[kind](Facts(content, language))
 
 
+def outline(content: Content, language: str) -> Outline:
+    """What the certificate or report says, without typesetting it. Raises CannotRender."""
+    with _explained():
+        return certificate.outline(Facts(content, language))
+
+
 def check(content: Content) -> None:
     """Raises CannotRender for a record that is too large or malformed, without typesetting it."""
     with _explained():
@@ -79,10 +86,10 @@ def check(content: Content) -> None:
             dcc.write(content)
 
 
-def _typeset(outline: Outline, content: Content) -> bytes:
+def _typeset(arranged: Outline, content: Content) -> bytes:
     files, fonts = content.get("files", {}), content.get("official", {}).get("fonts", [])
     pictures = {digest: data for digest, data in files.items() if digest not in fonts}
-    return pdf.write(outline, pictures, tuple(files[digest] for digest in fonts))
+    return pdf.write(arranged, pictures, tuple(files[digest] for digest in fonts))
 
 
 @contextlib.contextmanager

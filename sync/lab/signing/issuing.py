@@ -1,7 +1,7 @@
 """What issuing adds to a certificate: its code, and the signatures of its PDFs."""
 
 from sync.lab.db.schema import certificate_codes
-from sync.lab.documents import Content, lookup
+from sync.lab.documents import Content
 from sync.lab.documents.content import Lookup
 from sync.lab.settings import LabSettings
 from sync.lab.signing import attachments, keyring, keys
@@ -9,9 +9,8 @@ from sync.lab.workflow.audit import AuditedTransaction
 from sync.record import Record
 
 
-def new_lookup(transaction: AuditedTransaction, number: str, settings: LabSettings) -> Lookup:
+def new_lookup(transaction: AuditedTransaction, number: str, code: str, settings: LabSettings) -> Lookup:
     """Gives the certificate its code."""
-    code = lookup.new_code()
     transaction.database.execute(certificate_codes.insert().values(code=code, certificate=number))
     return {"code": code, "address": settings.public_address.rstrip("/")}
 

@@ -12,6 +12,7 @@ from sync.lab.web.views import (
     admin,
     alarms,
     api,
+    batches,
     certificates,
     checks,
     continuity,
@@ -22,6 +23,7 @@ from sync.lab.web.views import (
     official,
     order_lists,
     orders,
+    queues,
     records,
     registers,
     signing,
@@ -54,6 +56,8 @@ def create_app(given: Site) -> Flask:
     views = (access, admin, alarms, api, home, certificates, checks, history, orders, records, registers)
     for module in views:
         app.register_blueprint(module.pages)
+    app.register_blueprint(queues.pages)
+    app.register_blueprint(batches.pages)
     app.register_blueprint(official.pages)
     app.register_blueprint(signing.pages)
     if given.settings.public_address:

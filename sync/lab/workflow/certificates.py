@@ -21,6 +21,7 @@ from sync.lab.shapes import Details, Signatures, Standing
 from sync.lab.signing import issuing
 from sync.lab.workflow import corrections
 from sync.lab.workflow.audit import AuditedTransaction, next_in
+from sync.lab.workflow.typesetting import Proofs
 from sync.record import Record, timestamp
 
 _ = Catalogue("lab")
@@ -64,6 +65,7 @@ def issue(
     signatures: Signatures,
     settings: LabSettings,
     recomputed: Recomputed | None = None,
+    proofs: Proofs | None = None,
 ) -> str:
     """If any document fails, the transaction is undone and the number stays free."""
     lab = profile.identity(transaction.database, settings)
@@ -82,7 +84,8 @@ def issue(
         "issued": transaction.today.isoformat(),
         "supersedes": {"number": earlier, "reason": details["reason"]} if earlier else None,
     }
-    content["lookup"] = issuing.new_lookup(transaction, number, settings)
+    proofs = proofs or Proofs()
+    content["lookup"] = issuing.new_lookup(transaction, number, proofs.code, settings)
     if recomputed:
         content["recomputed"] = recomputed
     content["official"] = dressing.official(transaction.database, content, record, transaction.today)
@@ -98,7 +101,7 @@ def issue(
         )
     )
     dressed = dressing.with_files(transaction.database, content)
-    made = {name: render(dressed, record, name) for name in FILES}
+    made = proofs.files_of(dressed, lambda: {name: render(dressed, record, name) for name in FILES})
     for name, data in issuing.with_signatures(transaction, made, FILES, content, record, settings).items():
         digest = hashlib.sha256(data).hexdigest()
         transaction.database.execute(

@@ -25,6 +25,7 @@ from sync.lab.settings import LabSettings
 from sync.lab.shapes import Details, ReviewState, Signature, Signatures, SigningRole
 from sync.lab.workflow import accounts, certificates, corrections
 from sync.lab.workflow.audit import Action, AuditedTransaction, Person
+from sync.lab.workflow.typesetting import Proofs
 from sync.record import Record, timestamp
 from sync.summary import dig
 
@@ -95,14 +96,26 @@ class Review:
             return _("You are not authorised to give this signature for this procedure")
         if role == "calibrator":
             return None
-        excused = "checker" if self.lab["checker_approves"] else None
-        earlier = [signature for signed_as, signature in self.signatures.items() if signed_as != excused]
-        involved = {*self.authors, *(signature["user"] for signature in earlier)}
-        names = {fields.plain_name(person.full_name), *self.people.get(person.name, ())}
-        logins = {person.name, *(login for login, each in self.people.items() if each & names)}
-        if logins & involved or self.operators & {*logins, *names}:
+        if is_own_work(person, self.operators, self.authors, self.signatures, self.lab, self.people):
             return _("Nobody checks or approves their own work")
         return None
+
+
+def is_own_work(
+    person: Person,
+    operators: set[str],
+    authors: list[str],
+    signatures: Signatures,
+    lab: Profile,
+    people: dict[str, set[str]],
+) -> bool:
+    """Whether a person had a hand in a record. The arguments are as in a Review."""
+    excused = "checker" if lab["checker_approves"] else None
+    earlier = [signature for signed_as, signature in signatures.items() if signed_as != excused]
+    involved = {*authors, *(signature["user"] for signature in earlier)}
+    names = {fields.plain_name(person.full_name), *people.get(person.name, ())}
+    logins = {person.name, *(login for login, each in people.items() if each & names)}
+    return bool(logins & involved or operators & {*logins, *names})
 
 
 def load(database: sa.Connection, id: str) -> Review | None:
@@ -197,6 +210,7 @@ def advance(
     means: Means,
     reason: str = "",
     seen: str = "",
+    proofs: Proofs | None = None,
 ) -> None:
     """A signature is given to the revision that the signer saw, and `reason` to the concerns `seen`."""
     state, role, following = STEPS[step]
@@ -221,7 +235,7 @@ def advance(
     if step == "approve":
         corrected = means.compare(review.record).recomputed
         noted["certificate"] = certificates.issue(
-            transaction, review.record, review.details, review.signatures, settings, corrected
+            transaction, review.record, review.details, review.signatures, settings, corrected, proofs
         )
     _save(transaction, review, step, **noted)
 

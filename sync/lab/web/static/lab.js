@@ -17,6 +17,8 @@ async function keepLive(region) {
     let lost = false;
     try {
       const fresh = new DOMParser().parseFromString(await get(region.dataset.live), "text/html");
+      const count = document.getElementById("waiting");
+      if (count) count.textContent = fresh.getElementById("queues").dataset.waiting;
       // Only what changed is replaced, so that a link is not swapped from under a finger.
       for (const section of fresh.querySelectorAll("section[id]")) {
         const present = document.getElementById(section.id);

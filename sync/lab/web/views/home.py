@@ -7,7 +7,6 @@ import sqlalchemy as sa
 from flask import Blueprint, render_template
 
 from sync.i18n import Catalogue
-from sync.lab.catalogue import search
 from sync.lab.db import schema
 from sync.lab.db.schema import orders, refusals
 from sync.lab.ingest.chains import breaks, last_break
@@ -17,15 +16,15 @@ from sync.lab.web.announcements import Announcement, Source, gathered
 from sync.lab.web.context import catalogued, database, newest, site
 from sync.lab.web.views import continuity, identity, standards
 from sync.lab.web.views.official import expiring_marks
+from sync.lab.web.views.queues import own_queues
 from sync.lab.web.views.signing import expiring_key
-from sync.lab.workflow.reviews import STEPS
 from sync.record import timestamp
 
 _ = Catalogue("lab")
 
 pages = Blueprint("home", __name__)
 
-_QUEUE = 5
+_QUEUE = 3
 _PROBLEMS = 50
 _PROBLEM_NOTICE = timedelta(days=30)
 
@@ -67,10 +66,7 @@ def _now() -> dict[str, object]:
     return {
         "rigs": rigs(),
         "open_orders": {row[0]: row[1] for row in found.execute(counting)},
-        "queues": {
-            state: search.find(found, {"status": state}, limit=_QUEUE)
-            for state in (step.start for step in STEPS.values())
-        },
+        "queues": [(step, queue, queue.oldest(found, _QUEUE)) for step, queue in own_queues().items()],
         "announcements": gathered(SOURCES, found),
         "trouble": site.collector.problem or site.dispatcher.problem,
     }

@@ -1,9 +1,11 @@
 """Finding a record, reading it, completing it and signing it."""
 
+import hashlib
 import io
 import json
 import tempfile
 from collections.abc import Iterator
+from typing import Any
 
 import sqlalchemy as sa
 from flask import Blueprint, abort, current_app, g, redirect, render_template, request, send_file, url_for
@@ -23,7 +25,8 @@ from sync.lab.official import dressing, profile
 from sync.lab.register import ties
 from sync.lab.web import record_sections, standing
 from sync.lab.web.context import audited_request, catalogued, cursor, database, require, site, today
-from sync.lab.workflow import certificates, remaking, reviews
+from sync.lab.workflow import certificates, remaking, reviews, typesetting
+from sync.lab.workflow.audit import AuditedTransaction
 from sync.record import Record, encode
 from sync.summary import dig
 
@@ -74,6 +77,11 @@ def exported(form: str) -> ResponseReturnValue:
 @pages.get("/<id>")
 def one(id: str, problem: Text | None = None) -> str:
     """A record's page, with the `problem` that stopped an action on it."""
+    return render_template("record.html", **page_of(id), problem=problem)
+
+
+def page_of(id: str) -> dict[str, Any]:
+    """What the templates show of a record."""
     review = _review(id)
     record, found = review.record, database()
     comparison, remarks = site.supplies.compare(record), []
@@ -88,54 +96,75 @@ def one(id: str, problem: Text | None = None) -> str:
     issued = certificates.of_record(found, id)
     replacing = certificates.to_supersede(found, record) if review.step else None
     subjects = [id, *(each.number for each in issued)]
-    return render_template(
-        "record.html",
-        review=review,
-        record=record,
-        card=found.scalar(sa.select(entries.c.card).where(entries.c.record == id))
+    return {
+        "review": review,
+        "record": record,
+        "card": found.scalar(sa.select(entries.c.card).where(entries.c.record == id))
         or cards.card_of(record, review.details, review.state, [], bool(review.successor)),
-        shown=shown,
-        standards=cards.standards_used(record, review.details),
-        findings=reviews.examine(found, review, g.person, site.supplies.now(), site.settings, site.supplies),
-        cautions=[
+        "shown": shown,
+        "standards": cards.standards_used(record, review.details),
+        "findings": reviews.examine(
+            found, review, g.person, site.supplies.now(), site.settings, site.supplies
+        ),
+        "cautions": [
             *remarks,
             *details.cautions(record, review.details),
         ],
-        cited_curing=wording.cited(review.details),
-        curing_address=curing.address(review.details),
-        comparison=comparison,
-        can_remake=remaking.is_offered(found, review, comparison),
-        issued=issued,
-        replacing=replacing,
-        replacing_withdrawn=replacing and certificates.by_number(found, replacing).withdrawn,
-        order=found.scalar(sa.select(schema.orders.c.number).filter_by(id=cards.job_of(record))),
-        events=found.execute(
+        "cited_curing": wording.cited(review.details),
+        "curing_address": curing.address(review.details),
+        "comparison": comparison,
+        "can_remake": remaking.is_offered(found, review, comparison),
+        "issued": issued,
+        "replacing": replacing,
+        "replacing_withdrawn": replacing and certificates.by_number(found, replacing).withdrawn,
+        "order": found.scalar(sa.select(schema.orders.c.number).filter_by(id=cards.job_of(record))),
+        "events": found.execute(
             sa.select(trail).where(trail.c.subject.in_(subjects)).order_by(trail.c.number)
         ).all(),
-        problem=problem,
-    )
+    }
 
 
 @pages.post("/<id>")
 def decide(id: str) -> ResponseReturnValue:
     """Takes a step towards the certificate, or a detour."""
+    try:
+        return redirect(url_for(".one", id=act(id)), 303)
+    except Refused as error:
+        return one(id, error.text), 409
+
+
+def act(id: str) -> str:
+    """Does what the form asks, or raises Refused. Gives the record's id, or that of one made in its place."""
     _review(id)
     action, reason = request.form.get("action", ""), request.form.get("reason", "")
     revision = request.form.get("revision", -1, type=int)
-    try:
-        with audited_request() as transaction:
-            if action in reviews.STEPS:
-                seen = request.form.get("seen", "")
-                reviews.advance(transaction, id, revision, action, site.settings, site.supplies, reason, seen)
-            elif action == "remake":
-                id = remaking.remake(transaction, id, revision, site.supplies)
-            elif action in reviews.DETOURS:
-                reviews.DETOURS[action](transaction, id, revision, reason)
-            else:
-                abort(400)
-    except Refused as error:
-        return one(id, error.text), 409
-    return redirect(url_for(".one", id=id), 303)
+    if action == "approve":
+        typesetting.approving(
+            site.engine, g.person, site.supplies.now, lambda opened, made: _sign(opened, id, "approve", made)
+        )
+        return id
+    with audited_request() as transaction:
+        if action in reviews.STEPS:
+            _sign(transaction, id, action)
+        elif action == "remake":
+            return remaking.remake(transaction, id, revision, site.supplies)
+        elif action in reviews.DETOURS:
+            reviews.DETOURS[action](transaction, id, revision, reason)
+        else:
+            abort(400)
+    return id
+
+
+def _sign(
+    transaction: AuditedTransaction, id: str, step: reviews.StepName, proofs: typesetting.Proofs | None = None
+) -> None:
+    """A form that came with a draft holds its digest, since a letterhead or a CMC has no revision."""
+    form = request.form
+    review = reviews.load(transaction.database, id) if "draft" in form else None
+    if review and form["draft"] != digest(draft_of(transaction.database, review)):
+        raise Refused(reviews.STALE)
+    revision, reason, seen = form.get("revision", -1, type=int), form.get("reason", ""), form.get("seen", "")
+    reviews.advance(transaction, id, revision, step, site.settings, site.supplies, reason, seen, proofs)
 
 
 @pages.route("/<id>/details", methods=["GET", "POST"])
@@ -162,6 +191,8 @@ def complete(id: str) -> ResponseReturnValue:
         try:
             with audited_request() as transaction:
                 reviews.edit(transaction, id, request.form.get("revision", -1, type=int), request.form)
+            if "queue" in request.args:
+                return redirect(url_for("queues.one", step="sign", id=id), 303)
             return redirect(url_for(".one", id=id), 303)
         except Refused as error:
             problem = error.text
@@ -198,13 +229,23 @@ def draft(id: str, name: str) -> ResponseReturnValue:
         abort(404)
     if "check" in review.record and not name.startswith("raw"):
         raise Refused(_("Adjustments, checks and studies get no certificate"))
-    adjusted = certificates.adjustment_followed(database(), review.record)
-    content = documents.draft(review.details, profile.identity(database(), site.settings), adjusted)
+    content = dressing.with_files(database(), draft_of(database(), review))
+    return download(certificates.render(content, review.record, name), id, f"draft-{id[:8]}-{name}")
+
+
+def draft_of(found: sa.Connection, review: reviews.Review) -> documents.Content:
+    """All that a draft says, but for the record."""
+    adjusted = certificates.adjustment_followed(found, review.record)
+    content = documents.draft(review.details, profile.identity(found, site.settings), adjusted)
     if corrected := site.supplies.corrected(review.record):
         content["recomputed"] = corrected
-    content["official"] = dressing.official(database(), content, review.record, today())
-    content = dressing.with_files(database(), content)
-    return download(certificates.render(content, review.record, name), id, f"draft-{id[:8]}-{name}")
+    content["official"] = dressing.official(found, content, review.record, today())
+    return content
+
+
+def digest(content: documents.Content) -> str:
+    """Changes whenever the content does."""
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def download(data: bytes, subject: str, name: str) -> ResponseReturnValue:
