@@ -12,13 +12,13 @@ from sync.lab.settings import LabSettings
 from tests.lab.desk import make_record
 from tests.support import program
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=8_000)
 
 _MINUTES = itertools.count()
 PEOPLE = ("calibrator", "checker", "approver")
 # The page itself reports each press of a key or a button, so nothing that the test does goes uncounted.
 COUNTING = """
-    for (const name of ["pointerdown", "keydown"]) addEventListener(name, () => console.debug("action"), true);
+for (const name of ["pointerdown", "keydown"]) addEventListener(name, () => console.debug("action"), true);
 """
 
 

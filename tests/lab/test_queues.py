@@ -51,8 +51,7 @@ def test_a_queue_holds_what_this_person_may_sign_oldest_first(either_desk):
         shown = checker.get(re.search(r'id="skip" href="([^"]+)"', shown.text)[1], follow_redirects=True)
     assert seen == ["Q-1", "Q-2", "Q-4", "Q-1"]
     with desk.act() as act:
-        procedures = desk.app.extensions["site"].supplies.procedures
-        editing.authorise(act, "both", "checker", [made["Q-1"]["worksheet"]["procedure"]], procedures)
+        editing.authorise(act, "both", "checker", [made["Q-1"]["worksheet"]["procedure"]])
     assert (waiting(checker)[0], waiting(both)[0]) == (0, 3)
     assert checker.get("/queue/approve").status_code == 403
 
@@ -63,7 +62,7 @@ def test_a_signature_is_for_the_draft_that_was_shown(desk):
     shown = calibrator.get("/queue", follow_redirects=True)
     assert "<dd>Q-1 &lt;b&gt;</dd>" in shown.text
     with desk.act() as act:
-        editing.set_letterhead(act, {"name-en": "Another Laboratory"})
+        editing.set_letterhead(act, {"name": "Another Laboratory"})
     refused = sign(calibrator, shown, "sign")
     assert (refused.status_code, "Another Laboratory" in words(refused)) == (409, True)
     assert sign(calibrator, refused, "sign").status_code == 303
@@ -96,7 +95,7 @@ def test_typesetting_leaves_the_database_free_and_follows_a_change(desk, tmp_pat
         if not labs:
             desk.receive(make_record())
             with desk.act() as act:
-                editing.set_letterhead(act, {"name-en": "Renamed"})
+                editing.set_letterhead(act, {"name": "Renamed"})
         labs.append(content["lab"]["name"]["en"])
         return labs[-1].encode()
 
