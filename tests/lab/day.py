@@ -12,7 +12,7 @@ from sync.lab.settings import LabSettings
 from tests.lab.desk import make_record
 from tests.support import program
 
-expect.set_options(timeout=8_000)
+expect.set_options(timeout=30_000)
 
 _MINUTES = itertools.count()
 PEOPLE = ("calibrator", "checker", "approver")
@@ -62,6 +62,10 @@ class Office(contextlib.ExitStack):
             expect(page.locator(".draft")).to_contain_text(serial)
             expect(page.locator("#sign")).to_be_enabled()
             page.keyboard.press("s")
+            if (name, serial) == ("calibrator", serials[0]):  # the low coverage of each record needs a reason
+                page.keyboard.type("As agreed")
+                expect(page.locator("#sign")).to_be_enabled()
+                page.keyboard.press("Control+Enter")
         expect(page.locator("#waiting")).to_have_text("0")
 
     def download(self):

@@ -136,7 +136,7 @@ def test_a_day_takes_three_actions_a_record_and_no_key_signs_unseen(desk):
     desk.receive(*map(ordered_record, serials))
     with Office(desk) as office:
         archive = office.work_through(serials)
-        assert office.actions == 3 * len(serials) + 5  # so sixty take 185
+        assert office.actions == 3 * len(serials) + 16  # so sixty take 196
         digests = {hashlib.sha256(archive.read(name)).hexdigest() for name in archive.namelist()}
         assert len(digests) == 2 and digests <= set(desk.column("files", "sha256"))
 
@@ -146,8 +146,11 @@ def test_a_day_takes_three_actions_a_record_and_no_key_signs_unseen(desk):
         page.keyboard.press("n")
         expect(page.locator("h1")).to_contain_text("Q-4")
         expect(page.locator("#sign")).to_be_enabled()
+        page.get_by_label("Why it can be signed").fill("As agreed")
+        page.click("h1")
         page.keyboard.down("s")
         expect(page.locator("h1")).to_contain_text("Q-5")
+        expect(page.get_by_label("Why it can be signed")).to_have_value("As agreed")
         expect(page.locator("#sign")).to_be_enabled()
         page.keyboard.down("s")  # still held
         page.keyboard.up("s")
