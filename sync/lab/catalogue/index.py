@@ -114,11 +114,11 @@ def refresh(
     # Signing a correction, or sending it back, can change the standing of the record that it corrects.
     corrected = sa.select(records.c.supersedes).where(records.c.id.in_(ids))
     ids = [*ids, *filter(None, database.scalars(corrected))]
-    # Records that arrive together are numbered by their ids, which says nothing of their age.
-    by_age = (records.c.received, records.c.time, records.c.seq, records.c.number)
     # A new certificate may replace one from further back in a chain of corrections.
     replaced = sa.select(certificates.c.supersedes).where(certificates.c.record.in_(ids))
     ids += database.scalars(sa.select(certificates.c.record).where(certificates.c.number.in_(replaced)))
+    # Records that arrive together are numbered by their ids, which says nothing of their age.
+    by_age = (records.c.received, records.c.time, records.c.seq, records.c.number)
     found = database.execute(_REVIEWED.where(records.c.id.in_(ids)).order_by(*by_age)).all()
     before = {
         each.record: each for each in database.execute(sa.select(entries).where(entries.c.record.in_(ids)))
