@@ -119,6 +119,24 @@ def test_the_witness_file_keeps_numbers_access_and_cursors_true(tmp_path, reques
         assert desk.column("trail", "action").count("restore-noticed") == 1
 
 
+def test_a_restore_brings_no_certificate_back_into_force(tmp_path):
+    folder, file = tmp_path / "lab", tmp_path / "backup"
+    with Desk(folder) as desk:
+        _withdrawn, amended, _kept = (desk.signed(make_record("clamp-published")) for _ in range(3))
+        keep(desk, folder)
+        main(["lab", "backup", "--data", str(folder), "--output", str(file)])
+        approver = desk.person("approver")
+        approver.post("/certificates/C2026-00001/withdrawal", shown=approver.get(amended), reason="Wrong")
+        desk.person("calibrator").post(amended, action="amend", reason="A slip")
+        desk.sign(amended)
+        keep(desk, folder)
+    shutil.copy(file, folder / "lab.sqlite3")
+    with Desk(folder) as desk:
+        assert desk.column("withdrawals", "certificate") == []
+        keep(desk, folder)
+        assert desk.column("withdrawals", "certificate") == ["C2026-00001", "C2026-00002"]
+
+
 def test_a_copied_folder_waits_for_an_administrator(tmp_path):
     folder, copy = tmp_path / "lab", tmp_path / "copy"
     tokens, _, _ = work_on_after_a_backup(folder, lambda: shutil.copytree(folder, copy))
@@ -128,6 +146,7 @@ def test_a_copied_folder_waits_for_an_administrator(tmp_path):
         assert {api(desk, token, "records").status_code for token in tokens.values()} == {503}
         page = desk.signed(make_record("clamp-published"), upto="check")
         assert "gives out no number" in words(desk.person("approver").post(page, action="approve"))
+        assert "may be in force again" in admin.read("/recovery")
         form = {"action": "settle", "last-#orders": "2", "keep": "kept"}
         form |= dict.fromkeys(("last-R2026", "last-T2026"), "0")
         for wrong, cause in (("", "give the last number"), ("0", "C2026-00001 has been used")):

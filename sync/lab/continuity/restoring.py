@@ -14,7 +14,7 @@ from sync.lab.continuity.witness import LAST_EPOCH, Witness, fingerprint, progre
 from sync.lab.db.schema import continuity, logins, records, tokens, users
 from sync.lab.fields import Refused
 from sync.lab.ingest.chains import lacking
-from sync.lab.workflow import accounts
+from sync.lab.workflow import accounts, certificates, withdrawals
 from sync.lab.workflow.audit import AuditedTransaction, audited
 from sync.ranges import Ranges
 from sync.record import timestamp
@@ -76,6 +76,7 @@ def hear(engine: sa.Engine, witness: Witness, source: Evidence, now: datetime, l
                 state["epoch"] = witness.epoch + 1
             for store, last in witness.stores.items():
                 _note_missing(transaction.database, state, store, "", ((1, last),))
+            _withdraw_again(transaction, witness)
             is_last_word = (latest and witness.line >= restored["line"]) or (ahead and source == "broker")
             if witness.sure and is_last_word:
                 _withdraw_access(transaction, witness)
@@ -130,6 +131,15 @@ def _withdraw_access(transaction: AuditedTransaction, witness: Witness) -> None:
     revived = sa.select(users).where(users.c.active, users.c.name.in_(witness.switched_off))
     for user in database.execute(revived).all():
         accounts.set_access(transaction, user.name, user.roles, active=False)
+
+
+def _withdraw_again(transaction: AuditedTransaction, witness: Witness) -> None:
+    """No certificate ever comes back into force, so even an old witness is believed."""
+    reason = _("It was withdrawn or superseded after the backup from which the lab was restored.").label()
+    for number in witness.out_of_force:
+        certificate = certificates.by_number(transaction.database, number)
+        if certificate and certificates.standing(certificate) == "in-force":
+            withdrawals.take_out_of_force(transaction, certificate, f"{reason['zh']} {reason['en']}")
 
 
 def suspended_tokens(database: sa.Connection, state: State) -> list[str]:

@@ -21,6 +21,7 @@ from sync.lab.db.schema import (
     tokens,
     trail,
     users,
+    withdrawals,
 )
 from sync.lab.fields import printable
 from sync.record import MAX_SEQ, parse, timestamp
@@ -54,6 +55,7 @@ class Witness:
     stores: dict[str, int]  # the highest seq of each
     tokens: list[str]  # fingerprints
     switched_off: list[str]
+    out_of_force: list[str]  # the certificates that were withdrawn or superseded
 
     @property
     def peer(self) -> Peer:
@@ -88,6 +90,7 @@ def take(database: sa.Connection, state: State, name: str, now: datetime) -> Wit
     """The lab as it stands."""
     line, ends = progress(database)
     heads = sa.select(records.c.store, sa.func.max(records.c.seq)).group_by(records.c.store)
+    superseded = sa.select(certificates.c.supersedes).where(certificates.c.supersedes.is_not(None))
     return Witness(
         lab=state["lab"],
         copy=state["copy"],
@@ -104,6 +107,7 @@ def take(database: sa.Connection, state: State, name: str, now: datetime) -> Wit
         stores={row[0]: row[1] for row in database.execute(heads)},
         tokens=sorted(map(fingerprint, database.scalars(sa.select(tokens.c.digest)))),
         switched_off=sorted(database.scalars(sa.select(users.c.name).where(~users.c.active))),
+        out_of_force=sorted(database.scalars(superseded.union(sa.select(withdrawals.c.certificate)))),
     )
 
 
