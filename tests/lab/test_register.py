@@ -1,10 +1,12 @@
 """The register of standards, and the traceability that rests on it."""
 
+import copy
 import random
 import re
 
 import pytest
 
+from edge.core.evaluation import evaluate
 from sync.lab import details, documents
 from sync.lab.catalogue import cards
 from sync.lab.db import schema
@@ -214,3 +216,17 @@ def test_a_change_to_the_register_behind_an_open_page_stops_the_signature(desk):
         book.correct(act, 3, REGISTER[2] | {"serial": "Another", "reason": "x"})
     assert "has changed" in words(calibrator.post(page, shown=shown, action="sign", reason="x"))
     assert calibrator.post(page, action="sign", reason="x").status_code == 303
+
+
+def test_a_standard_that_the_budget_neglects_must_be_negligible(desk):
+    record = make_record("edges", **IMPORTED)
+    worksheet = copy.deepcopy(record["worksheet"])
+    for point in worksheet["items"]["force"]["points"]:
+        point["standard"] = {"mpe": 0}
+    record |= {"worksheet": worksheet, "results": evaluate(worksheet)["results"]}
+    least = min(row["U"] / row["k"] for row in record["results"] if row["item"] == "force")
+    for share, fits in ((0.09, True), (0.11, False)):
+        figures = {"unit": "N", "low": "0", "high": "1000", "mpe": f"{share * least * 3**0.5:.9f}"}
+        with desk.act() as act:
+            book.correct(act, 3, REGISTER[2] | figures | {"mpe_percent": "", "reason": "x"})
+        assert (problems(desk, record, picks={"force": 3})["force"] is None) == fits

@@ -2,7 +2,7 @@
 
 from sync.i18n import Catalogue, Text
 from sync.lab.register import quantities
-from sync.lab.register.needs import Need
+from sync.lab.register.needs import Need, is_neglected
 from sync.lab.register.shapes import Certificate, Registered
 
 _ = Catalogue("register")
@@ -35,6 +35,8 @@ def unfit(need: Need, standard: Registered, certificate: Certificate, day: str, 
     if not all(_covers(standard, use.value * factor) for use in need.uses):
         return _("{name} does not cover {range}", name=name, range=used_range(need))
     for value, assumed in need.uses:
+        if assumed is not None and is_neglected(assumed):
+            return _("the uncertainty budget allows nothing for {name}; correct the worksheet", name=name)
         if assumed is not None and not quantities.is_as_good(standard["figures"], assumed, value, factor):
             return _("{name} is less accurate than the uncertainty budget assumes", name=name)
     return None

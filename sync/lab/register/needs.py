@@ -13,6 +13,7 @@ from sync.summary import dig
 _ = Catalogue("register")
 
 _UNCERTAINTY_KEYS = ("mpe", "mpe_percent", "U", "U_percent", "u", "u_percent")
+_NEGLIGIBLE = 0.1  # of a result's standard uncertainty, to which it would add 0.5 %
 # A point with its item's settings. A formula's points have keys of their own.
 _Point = Mapping[str, Any]
 
@@ -52,7 +53,8 @@ def needs_of(record: Record) -> list[Need]:
         for item in worksheet["definition"]["items"]:
             if measured := worksheet["items"].get(item["name"]):
                 points = [{**measured, **point} for point in measured["points"]]
-                found += _of_item(item, item_label(record, item["name"]), points)
+                of_item = _of_item(item, item_label(record, item["name"]), points)
+                found += [_allowing_the_negligible(need, record) for need in of_item]
     # Only the envelope is checked on arrival, and the rest may hold anything.
     except (LookupError, TypeError, AttributeError, ValueError, ArithmeticError):
         return []
@@ -63,6 +65,22 @@ def item_label(record: Record, name: str) -> Text:
     """What the record calls an item."""
     label = {language: dig(record, "labels", "items", name, language) for language in ("en", "zh")}
     return Text.of(checked_label(label, name))
+
+
+def is_neglected(assumed: Stated) -> bool:
+    """Whether the budget allows nothing for the standard, as with `mpe = 0`."""
+    return not any(assumed.get(key) for key in _UNCERTAINTY_KEYS)
+
+
+def _allowing_the_negligible(need: Need, record: Record) -> Need:
+    """A standard that the budget neglects must be negligible. That is known only for a direct reading."""
+    rows = [row for row in record["results"] if row["item"] == need.key and "U" in row]
+    neglected = [use.assumed is not None and is_neglected(use.assumed) for use in need.uses]
+    if not any(neglected) or {row["unit"] for row in rows} != {need.unit}:
+        return need
+    allowed: Stated = {"u": _NEGLIGIBLE * min(row["U"] / row["k"] for row in rows)}
+    pairs = zip(need.uses, neglected, strict=True)
+    return need._replace(uses=[Use(use.value, allowed) if is_zero else use for use, is_zero in pairs])
 
 
 def _of_item(item: ItemDefinition, label: Text, points: list[dict[str, Any]]) -> Iterator[Need]:
