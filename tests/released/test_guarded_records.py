@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from edge.cli.main import main
 from edge.core.evaluation import evaluate
 from edge.store.audit import audit, recomputed, unexplained
 from edge.store.store import Store
@@ -40,6 +41,14 @@ def test_a_corrected_formula_is_told_from_damage(tmp_path, record, U, verdict):
     found = audit(store.folder, evaluate)
     assert ["record 1 " in str(note) for note in found.corrected] == [True]
     assert ["record 2 " in str(fault) and ".value" in str(fault) for fault in found.faults] == [True]
+
+
+def test_a_draft_from_the_command_line_loses_a_wrong_pass(tmp_path):
+    Store(tmp_path, "rig").append(body_of(MISFIT))
+    draft = tmp_path / "draft.csv"
+    assert main(["certificate", MISFIT["id"], "--data", str(tmp_path), "--output", str(draft)]) == 0
+    assert draft.read_text("utf-8").count(",Pass") == 1  # the other point
+    assert "U is 3.5 N, not 0.21 N" in draft.read_text("utf-8")
 
 
 def old_record(record):

@@ -10,7 +10,9 @@ from edge.cli.commands.records import find
 from edge.cli.output.files import output_file
 from edge.cli.usage import add_options
 from edge.core.errors import InputError
+from edge.core.evaluation import evaluate
 from edge.store import Store
+from edge.store.comparison import compare
 from sync.i18n import Catalogue
 from sync.lab import details, documents
 from sync.lab.settings import LabSettings
@@ -47,6 +49,8 @@ def run(args: argparse.Namespace) -> int:
     record = find(store, args.id)
     adjusted = documents.adjustment_followed(record, store.after(record["seq"]))
     content = documents.draft(details.of_record(record), lab, adjusted) | {"record": record}
+    if corrected := compare(record, evaluate).recomputed:
+        content["recomputed"] = corrected
     kind = args.format or _BY_SUFFIX.get(args.output.suffix.lower(), "pdf")
     if "check" in record and kind != "raw":
         raise InputError(_("an intermediate check gets no certificate; --format raw gives its raw record"))
