@@ -199,7 +199,8 @@ def test_a_lab_needs_its_name(tmp_path, quick_hashes):
 
 @pytest.mark.parametrize(("expires", "warned"), [("2026-03-01", True), ("2026-03-02", False)])
 def test_a_standard_that_the_rig_took_for_valid_is_judged_by_the_date_measured(desk, expires, warned):
-    page = desk.signed(make_record(standards=[CALIPER | {"expires": expires}]))
+    unregistered = CALIPER | {"certificate": "K-9", "expires": expires}  # or the register's date would count
+    page = desk.signed(make_record(standards=[unregistered]))
     reader = desk.person("approver")
     for text in (reader.read(page), pdf_text(reader.get("/certificates/C2026-00001/en.pdf"))):
         assert ("Caliper had expired on" in text) == warned

@@ -128,7 +128,7 @@ def test_just_after_midnight_on_new_years_day(in_shanghai, desk):
     desk.now = datetime(2026, 12, 31, 16, 5, tzinfo=UTC)
     record = make_record("cement-published", time="2026-12-31T16:01:00Z", stage="as-found")
     page, reader = desk.signed(record), desk.person("checker")
-    text = reader.get("/certificates/C2027-00001/en.csv").text
+    text = reader.get("/certificates/R2027-00001/en.csv").text
     assert "2027-01-01" in text and "2026-12-31" not in text and "As found" not in text
     assert page in reader.get("/records?from=2027-01-01").text
     assert page not in reader.get("/records?to=2026-12-31").text

@@ -84,6 +84,9 @@ def test_a_correction_of_a_record_that_comes_late(either_desk):
         )
     assert "C2026-00001 is still in force, though C2026-00002" in desk.person("checker").read("/")
     assert "later record corrects" in desk.person("checker").read(old)
+    approver = desk.person("approver")
+    approver.post("/certificates/C2026-00001/withdrawal", shown=approver.get(old), reason="Corrected")
+    assert "still in force" not in approver.read("/")
 
 
 def test_a_fork_is_one_fork_and_no_gap(either_desk):

@@ -11,6 +11,7 @@ from PIL import Image, ImageDraw
 from sync.lab import documents
 from sync.lab.fields import Refused
 from sync.lab.official import dressing, uploads
+from sync.lab.register import ties
 from sync.lab.workflow import certificates
 from tests.lab.desk import CALIPER, DETAILS, make_record, pdf_text, words
 from tests.support import program
@@ -88,12 +89,14 @@ def test_when_a_mark_is_withheld(desk):
         details = documents.facts.details.of_record(record) | DETAILS
         content = documents.draft(details, {}) | {"status": status, "number": "1", "issued": "2026-06-15"}
         with desk.engine.connect() as database:
+            ties.refresh(database, record, content["details"])
             return dressing.official(database, content, record, today)
 
     assert [mark["number"] for mark in official(make_record())["marks"]] == ["MADE-UP-1"]
     assert not official(make_record(), today=date(2026, 6, 16))["marks"]
     assert not official(make_record("bleeding-full"))["marks"]
     assert not official(make_record(standards=[CALIPER | {"overridden": True}]))["marks"]
+    assert not official(make_record(standards=[CALIPER]))["marks"]  # which makes no force traceable
     specimen = official(make_record(source="simulated"), "specimen")
     assert not (specimen.get("marks") or specimen["pictures"] or specimen.get("signatures"))
     line = f"{PROCEDURE}/force · (… ~ …) N · CMA"

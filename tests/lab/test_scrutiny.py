@@ -11,9 +11,10 @@ from edge import __version__
 from edge.core.evaluation import evaluate
 from edge.store.comparison import compare
 from sync.lab import documents
+from sync.lab.register import book
 from sync.lab.workflow import accounts, certificates, reviews
 from sync.record import seal
-from tests.lab.desk import CALIPER, DETAILS, PASSWORD, SETTINGS, make_record, words
+from tests.lab.desk import CALIPER, DETAILS, PASSWORD, REGISTER, SETTINGS, make_record, words
 
 BLEEDING = "bleeding-published"  # whose procedure has a checklist
 
@@ -91,6 +92,9 @@ def test_last_digits_and_a_newer_rigs_keys_need_no_reason(desk):
             holder["later"] = 1
         record["software"] = "9.0.0"
 
+    with desk.act() as act:  # standards that suit this sheet
+        book.correct(act, 3, REGISTER[2] | {"high": "0.3", "reason": "x"})
+        book.correct(act, 1, REGISTER[0] | {"mpe": "0.01", "reason": "x"})
     page, calibrator = prepared(desk, altered(upgrade, "clamp-published"))
     assert "change no reported figure" in calibrator.read(page)
     response = calibrator.post(page, action="sign", reason="")

@@ -188,7 +188,8 @@ def test_a_u_raised_to_the_cmc_is_legitimate(issued, verify):
 
 
 def test_a_corrected_formula_passes_only_if_the_document_notes_it(issued, verify, monkeypatch):
-    corrected = {"version": "9", "changes": [{"row": 0, "U": "0.5", "verdict": None}]}
+    change = {"row": 0, "U": "0.5", "verdict": issued.record["results"][0]["verdict"]}
+    corrected = {"version": "9", "changes": [change]}
     monkeypatch.setattr("edge.cli.commands.verify.recomputed", lambda *given: corrected)
     status, said = verify(issued.files["zh.pdf"])
     assert status == 1 and "a formula has been corrected" in said and "U is 0.5" in said
@@ -233,6 +234,12 @@ def test_the_public_page_says_only_whether_it_is_in_force(tmp_path, quick_hashes
         assert "specimen" in stranger.read("/c/" + specimen)
         desk.signed(make_record(supersedes=first["id"]), reason="A reading was mistyped")
         assert "superseded" in stranger.read("/c/" + code)
+        approver, latest = desk.person("approver"), desk.column("certificates", "content")[-1]
+        approver.post(
+            "/certificates/C2026-00002/withdrawal", shown=approver.get("/account"), reason="Private"
+        )
+        answer = stranger.read("/c/" + latest["lookup"]["code"])
+        assert "withdrawn" in answer and "Private" not in answer
         unknown = [stranger.get("/c/" + each) for each in (lookup.new_code(), "C2026-00001", "%00", "a/b")]
         assert {(each.status_code, each.text) for each in unknown} == {(404, unknown[0].text)}
     with Desk(tmp_path) as closed:

@@ -130,3 +130,17 @@ def test_an_instrument_falls_due_by_an_interval_that_is_not_printed(desk, quick_
     definition = record["worksheet"]["definition"] | {"interval_months": 6}
     desk.signed(make_record(worksheet=record["worksheet"] | {"definition": definition}))
     assert "2026-09-02" in desk.person("checker").read("/instruments")
+
+
+def test_a_report_without_a_witness_says_so_to_its_signer(desk):
+    page, person = desk.receive(cubes(25)), desk.person("calibrator")
+    for witness in ("", "Li"):
+        person.post(page + "/details", DETAILS | {"witness": witness})
+        assert ("names no witness" in person.read(page)) == (not witness)
+
+
+def test_a_date_of_test_that_the_worksheet_contradicts_is_queried(desk):
+    page, person = desk.receive(make_record("concrete-cubes", source="import")), desk.person("calibrator")
+    for day, queried in (("2026-03-02", True), ("2026-03-31", False)):
+        person.post(page + "/details", DETAILS | {"date": day})
+        assert ("specimens were tested on 2026-03-31" in person.read(page)) == queried

@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 import pytest
 import sqlalchemy as sa
 
+from edge.cli.main import main
 from sync.lab.db import schema
 from tests.lab.desk import Desk, Visitor, pdf_text, words
 from tests.released.frozen import IDS, RECORDS, as_released, copy_lab, read_json
@@ -112,6 +113,12 @@ def test_certificates_download_byte_for_byte(lab, certificate):
     for name, file in certificate["files"].items():
         for response in (lab.api(f"{path}/{name}"), lab.person("admin").get(f"/{path}/{name}")):
             assert hashlib.sha256(response.data).hexdigest() == file["sha256"]
+
+
+def test_verify_says_that_a_released_pdf_has_no_signature(lab, tmp_path, capsys):
+    (tmp_path / "old.pdf").write_bytes(lab.api("certificates/C2026-00001/zh.pdf").data)
+    assert main(["verify", str(tmp_path / "old.pdf")]) == 1
+    assert "it has no signature" in capsys.readouterr().err
 
 
 def test_the_audit_trail_is_whole(lab, tmp_path):

@@ -60,5 +60,7 @@ def cover_code(facts: Facts) -> list[Block]:
     lookup = facts.content["lookup"]
     lines = [facts.joined(facts.say(_("Verification code")), lookup["code"])]
     if lookup["address"]:
-        lines += [facts.say(_("Scan to see whether this document is in force.")), held]
+        # The code has a line to itself, so that it is not broken at just any letter.
+        address = f"{lookup['address']}{PATH}\n{lookup['code']}"
+        lines += [facts.say(_("Scan to see whether this document is in force.")), address]
     return [{"type": "code", "svg": qr_svg(held), "lines": lines}]

@@ -12,6 +12,7 @@ from sync.lab.documents.facts import Facts
 from sync.lab.documents.writers import fonts
 from sync.lab.official import profile, uploads
 from sync.lab.official.shapes import Mark, Official, Profile, ScopeLine
+from sync.lab.register import claims
 from sync.record import Record
 from sync.summary import dig
 
@@ -58,6 +59,8 @@ def _marks(lab: Profile, content: Content, record: Record, today: date) -> Itera
 
 def _has_sound_standards(content: Content, record: Record) -> bool:
     if any(warning.get("code") == "standard-overridden" for warning in record["warnings"]):
+        return False
+    if not all(claims.traceable(record, content["details"]).values()):
         return False
     standards = Facts(content | {"record": record}, ENGLISH).standards
     return bool(standards) and not any(each["problem"] or not each["certificate"] for each in standards)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from sync.domain.record import Record, Sampling, SamplingKey
 from sync.domain.specimens import days_old
+from sync.domain.worksheet import Settings
 from sync.i18n import Catalogue, Text
 from sync.lab import fields
 from sync.summary import dig
@@ -49,9 +50,17 @@ def changes(old: Sampling, new: Sampling) -> dict[str, list[object]]:
 def recorded_ages(record: Record) -> list[float]:
     """The ages in days that the record gives its sets. They outrank an age that is typed in."""
     try:
-        items = record["worksheet"]["items"].values() if record["worksheet"] else []
-        points = [item | point for item in items for point in item["points"]]  # type: ignore[operator]
-        ages = {point.get("age", days_old(point)) for point in points}
+        ages = {point.get("age", days_old(point)) for point in _sets(record)}
         return sorted(float(age) for age in ages if age is not None)
     except (AttributeError, LookupError, TypeError, ValueError):  # only the envelope is checked on arrival
         return []
+
+
+def days_tested(record: Record) -> list[str]:
+    """The dates of test that the record gives its sets, in order."""
+    return sorted({point["tested"] for point in _sets(record) if "tested" in point})
+
+
+def _sets(record: Record) -> list[Settings]:
+    items = record["worksheet"]["items"].values() if record["worksheet"] else []
+    return [item | point for item in items for point in item["points"]]  # type: ignore[operator]

@@ -15,6 +15,7 @@ CHECKS: list[Check] = [
     readiness.details_complete,
     identity.corrects_its_own,
     readiness.curing_current,
+    readiness.witness_named,
     figures.results_follow,
     readiness.documents_possible,
     official.printable_names,

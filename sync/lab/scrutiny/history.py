@@ -11,6 +11,7 @@ from sync.lab import details
 from sync.lab.checks import doubt
 from sync.lab.checks.series import Checks
 from sync.lab.db.schema import certificates, records
+from sync.lab.reports import sampling
 from sync.lab.scrutiny.findings import Case, Concern, Finding
 from sync.lab.workflow import corrections
 from sync.lab.workflow.own_records import LAB_RIG
@@ -79,6 +80,14 @@ def dates_plausible(case: Case) -> Iterator[Finding]:
         yield Concern("date-old", words)
     if "" < received < _EARLIEST <= measured:
         yield Concern("date-old", _("It is said to have been received on {day}", day=received))
+    tested = sampling.days_tested(case.record)
+    if measured and tested and measured not in tested:
+        words = _(
+            "The date measured is {day}, but the worksheet says that the specimens were tested on {tested}",
+            day=measured,
+            tested=", ".join(tested),
+        )
+        yield Concern("date-tested", words)
     yield from (Concern("lab-clock", words) for words in _lab_clock_doubts(case))
 
 

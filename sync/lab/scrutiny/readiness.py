@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from sync.i18n import Catalogue
 from sync.lab import details
 from sync.lab.history import curing
-from sync.lab.scrutiny.findings import Case, Finding, Obstacle
+from sync.lab.reports import sampling
+from sync.lab.scrutiny.findings import Case, Concern, Finding, Obstacle
 from sync.lab.workflow import certificates
 
 _ = Catalogue("lab")
@@ -16,6 +17,13 @@ def details_complete(case: Case) -> Iterator[Finding]:
     yield from map(Obstacle, details.lacking(case.record, case.details, case.today))
     if certificates.to_supersede(case.database, case.record) and not case.details["reason"]:
         yield Obstacle(_("Give the reason for the amendment"))
+
+
+def witness_named(case: Case) -> Iterator[Concern]:
+    """Not every sample needs a witness, so the signer says why this one has none."""
+    is_real_report = sampling.is_report(case.record) and case.record["source"] != "simulated"
+    if is_real_report and not case.details.get("sampling", {}).get("witness"):
+        yield Concern("no-witness", _("The report names no witness of the sampling"))
 
 
 def documents_possible(case: Case) -> Iterator[Finding]:
