@@ -1,5 +1,6 @@
 """A table's rows: each figure gets its meaning from the labels above it and to its left."""
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from edge.core.errors import refusal
@@ -59,7 +60,7 @@ class Body:
             repeats = [table.columns[number].repeat for number in numbers]
             if None not in repeats:
                 if len(set(repeats)) < len(repeats):
-                    twice = next(each for each in repeats if repeats.count(each) > 1)
+                    twice = Counter(repeats).most_common(1)[0][0]
                     cause = _("the header {value} is given twice", value=twice)
                     raise refusal(row_place(table.row), cause)
                 numbers.sort(key=lambda number: table.columns[number].repeat or 0)

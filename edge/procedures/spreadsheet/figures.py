@@ -172,8 +172,9 @@ class Figures:
                 if spot is None:
                     values.append(None)
                     continue
-                if not isinstance(spot.value, str) and not (units or nearby or run.table.units):
-                    value, by = spot.value, _ONE
+                is_bare = not (units or nearby or run.table.units) and is_numeral(spot.value)
+                if is_bare and (plain := self._numerals.plain(spot.value)) is not None:
+                    value, by = plain, _ONE
                 else:
                     place = _("row {row}, reading {reading}", row=spot.row, reading=at)
                     value, by = self._figure(spot, place, unit, units + run.table.units, nearby)

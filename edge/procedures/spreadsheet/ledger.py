@@ -41,6 +41,7 @@ class Spot:
     error: bool = False
     fate: Fate | None = None
     meaning: Text | str = ""
+    is_figure: bool | None = None  # once it has been asked
 
     @property
     def address(self) -> str:

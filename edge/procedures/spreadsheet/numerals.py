@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from edge.core.errors import refusal
 from edge.procedures.books.cells import UNCALCULATED
@@ -21,6 +22,13 @@ def is_numeral(cell: str | float) -> bool:
     """Whether a cell holds a number and nothing else."""
     if not isinstance(cell, str):
         return True
+    if cell.isascii() and cell.replace(".", "", 1).isdigit():  # nearly every reading
+        return len(cell) <= _LONGEST
+    return _is_numeral(cell)
+
+
+@lru_cache(maxsize=1024)
+def _is_numeral(cell: str) -> bool:
     word = _bare(cell)
     return len(word) <= _LONGEST and bool(_PLAIN.fullmatch(word) or _GROUPED.fullmatch(word))
 
@@ -45,6 +53,14 @@ class Numerals:
                 self._decimal.update(grouped[2] or "")
         if not self._decimal:
             self._decimal = {"," if delimiter == ";" else "."}
+
+    def plain(self, cell: str | float) -> float | None:
+        """A numeral that needs no thought, and so no place for a refusal."""
+        if not isinstance(cell, str):
+            return cell
+        if self._decimal != {"."} or self._grouping or not cell.replace(".", "", 1).isdecimal():
+            return None
+        return float(cell) if "." in cell else int(cell)
 
     def read(self, cell: str | float, place: Text) -> float:
         """The number in a cell."""

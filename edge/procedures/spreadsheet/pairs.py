@@ -278,4 +278,4 @@ def _is_mistyped(word: str) -> bool:
 
 
 def _part(cell: Spot, text: str) -> Spot:
-    return replace(cell, value=text.strip(), text=text.strip())
+    return replace(cell, value=text.strip(), text=text.strip(), is_figure=None)

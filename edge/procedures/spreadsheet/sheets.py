@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from edge.core.errors import InputError, refusal
 from edge.procedures import schema
-from edge.procedures.books.cells import Book
+from edge.procedures.books.cells import Book, Cell
 from edge.procedures.checking import Unchecked, match, shown
+from edge.procedures.files import MAX_READINGS, require_few_readings
 from edge.procedures.spreadsheet import points, settings
 from edge.procedures.spreadsheet.bodies import Run, row_place
 from edge.procedures.spreadsheet.figures import Figures
@@ -44,6 +45,8 @@ class Sheets:
     """`named` is asked first, as the labels are read in the words of the procedure."""
 
     def __init__(self, book: Book) -> None:
+        for sheet in book.sheets:
+            _require_few_readings(sheet.cells)
         self._pages = pages_of(book)
         self.ledger = Ledger(self._pages, book.notes)
         self._figures: dict[str, Figures] = {}
@@ -230,6 +233,15 @@ class Sheets:
                     pair.cells[0],
                     _("{key} was read as zero; clear the cell if it only stands for a blank", key=name),
                 )
+
+
+def _require_few_readings(cells: list[Cell]) -> None:
+    """A quick count under a header's numbered columns, before any label is read."""
+    if len(cells) <= MAX_READINGS:
+        return
+    header = next((cell.row for cell in cells[:_HEADER_WITHIN] if match(cell.text, ["nominal", "series"])), 0)
+    numbered = {cell.column for cell in cells if cell.row == header and cell.text.isdecimal()}
+    require_few_readings(sum(at.row > header and at.column in numbered and at.text[-1:].isdigit() for at in cells))
 
 
 def _has_full_header(page: Page) -> bool:

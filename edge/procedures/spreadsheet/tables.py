@@ -66,12 +66,14 @@ class Table:
 
 def is_figure(spot: Spot) -> bool:
     """Whether a cell holds a number, with or without a unit."""
-    return is_numeral(spot.value) or is_numeral(figure_and_unit(spot.value)[0])
+    if spot.is_figure is None:
+        spot.is_figure = is_numeral(figure_and_unit(spot.value)[0])
+    return spot.is_figure
 
 
 def is_placeholder(spot: Spot) -> bool:
     """Whether a cell holds only a mark such as "/"."""
-    return isinstance(spot.value, str) and fold(spot.value) in PLACEHOLDERS
+    return len(spot.text) < 6 and not is_figure(spot) and fold(spot.text) in PLACEHOLDERS
 
 
 def label_of(spot: Spot, labels: Labels) -> Meaning | None:

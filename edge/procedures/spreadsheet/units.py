@@ -78,7 +78,7 @@ def scaled(figure: float, by: Decimal) -> float:
 
 def figure_and_unit(value: str | float) -> tuple[str | float, str]:
     """The two parts of a cell such as "50.3 N". Any other cell has no unit."""
-    if not isinstance(value, str) or len(value) > 70:
+    if not isinstance(value, str) or len(value) > 70 or (value[-1:].isdigit() and value[-2:-1] != "m"):
         return value, ""
     found = _WITH_UNIT.fullmatch(narrow(value))
     return (found[1], found[2]) if found and is_unit(found[2]) else (value, "")
