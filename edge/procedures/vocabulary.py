@@ -88,7 +88,7 @@ MORE_ROLES = {
 # Of two columns that number things, one with such a header numbers the points.
 GROUP_WORDS = _words("组 组号 组别 组编号 强度编号 set point 测点 点号")
 PLAIN_READINGS = _words(
-    "reading measured measuredvalue measurements value values 测得值 测量结果 测量数据 实测"
+    "reading measured measuredvalue measurements value values 测得值 测量结果 测量数据 实测 进程"
 )
 # Figures that a sheet works out for itself. The first pattern that fits a whole label counts.
 DERIVED = {
@@ -107,7 +107,11 @@ TITLE_WORDS = (
     r"记录|报告|结果|校准|检定|试验|检测|以下空白|公司|研究院|中心|测[定试]仪|"
     r"record|report|results|calibration|worksheet|^sep=|^end$"
 )
-WORRYING_WORDS = r"作废|无效|不合格|损坏|异常|重测|有误|\bvoid|invalid|damaged|wrong|ignore|\d ?(℃|°C|%RH)"
+# A title or a remark with one of these may bear on the readings.
+WORRYING_WORDS = (
+    r"(?<![a-z\d])(kN|kgf|kg|cm|lbf)(?![a-z])|千牛|千克|公斤|厘米|"
+    r"作废|无效|不合格|损坏|异常|重测|有误|\bvoid|invalid|damaged|wrong|ignore|\d ?(℃|°C|%RH)"
+)
 
 # A row with one of these in its first cell is a heading or a signature, whatever follows.
 PAPERWORK = (

@@ -71,8 +71,9 @@ def _load(path: Path, procedure: str | None) -> tuple[Worksheet, Sheets | None]:
     from edge.procedures.books import read_book
     from edge.procedures.spreadsheet.sheets import Sheets
 
-    sheets = Sheets(read_book(path))
+    book = read_book(path)
     with naming(path):
+        sheets = Sheets(book)
         definition = _definition(sheets.named(), procedure, path)
         return resolve(sheets.worksheet(definition), definition), sheets
 

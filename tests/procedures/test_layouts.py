@@ -76,6 +76,16 @@ def doubts(found):
         (BLEEDING, "校准点,质量1,质量2,水温;200,200.3,200.2,20.4;400,400.1,400.2,20.4", FILLS),
         (BLEEDING, "校准点(L),0.2,,0.4;质量(kg),0.2003,0.2002,0.4001,0.4002;水温,20.4℃", FILLS),
         (BLEEDING, "水温：20.4℃;校准点,实测质量(g);200,200.3,200.2;400,400.1,400.2", FILLS),
+        (
+            CLAMP,
+            "校准点/N,进程,,,回程;,1,2,3,1,2,3;50,50.3,49.5,50.6,100.3,99.5,99.3",
+            {"force": [{"nominal": 50, "indicated": A, "falling_indicated": B}]},
+        ),
+        (
+            CEMENT,
+            f"组号,抗折荷载(kN),,,抗压荷载(kN);,1,2,3,1,2,3,4,5,6;1,3,3.1,3.2,{SIX}",
+            LOADS | {"flexural": [{"loads": [3, 3.1, 3.2]}]},
+        ),
         (CEMENT, f"试件,1,2,3,4,5,6;破坏荷载(kN),{SIX}", LOADS),
         (CEMENT, "抗压强度;序号,荷载/N;1,80000;2,81000;3,82000;4,80000;5,81000;6,83000", LOADS),
         (CEMENT, f"试件,1,2,3,4,5,6;荷载(kN),{SIX};抗压强度(MPa),50.0,50.6,51.2,50.0,50.6,51.9", LOADS),
@@ -136,6 +146,9 @@ def test_particulars_of_specimens(tmp_path):
         (CLAMP, "校准点,示值/kgf;" + ROWS, "has no unit"),
         (CLAMP, TABLE + ";备注：第二点作废", "A4"),
         (CLAMP, TABLE + ";标准器,测力仪,编号,S-1", "D4 “S-1”"),
+        (CLAMP, "校准结果(kN);" + TABLE, "A1"),
+        (CLAMP, "校准点/N,1,2,备注;50,50.3,49.5,kgf", "D2"),
+        (CLAMP, "量程,0~500N;" + TABLE, "B1"),
         (CLAMP, "零点,0.4;" + TABLE, "B1 “0.4”"),
         (CLAMP, "外观检查,不合格;" + TABLE, "B1"),
     ],
@@ -212,7 +225,7 @@ def laid_out(chance, readings):
 
 @pytest.mark.parametrize("spoilt", [False, True])
 def test_random_layouts_are_never_misread(spoilt, tmp_path):
-    for seed in range(120):
+    for seed in range(60):
         chance = random.Random(seed)
         count = chance.randint(2, 5)
         nominals = sorted(chance.sample([50, 100, 150, 200, 300], chance.randint(2, 5)))

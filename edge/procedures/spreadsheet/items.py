@@ -7,7 +7,7 @@ from edge.procedures.checking import fold, match, shown, suggestion
 from edge.procedures.definitions import in_both
 from edge.procedures.files import narrow
 from edge.procedures.spreadsheet.bodies import Run, row_place
-from edge.procedures.spreadsheet.labels import PLAIN, Labels
+from edge.procedures.spreadsheet.labels import FALLING, PLAIN, Labels
 from edge.procedures.spreadsheet.numerals import Numerals
 from edge.procedures.spreadsheet.units import factor, figure_and_unit, scaled
 from sync.domain.kinds import kind_of
@@ -95,6 +95,8 @@ def _known_series(word: str, item: ItemDefinition, labels: Labels) -> str | None
         return name
     if match(narrow(word).split(".")[0], kind.settings):
         return narrow(word)
+    if word == FALLING and kind.keyed_series:
+        return f"falling_{kind.keyed_series if item.get('key_in') else kind.usual_series}"
     meaning = labels.read(word)
     if meaning and meaning.series in (*kind.series, *kind.settings):
         return meaning.series

@@ -15,6 +15,7 @@ from sync.domain.worksheet import Definition
 # What a whole column, or a whole row, may hold besides readings.
 ROLES = ("item", "nominal", "point", "series", "note")
 PLAIN = "readings"  # whichever series the item usually has
+FALLING = "回程"  # that series under a falling load
 POINT_SETTINGS = ("area", "side", "span", "age", "moulded", "tested")
 _NUMBERED = re.compile(
     r"(.*?)(?:第|#|no\.?)?(\d{1,6}|[一二三四五六七八九十①-⑩])(?:次|#|号|块|st|nd|rd|th)?(\D*)"
@@ -61,6 +62,9 @@ class Labels:
         self.aliases = item_aliases(definition)
         self._titles = [fold(words) for words in in_both(definition["title"])]
         self._items = self.aliases | {fold(name): name for name in self.planned}
+        self._items |= {
+            word.removesuffix("强度"): name for word, name in self.aliases.items() if len(word) > 3
+        }
         self._series: set[str] = {name for item in self.planned.values() for name in kind_of(item).series}
         self._series |= {"study", PLAIN}
         self._settings = [
@@ -136,6 +140,8 @@ class Labels:
         for role, words in vocabulary.MORE_ROLES.items():
             if word in words:
                 return Meaning(role=role)
+        if word == FALLING:
+            return Meaning(series=FALLING)
         return Meaning(series=PLAIN) if word in vocabulary.PLAIN_READINGS else None
 
     def item_in(self, heading: str) -> str:

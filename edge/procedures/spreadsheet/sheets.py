@@ -152,7 +152,7 @@ class Sheets:
         for target, item in targets:
             unit = settings.unit_of(target, item)
             value = settings.setting(target, pair.values, self._numerals, place, unit, pair.unit)
-            if path[1:2] == [ANY_ITEM] and path[-1] in ("moulded", "tested"):
+            if path[1:2] == [ANY_ITEM] and path[-1] in (*_OF_EVERY_ITEM, "full_scale"):
                 try:
                     schema.SETTINGS[path[-1]](value, "")
                 except InputError as error:
@@ -241,7 +241,9 @@ def _require_few_readings(cells: list[Cell]) -> None:
         return
     header = next((cell.row for cell in cells[:_HEADER_WITHIN] if match(cell.text, ["nominal", "series"])), 0)
     numbered = {cell.column for cell in cells if cell.row == header and cell.text.isdecimal()}
-    require_few_readings(sum(at.row > header and at.column in numbered and at.text[-1:].isdigit() for at in cells))
+    require_few_readings(
+        sum(at.row > header and at.column in numbered and at.text[-1:].isdigit() for at in cells)
+    )
 
 
 def _has_full_header(page: Page) -> bool:
