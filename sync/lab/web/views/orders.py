@@ -87,7 +87,10 @@ def _searched() -> sa.Select[int]:
         in_a_part = sa.exists().where(part.c.part_of == table.c.number, part.c.state + "" == wanted)
         return sa.or_(table.c.state == wanted, in_a_part)
 
-    query = sa.select(table.c.number).where(table.c.part_of.is_(None))
+    # The index of `part_of` would find the first rows too, but leave them all to be sorted.
+    query = sa.select(table.c.number).where(table.c.number == progress.ORDER_NUMBER)
+    if state in ("open", "cancelled"):  # these are few, and found by index
+        query = query.where(any_job(table.c.state == state))
     if state in get_args(OrderState):
         ranked = get_args(OrderState)
         query = query.where(has_job(state), *(~has_job(each) for each in ranked[: ranked.index(state)]))
