@@ -13,8 +13,8 @@ from sync.lab.db.schema import bitmaps
 _WIDTH = 63  # the bits of a BIGINT, less its sign
 _SAMPLE = 32  # rows, by which a term is judged rare or common
 _MOST_JOINED = 6
-_ADD = sa.text(
-    "INSERT INTO bitmaps (term, block, bits) VALUES (:term, :block, :bits) "
+_ADD = (
+    "INSERT INTO bitmaps (term, block, bits) VALUES ({0}, {0}, {0}) "
     "ON CONFLICT (term, block) DO UPDATE SET bits = bitmaps.bits | excluded.bits"
 )
 
@@ -26,8 +26,9 @@ def add(database: sa.Connection, entries: Iterable[tuple[int, Iterable[str]]]) -
         block, bit = divmod(position, _WIDTH)
         for term in terms:
             rows[term, block] |= 1 << bit
-    values = [{"term": term, "block": block, "bits": bits} for (term, block), bits in sorted(rows.items())]
-    database.execute(_ADD, values)
+    # Straight to the driver: naming the values of so many rows costs more than storing them.
+    mark = "?" if database.dialect.name == "sqlite" else "%s"
+    database.exec_driver_sql(_ADD.format(mark), sorted((*key, bits) for key, bits in rows.items()))
 
 
 def remove(database: sa.Connection, position: int, terms: Collection[str]) -> None:
