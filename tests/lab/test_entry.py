@@ -120,7 +120,12 @@ def test_refusals(desk):
     person = desk.person("calibrator")
     assert "limit of 5 MB" in words(upload(person, b" " * 5_000_001))
     assert "Choose a file" in words(person.post("/enter"))
-    assert upload(person, MORTAR, path="/enter?procedure=clamp-tester").status_code == 400
+    assert "another than the one chosen" in words(
+        upload(person, MORTAR, path="/enter?procedure=clamp-tester")
+    )
+    assert "a.csv: it names no procedure" in words(
+        upload(person, b"item,nominal,series,1\nx,5,readings,5", "a.csv")
+    )
     assert upload(person, b"not a workbook", "a.xlsx").status_code == 400
     assert desk.person("checker").get("/enter").status_code == 403
     assert desk.person("other", "calibrator").get(upload(person, MORTAR).location).status_code == 404

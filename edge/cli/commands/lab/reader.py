@@ -27,6 +27,9 @@ from sync.lab.fields import Refused, plain_name
 
 _ = Catalogue("entry")
 
+_WHICH_PROCEDURE = _(
+    "it names no procedure, or another than the one chosen. Choose its procedure or order first"
+)
 _LIMITS = {*limits.SETTINGS, "advisory"}
 
 
@@ -117,6 +120,8 @@ def _refusing(path: str = "", name: str = "") -> Iterator[None]:
         yield
     except InputError as error:
         words = Text.of(error).label()
+        if "--procedure" in words["en"]:  # advice for a shell
+            raise Refused(_("{name}: {cause}", name=name, cause=_WHICH_PROCEDURE)) from None
         if path:
             words = {"en": words["en"].replace(path, name), "zh": words["zh"].replace(path, name)}
         raise Refused(Text.of(words)) from None
@@ -128,13 +133,9 @@ def _structured(path: Path, chosen: str | None) -> Examined:
     with naming(path):
         given.pop("definition", None)
         named = given.get("procedure") or chosen
-        if named is None:
-            raise InputError(_("The file names no procedure. Choose one, and upload it again"))
-        definition = load_definition(text(named, "procedure"))
-        if chosen and definition["name"] != chosen:
-            raise InputError(
-                _("The file is for {own}, not for {chosen}", own=definition["name"], chosen=chosen)
-            )
+        definition = load_definition(text(named, "procedure")) if named else None
+        if definition is None or chosen not in (None, definition["name"]):
+            raise InputError(_WHICH_PROCEDURE)
         worksheet = resolve(given, definition)
         return Examined(worksheet, evaluate(worksheet), [])
 

@@ -32,7 +32,8 @@ function fit(table) {
   table.classList.toggle("stacked", isSmallScreen && table.offsetWidth > room + 1);
 }
 
-const fitAll = () => document.querySelectorAll("table").forEach(fit);
+// A grid of cells keeps its shape, and scrolls.
+const fitAll = () => document.querySelectorAll("table:not(.cells)").forEach(fit);
 fitAll();
 addEventListener("resize", fitAll);
 new MutationObserver(fitAll).observe(document.body, { subtree: true, childList: true, attributeFilter: ["open"] });
