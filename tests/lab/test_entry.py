@@ -7,6 +7,7 @@ import re
 import tomllib
 from types import SimpleNamespace
 
+import openpyxl
 import pytest
 
 from edge.app.config import Config
@@ -114,6 +115,26 @@ def test_a_definition_in_a_file_is_not_trusted_and_its_own_limit_is_queried(desk
     assert store(person, previewed, accepted="").status_code == 409
     store(person, previewed)
     assert stored(desk)[0]["worksheet"]["definition"] == worksheet["definition"]
+
+
+def test_each_cell_is_marked_and_a_reported_one_stays_in_the_record(desk):
+    book = openpyxl.Workbook()
+    for row in (["procedure", "clamp-tester"], ["item", "nominal", "series", 1, 2, 3, 4]):
+        book.active.append(row)
+    book.active.append(["force", 50, "indicated", 50.3, 45.9, 49.5, 50.6])
+    book.active["E3"].font = openpyxl.styles.Font(strike=True)
+    book.save(file := io.BytesIO())
+    person = desk.person("calibrator")
+    previewed = upload(person, file.getvalue(), "a.xlsx")
+    fates = {
+        at: fate for fate, at in re.findall(r'"fate (\w+)" title="(\w+)', person.get(previewed.location).text)
+    }
+    assert (len(fates), fates["D3"], fates["E3"]) == (16, "used", "reported")
+    assert store(person, previewed, accepted="").status_code == 409
+    assert "E3" in person.read(store(person, previewed).location)
+    (record,) = stored(desk)
+    assert record["worksheet"]["items"]["force"]["points"][0]["indicated"] == [50.3, 49.5, 50.6]
+    assert any("E3" in warning["message"] for warning in record["warnings"])
 
 
 def test_refusals(desk):
