@@ -181,7 +181,7 @@ def has_scale(item: ItemDefinition) -> bool:
 def _changed_settings(form: Mapping[str, str], item: ItemDefinition) -> Settings:
     changed: Settings = {}
     for key, label in SETTINGS.items():
-        figure = fields.number(form.get(f"{key}-{item['name']}", ""), label, 1e-6, 1e6)
+        figure = fields.number(form.get(f"{key}-{item['name']}", ""), label, 1e-6, 1e6, item.get("unit", ""))
         if figure is not None and figure != item.get(key):
             changed[key] = figure
     return changed
