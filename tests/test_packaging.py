@@ -16,7 +16,7 @@ MAY_IMPORT = {
     "sync.domain": SHARED,
     "sync.i18n": SHARED,
     "edge.core": ("edge.core",),
-    "edge.procedures": (*SHARED, "sync.nesting", "edge.core", "edge.procedures"),
+    "edge.procedures": (*SHARED, "sync.nesting", "sync.printing", "edge.core", "edge.procedures"),
     "edge.validation": (*SHARED, "edge.core", "edge.procedures", "edge.validation"),
     "edge.store": (*SHARED, "edge.core", "edge.store", "sync.record", "sync.durable"),
     "edge.rig": RIG,
