@@ -16,6 +16,7 @@ SMALL = re.compile(
     r"SCAN (rigs|loggers|users|attempts|logins|register|signing_keys|profile|webhook"
     r"|uncatalogued|CONSTANT ROW)\b"
 )
+EMPTY_LIST = "IN (SELECT 1 FROM (SELECT 1) WHERE 1!=1)"  # how SQLAlchemy writes one
 # Today ranks these few, which it finds by index.
 OPEN_ALARMS = "WHERE alarms.ended IS NULL OR alarms.acknowledged IS NULL"
 
@@ -53,6 +54,7 @@ def test_a_format_1_database_is_catalogued_and_read_by_index(tmp_path, quick_has
             ]
     assert len(asked) > 40
     scans = [each for each in steps if each[0].startswith("SCAN")]
+    scans = [(step, query) for step, query in scans if not ("(subquery" in step and EMPTY_LIST in query)]
     assert [each for each in scans if not (PAGED.match(each[0]) or SMALL.match(each[0]))] == []
     sorts = [
         query

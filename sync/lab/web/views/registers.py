@@ -99,7 +99,7 @@ def _line(row: Any) -> list[object]:
 @pages.get("/standards")
 def standard_list() -> str:
     """The register, and then the certificates that only records name."""
-    unregistered = schema.standards.c.key.not_in(list(standards.by_key()) or [""])
+    unregistered = schema.standards.c.key.not_in(list(standards.by_key()))
     rows, following = _page(schema.standards, schema.standards.c.expires, True, unregistered)
     return render_template("standards.html", standards=rows, following=following)
 
