@@ -28,7 +28,7 @@ def test_three_signatures_give_a_certificate_that_never_changes(either_desk):
     ):
         assert wanted in text
     assert approver.get(page + "/record.json").data == encode(record)
-    assert desk.person("calibrator").post(page + "/details", DETAILS, revision=4).location == page
+    assert desk.person("calibrator").post(page + "/details", DETAILS, revision=4).status_code == 409
 
     desk.now += timedelta(hours=1)
     assert desk.person("calibrator").post(page, action="amend", reason="Wrong street").status_code == 303
