@@ -17,6 +17,8 @@ SMALL = re.compile(
     r"|uncatalogued|CONSTANT ROW)\b"
 )
 EMPTY_LIST = "IN (SELECT 1 FROM (SELECT 1) WHERE 1!=1)"  # how SQLAlchemy writes one
+# The control charts read all of these, and no calibration.
+CHECKS_AND_ADJUSTMENTS = "WHERE records.procedure = ? OR records.procedure IS NULL"
 # Today ranks these few, which it finds by index.
 OPEN_ALARMS = "WHERE alarms.ended IS NULL OR alarms.acknowledged IS NULL"
 
@@ -62,4 +64,5 @@ def test_a_format_1_database_is_catalogued_and_read_by_index(tmp_path, quick_has
         if "FOR ORDER BY" in step and "LIMIT" in query.rpartition("ORDER BY")[2]
     ]
     assert [query for query in sorts if OPEN_ALARMS not in query] == []
-    assert [each for each in steps if re.search("ix_records_(rig|procedure)", each[0])] == []
+    broad = [query for step, query in steps if re.search("ix_records_(rig|procedure)", step)]
+    assert [query for query in broad if CHECKS_AND_ADJUSTMENTS not in query] == []
