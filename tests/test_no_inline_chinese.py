@@ -8,15 +8,14 @@ CHINESE = re.compile("[\u3400-\u9fff]")
 ALLOWED = {
     "edge/core/chinese.py": "generated from a catalogue, for boards that cannot read one",
     "edge/procedures/vocabulary.py": "words that people type in worksheets",
-    "edge/procedures/spreadsheet/headers.py": "words that people type in worksheets",
-    "edge/procedures/spreadsheet/preamble.py": "words that people type in worksheets",
-    "edge/procedures/spreadsheet/sheets.py": "words that people type in worksheets",
+    "edge/procedures/spreadsheet/": "words that people type in worksheets",
+    "edge/procedures/books/display.py": "the name of a number format in Chinese Excel",
+    "sync/lab/ordering/pasted.py": "headings that people paste",
     "sync/lab/fields.py": "dates as people type them",
     "sync/lab/history/periods.py": "months as people type them",
     "sync/lab/documents/outlines/raw.py": "the code of a published method",
     "edge/cli/commands/demo.py": "demo data",
-    "edge/simulation/demo/curing_room.py": "demo data",
-    "edge/simulation/demo/story.py": "demo data",
+    "edge/simulation/demo/": "demo data",
 }
 
 
@@ -28,4 +27,5 @@ def test_chinese_is_inline_only_where_it_is_allowed():
         if path.suffix in (".py", ".html", ".js", ".css")
     ]
     found = {path.relative_to(ROOT).as_posix() for path in sources if CHINESE.search(path.read_text("utf-8"))}
-    assert found == set(ALLOWED)
+    assert {path for path in found if not path.startswith(tuple(ALLOWED))} == set()
+    assert all(any(path.startswith(place) for path in found) for place in ALLOWED)

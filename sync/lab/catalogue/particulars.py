@@ -1,6 +1,5 @@
 """The columns that the lab adds to exports: a record's standing, its certificate and its typed details."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import sqlalchemy as sa
@@ -23,7 +22,7 @@ HEADINGS: dict[str, Text] = {key: details.LABELS[key] for key in _TYPED} | {
 
 def typed(given: Details) -> list[object]:
     """The cells under HEADINGS."""
-    sampled: Mapping[str, object] = given.get("sampling", {})
+    sampled = given.get("sampling", {})
     return [*(given.get(key) for key in _TYPED), *(sampled.get(key) for key in sampling.LABELS)]
 
 

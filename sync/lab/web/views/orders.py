@@ -91,7 +91,7 @@ def _searched() -> sa.Select[int]:
     query = sa.select(table.c.number).where(table.c.number == progress.ORDER_NUMBER)
     if state in ("open", "cancelled"):  # these are few, and found by index
         query = query.where(any_job(table.c.state == state))
-    if state in get_args(OrderState):
+    if state and state in get_args(OrderState):
         ranked = get_args(OrderState)
         query = query.where(has_job(state), *(~has_job(each) for each in ranked[: ranked.index(state)]))
     for word in request.args.get("q", "")[:100].replace("\0", " ").split():
