@@ -8,6 +8,7 @@ import pytest
 from edge.cli.main import main
 from edge.core.errors import InputError
 from edge.procedures.worksheets import examine_file
+from sync.i18n import said
 
 FOLDER = Path(__file__).with_name("clerks")
 CASES = json.loads((FOLDER / "cases.json").read_text(encoding="utf-8"))
@@ -32,6 +33,14 @@ def test_the_right_outcome(name):
         assert {each: worksheet[key].get(each) for each in case.get(key, {})} == case.get(key, {})
     assert set(case.get("warns", ())) <= {warning["code"] for warning in outcome["warnings"]}
     assert [cell for cell in cells if cell.fate == "reported"] == []
+
+
+def test_what_a_cell_was_taken_for_is_said_in_chinese_too(tmp_path):
+    sheet = tmp_path / "sheet.csv"
+    lines = "procedure,mortar-tester\nserial,7\nitem,nominal,series,1,2\nforce,50,reference,50.1,50.2\n"
+    sheet.write_text(lines)
+    meant = {cell.address: said(cell.meaning, "zh") for cell in examine_file(sheet).cells}
+    assert (meant["B2"], meant["D4"]) == ("仪器 · 编号", "试验力 · 标准值 · 50 N")
 
 
 def test_the_command_shows_every_cell(capsys):

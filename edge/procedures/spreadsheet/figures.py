@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from edge.core.errors import refusal
 from edge.procedures import schema
-from edge.procedures.spreadsheet import settings
+from edge.procedures.spreadsheet import meanings, settings
 from edge.procedures.spreadsheet.bodies import Run, row_place
 from edge.procedures.spreadsheet.items import series_of
 from edge.procedures.spreadsheet.labels import POINT_SETTINGS, Labels
@@ -126,9 +126,10 @@ class Figures:
 
     def _line(self, runs: list[Run], key: Key, series: str) -> Line:
         first = runs[0]
-        meaning = f"{self._item['name']}, {series}"
+        point = ""
         if key != (None, ""):
-            meaning += f", {key[0]:g} {self._item['unit']}" if key[0] is not None else f", #{key[1]}"
+            point = f"{key[0]:g} {self._item['unit']}" if key[0] is not None else f"#{key[1]}"
+        meaning = meanings.of_series(self._item, series, point)
         spots = [spot for run in runs for spot in run.spots if spot]
         for spot in spots:
             spot.use(meaning)
@@ -152,7 +153,7 @@ class Figures:
         return Line(first.row, key, series, values if spots else [], first.continues)
 
     def _use_nominal(self, spot: Spot) -> None:
-        spot.use(f"{self._item['name']}, nominal")
+        spot.use(meanings.of_series(self._item, "nominal"))
         planned = [abs(each) for each in self._item.get("nominals", ()) if each]
         nominal = abs(self._nominals[spot][0])
         if planned and nominal and not min(planned) / _FAR < nominal < max(planned) * _FAR:

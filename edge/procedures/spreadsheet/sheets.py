@@ -12,7 +12,7 @@ from edge.procedures import schema
 from edge.procedures.books.cells import Book, Cell
 from edge.procedures.checking import Unchecked, match, shown
 from edge.procedures.files import MAX_READINGS, require_few_readings
-from edge.procedures.spreadsheet import points, settings
+from edge.procedures.spreadsheet import meanings, points, settings
 from edge.procedures.spreadsheet.bodies import Run, row_place
 from edge.procedures.spreadsheet.figures import Figures
 from edge.procedures.spreadsheet.items import name_items
@@ -63,7 +63,7 @@ class Sheets:
                         spot.fate = None
             for pair in pairs.found:
                 if pair.path == ["procedure"]:
-                    pair.cells[0].use("procedure")
+                    pair.cells[0].use(meanings.of_key(["procedure"]))
                     return {"procedure": pair.values[0].text}
         return {}
 
@@ -161,7 +161,7 @@ class Sheets:
             if _held(given, target) != value:  # a form may say the same thing twice
                 settings.put(given, target, value, place)
             for cell in pair.cells:
-                cell.use(".".join(target))
+                cell.use(meanings.of_key(target, item))
             self._query(pair, target, value, item, unit)
 
     def _owners(self, pair: Pair, measured: list[str]) -> list[str]:
@@ -227,7 +227,7 @@ class Sheets:
                 if key in self._labels.planned and name in kind_of(self._labels.planned[key]).series:
                     for point in item.get("points", ()):
                         if point.setdefault(name, value) == value:
-                            pair.cells[0].use(name)
+                            pair.cells[0].use(meanings.of_key([name]))
             if value == 0:
                 self.ledger.query(
                     pair.cells[0],
