@@ -107,7 +107,7 @@ def test_typesetting_leaves_the_database_free_and_follows_a_change(desk, tmp_pat
 
 
 def test_a_batch_marks_what_is_out_of_force_and_gives_it_no_label(desk):
-    amended = desk.signed(make_record(), serial="Q-1", interval="6")
+    amended = desk.signed(make_record("bleeding-full"), serial="Q-1", interval="6")
     desk.signed(make_record(), serial="Q-2")
     approver = desk.person("approver")
     approver.post("/certificates/C2026-00002/withdrawal", shown=approver.get("/"), reason="Wrong")
@@ -129,6 +129,15 @@ def test_a_batch_marks_what_is_out_of_force_and_gives_it_no_label(desk):
     assert re.findall(r"C2026-\d+", labels.text) == ["C2026-00003"]
     assert "Q-1 Calibrated 2026-03-02 Due 2026-09-02" in words(labels)
     assert (labels.text.count('class="stickers"'), labels.text.count("<svg")) == (1, 1)
+
+
+def test_a_failed_instruments_label_has_no_due_date(desk):
+    record = make_record()
+    assert "fail" in [row["verdict"] for row in record["results"]]
+    desk.signed(record, serial="Q-1")
+    label = words(desk.person("approver").get("/batches/labels?language=en"))
+    assert "Q-1 Calibrated 2026-03-02 Outside limits: see certificate" in label
+    assert "2027" not in label
 
 
 def test_a_day_takes_three_actions_a_record_and_no_key_signs_unseen(desk):

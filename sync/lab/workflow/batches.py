@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from sync.i18n import Catalogue
 from sync.lab import details
 from sync.lab.catalogue.cards import ASSUMED_INTERVAL
+from sync.lab.catalogue.verdicts import verdict_of
 from sync.lab.db import schema
 from sync.lab.documents import Content, lookup
 from sync.lab.fields import Refused
@@ -27,7 +28,7 @@ class Label(NamedTuple):
 
     content: Content
     title: object  # the procedure's, for an instrument that has no name
-    due: str
+    due: str  # empty for an instrument that failed, which must not look fit for use until then
     code: str  # SVG
 
 
@@ -88,5 +89,6 @@ def labels(database: sa.Connection, rows: Sequence[Any]) -> list[Label]:
         months = given["interval"] or details.usual_interval(review.record) or ASSUMED_INTERVAL
         code = lookup.qr_svg(lookup.qr_text(row.content) or row.number)
         title = review.record["labels"]["procedure"]
-        found.append(Label(row.content, title, details.months_after(given["date"], months), code))
+        due = "" if verdict_of(review.record) == "fail" else details.months_after(given["date"], months)
+        found.append(Label(row.content, title, due, code))
     return found
