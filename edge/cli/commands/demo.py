@@ -69,7 +69,7 @@ def _claimed(data: Path) -> Path:
 
 def _demonstrate(stack: contextlib.ExitStack, settings: LabSettings, data: Path) -> None:
     from edge.cli.commands.lab import supplies_for
-    from edge.simulation.demo import rigs, story
+    from edge.simulation.demo import curing_room, rigs, story
     from edge.simulation.demo.broker import embedded_broker
     from sync.lab.server import running_lab
 
@@ -96,6 +96,7 @@ def _demonstrate(stack: contextlib.ExitStack, settings: LabSettings, data: Path)
     serving = sys.stdin is not None and sys.stdin.isatty()
     if serving:
         daemon = Daemon()
+        stack.enter_context(curing_room.logging(lab.site))
         stack.enter_context(rigs.running(config_of(first), panel))
         stack.enter_context(rigs.running(config_of(second), rigs.WebPanel(second), ["rtd-open"], _neglected))
     tell(_("Dashboard: {address}", address=lab.address))

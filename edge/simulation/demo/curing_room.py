@@ -1,7 +1,10 @@
 """The demo's curing room: five weeks of simulated rows, with a power cut and two excursions."""
 
+import contextlib
+import itertools
 import math
 import random
+import threading
 import uuid
 from collections.abc import Iterator
 from datetime import datetime, timedelta
@@ -19,6 +22,7 @@ _NAME = "Curing room 标准养护室"
 _HOURS = 35 * 24
 _ROWS_AN_HOUR = 6
 _BATCH = 500
+_LIVE_INTERVAL = 60  # seconds
 # In hours before the demo starts.
 _POWER_CUT = (100, 107)
 _DRY_SPELL, _WARM_SPELL = 290, 5
@@ -42,6 +46,29 @@ def fill(site: Site, admin: Person, operator: Person) -> None:
             book.acknowledge(act, alarm.number, "Fogging nozzle blocked; cleared. 喷头堵塞，已疏通。")
 
 
+@contextlib.contextmanager
+def logging(site: Site) -> Iterator[None]:
+    """Goes on logging while the demo runs, since the lab raises an alarm for a logger that is silent."""
+    log, stopping, noise = str(uuid.uuid4()), threading.Event(), random.Random(2)
+    start = site.supplies.now()
+
+    def loop() -> None:
+        for number in itertools.count(1):
+            if stopping.wait(_LIVE_INTERVAL):
+                return
+            now = site.supplies.now()
+            row = _row(start, (start - now) / timedelta(hours=1), noise)
+            store_rows(site.engine, RIG, log, [(number, row)], now)
+
+    thread = threading.Thread(target=loop, name=RIG, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        stopping.set()
+        thread.join()
+
+
 def _rows(now: datetime) -> Iterator[dict[str, Any]]:
     noise, interrupted = random.Random(1), False
     for count in range(_HOURS * _ROWS_AN_HOUR, -1, -1):
@@ -49,20 +76,24 @@ def _rows(now: datetime) -> Iterator[dict[str, Any]]:
         if _POWER_CUT[0] < ago < _POWER_CUT[1]:
             interrupted = True
             continue
-        swing = math.sin(ago / 24 * math.tau)
-        temperature = 20 + 0.5 * swing + 3.4 * _bump(ago - _WARM_SPELL) + noise.gauss(0, 0.05)
-        humidity = 97.5 - 0.5 * swing - 6 * _bump(ago - _DRY_SPELL) + noise.gauss(0, 0.1)
-        yield {
-            "time": timestamp(now - timedelta(hours=ago)),
-            "clock_synced": True,
-            "source": "simulated",
-            "gap": "restart" if interrupted else "",
-            "room_temperature_status": "valid",
-            "room_humidity_status": "valid",
-            **_figures("room_temperature_c", temperature, 0.15),
-            **_figures("room_humidity_percent", humidity, 0.4),
-        }
+        yield _row(now, ago, noise, "restart" if interrupted else "")
         interrupted = False
+
+
+def _row(now: datetime, ago: float, noise: random.Random, gap: str = "") -> dict[str, Any]:
+    swing = math.sin(ago / 24 * math.tau)
+    temperature = 20 + 0.5 * swing + 3.4 * _bump(ago - _WARM_SPELL) + noise.gauss(0, 0.05)
+    humidity = 97.5 - 0.5 * swing - 6 * _bump(ago - _DRY_SPELL) + noise.gauss(0, 0.1)
+    return {
+        "time": timestamp(now - timedelta(hours=ago)),
+        "clock_synced": True,
+        "source": "simulated",
+        "gap": gap,
+        "room_temperature_status": "valid",
+        "room_humidity_status": "valid",
+        **_figures("room_temperature_c", temperature, 0.15),
+        **_figures("room_humidity_percent", humidity, 0.4),
+    }
 
 
 def _bump(hours: float) -> float:
