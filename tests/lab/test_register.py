@@ -146,8 +146,44 @@ def test_a_load_cell_is_tied_through_its_adjustment(desk):
     assert "not measure" in problems(desk, volume, picks={"volume.mass": weights})["volume.mass"]
 
 
-def test_a_formulas_inputs_and_an_unknown_unit(desk):
-    assert [each.key for each in needs.needs_of(make_record("caliper"))] == ["error.shown"]
+def test_a_caliper_is_traced_through_its_gauge_block(desk):
+    record = make_record("caliper", standards=[CALIPER])
+    assert [each.key for each in needs.needs_of(record)] == ["error.block", "error.dt", "error.play"]
+    assert all(problems(desk, record).values())  # the rig's caliper is not taken for the block
+    block = {"name": "Block", "serial": "B", "certificate": "B-1", "quantity": "length", "unit": "mm"}
+    with desk.act() as act:
+        number = book.enter(act, block | {"low": "150", "high": "150", "mpe": "0.0008", **CERTIFIED})
+    page, form = desk.receive(record), DETAILS | {"tie-error.dt": "-1", "tie-error.play": "-1"}
+    for picked, holds in (("", False), ("-1", False), ("3", False), (str(number), True)):
+        saved = desk.person("calibrator").post(page + "/details", form | {"tie-error.block": picked})
+        assert saved.status_code == 303
+        assert claim(desk, record).startswith("The results are metrologically traceable") == holds
+
+
+def test_a_stress_is_traced_through_a_force_standard(desk):
+    record = make_record("bolt", **IMPORTED)
+    machine = {"name": "Machine", "quantity": "force", "unit": "kN", "low": "10", "high": "600", **CERTIFIED}
+    for percent, problem in (
+        ("1", None),
+        ("2", "Machine is less accurate than the uncertainty budget assumes"),
+    ):
+        with desk.act() as act:
+            number = book.enter(
+                act, machine | {"serial": percent, "certificate": percent, "mpe_percent": percent}
+            )
+        assert problems(desk, record, picks={"strength.shown": number})["strength.shown"] == problem
+    assert "does not measure" in problems(desk, record, picks={"strength.shown": 4})["strength.shown"]
+
+
+def test_a_report_without_a_sample_or_an_age_needs_a_reason(desk):
+    page, calibrator = desk.receive(make_record("cement-published", **IMPORTED)), desk.person("calibrator")
+    for form, asked in (({"name": ""}, True), ({"name": "Cement", "sample_age": "28 d"}, False)):
+        calibrator.post(page + "/details", DETAILS | form)
+        shown = calibrator.read(page)
+        assert ("does not name the sample" in shown) == ("a strength without" in shown) == asked
+
+
+def test_an_unknown_unit(desk):
     record = make_record("edges", standards=[used("standard", "F-1")])
     (item,) = (each for each in record["worksheet"]["definition"]["items"] if each["name"] == "force")
     record["worksheet"] = record["worksheet"] | {"definition": {"items": [item | {"unit": "HRC"}]}}

@@ -29,12 +29,13 @@ def printable_names(case: Case) -> Iterator[Finding]:
         return
     for label, words in texts:
         for character in (each for each in lacking if each in words):
+            code = f"U+{ord(character):04X}"
             warning = _(
                 "{field}: the fonts lack “{character}”, so PDFs will print [{code}]. "
                 "Correct it, or have an administrator add a font",
                 field=label,
                 character=character if character.isprintable() else "\ufffd",
-                code=f"U+{ord(character):04X}",
+                code=code,
             )
             yield Concern("lacking-character", warning)
 

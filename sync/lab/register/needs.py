@@ -8,6 +8,7 @@ from sync.domain.record import Record
 from sync.domain.worksheet import FormulaInput, ItemDefinition, Stated
 from sync.i18n import Catalogue, Text
 from sync.lab.fields import checked_label
+from sync.lab.register.quantities import quantity_of
 from sync.summary import dig
 
 _ = Catalogue("register")
@@ -35,6 +36,9 @@ class Need(NamedTuple):
     uses: list[Use]
     tool: str | None = None  # the role that the procedure names
     weighing: bool = False  # only a balance will do
+    by_hand: bool = False  # nothing says which standard it is, so only a person can tie it
+    constant: bool = False  # it may be an estimated effect, with no standard behind it
+    stress: bool = False  # a testing machine may show its force in this unit
 
     @property
     def span(self) -> tuple[float, float]:
@@ -100,8 +104,10 @@ def _of_item(item: ItemDefinition, label: Text, points: list[dict[str, Any]]) ->
         yield Need(name, name, label, "N", uses("standard", "force"), tool)
     elif kind == "formula":
         for each in item["inputs"]:
-            if "value" not in each or "tool" in each or "sensor" in each:
-                yield _of_input(item, each, label, points)
+            need = _of_input(item, each, label, points)
+            # With no accuracy and nothing of the lab's to read it, it is exact or the instrument itself.
+            if "tool" in each or "sensor" in each or any(use.assumed for use in need.uses):
+                yield need
     else:
         read = [key for key in KINDS[kind].series if not key.endswith("indicated")]
         found = []
@@ -118,8 +124,19 @@ def _of_input(item: ItemDefinition, planned: FormulaInput, label: Text, points: 
         assumed = point.get("standards", {}).get(name) or planned
         found += _uses([point.get(name, planned.get("value"))], assumed)
     words = _("{item}: {input}", item=label, input=Text.of(checked_label(planned.get("label"), name)))
-    tool = planned.get("tool") or (None if "sensor" in planned else item.get("tool"))
-    return Need(f"{item['name']}.{name}", item["name"], words, _text(planned["unit"]), found, tool)
+    sensed, constant, unit = "sensor" in planned, "value" in planned, _text(planned["unit"])
+    tool = planned.get("tool") or (None if sensed or constant else item.get("tool"))
+    return Need(
+        f"{item['name']}.{name}",
+        item["name"],
+        words,
+        unit,
+        found,
+        tool,
+        by_hand=not (tool or sensed),
+        constant=constant and not tool,
+        stress=quantity_of(unit) == "pressure",
+    )
 
 
 def _loads(item: ItemDefinition, point: _Point) -> list[float]:

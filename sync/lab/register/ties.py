@@ -28,6 +28,8 @@ _ROLES: dict[Quantity, tuple[str, ...]] = {
     "length": ("micrometer", "caliper"),
 }
 
+_ESTIMATED = -1  # picked in place of a standard's number
+
 
 class Choice(NamedTuple):
     """A line of the details form. It has no options where the rig names the standard."""
@@ -51,6 +53,8 @@ def ties_of(database: sa.Connection, record: Record, given: Details) -> list[Tie
         return []
     register, needs, found = book.everything(database), needs_of(record), []
     for need in needs:
+        if need.constant and given.get("picks", {}).get(need.key) == _ESTIMATED:
+            continue
         tie: Tie = {
             "need": need.key,
             "item": need.item,
@@ -87,7 +91,7 @@ def choices(database: sa.Connection, record: Record, given: Details) -> list[Cho
             certificate = fitness.certificate_on(standard, day)
             text = book.cited(standard, certificate)
             words = Text.of(" · ".join([text["name"], text["serial"], text["range"], text["accuracy"]]))
-            measures = quantities.scale(need.unit, standard, need.weighing) is not None
+            measures = fitness.measures(need, standard)
             if problem := fitness.unfit(need, standard, certificate, day, picked=True):
                 if measures or number == chosen:
                     others.append((str(number), _("Unfit: {problem}", problem=problem)))
@@ -95,7 +99,9 @@ def choices(database: sa.Connection, record: Record, given: Details) -> list[Cho
                 fitting.append((str(number), words))
             else:
                 others.append((str(number), words))
-        proposes = (
+        if need.constant:
+            fitting.append((str(_ESTIMATED), _("An estimated effect, not a standard")))
+        proposes = not need.by_hand and (
             "picks" not in given and len(fitting) == 1 and not details.recorded_standards(record, given)
         )
         options = [("", _("None from the register")), *fitting, *others] if _is_open(need, named) else []
@@ -113,16 +119,16 @@ def pick(
     numbers = {str(number): number for number in register}
     for need in needs_of(record):
         if typed := form.get(_field(need)):
-            if typed not in numbers:
+            if typed not in numbers and not (need.constant and typed == str(_ESTIMATED)):
                 raise Refused(_("is not in the register"), need.label)
-            picks[need.key] = numbers[typed]
+            picks[need.key] = int(typed)
     if picks:
         given["picks"] = picks
     refresh(database, record, given)
 
     def listed(chosen: dict[str, int]) -> str:
-        known = {key: register[number] for key, number in chosen.items() if number in register}
-        return "; ".join(f"{key}: {each['name']} {each['serial']}" for key, each in known.items())
+        names = {number: f"{each['name']} {each['serial']}" for number, each in register.items()}
+        return "; ".join(f"{key}: {names.get(number, '—')}" for key, number in chosen.items())
 
     return {"standard": [listed(before), listed(picks)]} if picks != before else {}
 
@@ -137,7 +143,7 @@ def _is_open(need: Need, named: list[StandardUsed]) -> bool:
 
 
 def _named_by_rig(need: Need, needs: list[Need], record: Record, given: Details) -> list[StandardUsed]:
-    recorded = details.recorded_standards(record, given)
+    recorded = [] if need.by_hand else details.recorded_standards(record, given)
     if own := [each for each in recorded if need.tool and each.get("role") == need.tool]:
         return own
     tools = [other.tool for other in needs]

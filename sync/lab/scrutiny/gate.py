@@ -16,6 +16,7 @@ CHECKS: list[Check] = [
     identity.corrects_its_own,
     readiness.curing_current,
     readiness.witness_named,
+    readiness.sample_described,
     figures.results_follow,
     readiness.documents_possible,
     official.printable_names,

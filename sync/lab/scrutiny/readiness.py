@@ -26,6 +26,19 @@ def witness_named(case: Case) -> Iterator[Concern]:
         yield Concern("no-witness", _("The report names no witness of the sampling"))
 
 
+def sample_described(case: Case) -> Iterator[Concern]:
+    """A report must say what was tested, and a strength means little without its age."""
+    record, worksheet = case.record, case.record["worksheet"]
+    if not worksheet or not sampling.is_report(record) or record["source"] == "simulated":
+        return
+    if not case.details.get("name"):
+        yield Concern("no-sample-name", _("The report does not name the sample"))
+    items = [item for item in worksheet["definition"]["items"] if item["name"] in worksheet["items"]]
+    has_age = sampling.recorded_ages(record) or case.details.get("sampling", {}).get("sample_age")
+    if not has_age and any(item["kind"] == "strength" for item in items):
+        yield Concern("no-age", _("The report gives a strength without the specimens' age"))
+
+
 def documents_possible(case: Case) -> Iterator[Finding]:
     """Found before anyone signs, rather than at approval."""
     if case.comparison.unexplained and not case.amending:

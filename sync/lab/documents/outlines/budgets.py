@@ -33,15 +33,20 @@ def outline(facts: Facts, groups: list[Group]) -> list[Block]:
     key = facts.say(
         _(
             "u: standard uncertainty; c: sensitivity coefficient; ν: degrees of freedom; "
-            "share: of the variance. "
-            "Of repeatability and resolution, only the larger is counted."
-        ),
+            "share: of the variance."
+        )
     )
     notes = [key]
+    are_formulas = [group.kind.layout == "values" for group in groups]
+    if not any(are_formulas):
+        notes.append(facts.say(_("Of repeatability and resolution, only the larger is counted.")))
+    elif not all(are_formulas):
+        words = _("Except in a formula's budget, only the larger of repeatability and resolution is counted.")
+        notes.append(facts.say(words))
     rows = [row for group in groups for row in group.rows]
     if any(term["source"] == "unsteadiness" for row in rows for term in row.get("budget") or []):
         notes.append(facts.say(_("The load's unsteadiness is counted in their place where it is larger.")))
-    if any(group.kind.layout == "values" for group in groups):
+    if any(are_formulas):
         notes.append(facts.say(_("In a formula's budget, every term is counted, resolution included.")))
     return [
         blocks.title(facts.say(_("Uncertainty budgets"))),
@@ -78,7 +83,7 @@ def _budget(facts: Facts, group: Group, row: Row, cells: Cells) -> Block:
     if "nominal" in cells:
         where = f" {cells['nominal']} {group.unit}"
     elif "point" in cells:
-        where = f" #{cells['point']}"
+        where = f" #{cells['point']}" if cells["point"].isdigit() else f" ({cells['point']})"
     caption = facts.joined(group.label + where, f"U = {cells['U']} {group.unit}, k = {cells['k']}")
     if facts.raised and row["U"] > row["k"] * row["u_c"]:
         caption += " (CMC)"  # and so not k times the combined uncertainty below it

@@ -64,7 +64,8 @@ def _basis(facts: Facts) -> list[Block]:
     title = facts.either(_("Basis of the calibration"), _("Basis of the test"))
     return [
         blocks.title(title, new_page=True),
-        blocks.fields([*parts.described(facts, "method", "place"), *state, *room]),
+        blocks.fields(parts.described(facts, "method", "place"), boxed=True),
+        blocks.fields([*state, *room], 2, boxed=True),
         *parts.standards(facts),
         blocks.notes(statements.traceability(facts), small=True),
         *(parts.checklist(facts) if facts.worksheet["checks"] else []),

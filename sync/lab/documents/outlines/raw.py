@@ -1,6 +1,7 @@
 """The outline of a raw record, after annex A of JJF(吉) 140-2024: readings with a column for each point."""
 
 import itertools
+import math
 import textwrap
 from collections.abc import Iterator
 from typing import cast
@@ -18,7 +19,7 @@ from sync.lab.documents.results import Column, Group, Readings, with_unit
 
 _ = Catalogue("documents")
 
-_POINTS_ACROSS = 5
+_POINTS_ACROSS = 6
 _SOURCES: dict[Source, Text] = {
     "rig": _("Taken on the rig"),
     "import": _("Imported from a worksheet"),
@@ -52,7 +53,10 @@ def _particulars(facts: Facts) -> list[Block]:
     signed = [(role, f"{name}\n{when}".strip()) for role, name, when in facts.signatures]
     wide = [(facts.say(_("Record")), text(facts.record["id"])), parts.number(facts)]
     wide += parts.described(facts, "customer", "address", "name", "maker")
-    paired = parts.described(facts, "serial", "model", "asset_id", "condition", "type", "material")
+    paired = parts.described(facts, "serial", "model")
+    paired += parts.described(facts, "asset_id", optional=facts.is_report)
+    paired += parts.described(facts, "condition")
+    paired += parts.described(facts, "type", "material", optional=facts.is_report)
     wide += reporting.particulars(facts, *reporting.ON_COVER)
     paired += reporting.particulars(facts, *reporting.OF_SAMPLE)
     return [
@@ -71,9 +75,8 @@ def _particulars(facts: Facts) -> list[Block]:
 def _readings(facts: Facts, group: Group) -> Iterator[Block]:
     layout = LAYOUTS[group.kind.layout]
     yield from layout.before_readings(facts, group)
-    for start in range(0, len(group.rows), _POINTS_ACROSS):
-        rows = group.rows[start : start + _POINTS_ACROSS]
-        cells = group.cells[start : start + _POINTS_ACROSS]
+    for share in _evenly(len(group.rows)):
+        rows, cells = group.rows[share], group.cells[share]
         first: Column = "nominal" if "nominal" in group.columns else "point"
         head = [with_unit(*group.columns.get(first, (facts.say(_("Result")), "")))]
         head += [each.get(first, group.label) for each in cells]
@@ -81,7 +84,7 @@ def _readings(facts: Facts, group: Group) -> Iterator[Block]:
         for key, column in group.columns.items():
             if key != first:
                 lines.append([with_unit(*column), *(each.get(key, "") for each in cells)])
-        widths = [2.3] + [_POINTS_ACROSS / len(rows)] * len(rows)
+        widths = [2.3] + [min(2.3, 5 / len(rows))] * len(rows)
         yield blocks.table(head, lines, widths, (0,), group.label)
     remarks = [group.meaning]
     all_read = all(key in facts.point(row) for row in group.rows for key in group.kind.main_series)
@@ -102,6 +105,14 @@ def _readings(facts: Facts, group: Group) -> Iterator[Block]:
     yield blocks.notes(remarks, small=True)
     yield from characteristics.table(facts, group)
     yield from _studies(facts, group)
+
+
+def _evenly(points: int) -> list[slice]:
+    """The fewest tables that hold the points, so that seven stand as four and three."""
+    tables = math.ceil(points / _POINTS_ACROSS)
+    return [
+        slice(math.ceil(points * at / tables), math.ceil(points * (at + 1) / tables)) for at in range(tables)
+    ]
 
 
 def _lines(readings: Readings) -> Iterator[list[str]]:
@@ -184,11 +195,15 @@ def _origin(facts: Facts) -> list[Block]:
         (facts.say(_("Operator")), text(record.get("operator"))),
         (facts.say(_("Stored (UTC)")), stored),
         (facts.say(_("Software")), f"calrig {text(record.get('software'))}"),
-        ("SHA-256", text(record["hash"])),
     ]
+    wide = [("SHA-256", text(record["hash"]))]
     if record.get("supersedes"):
-        pairs.append((facts.say(_("Corrects record")), text(record["supersedes"])))
-    return [blocks.heading(facts.say(_("Origin of the record"))), blocks.fields(pairs, boxed=True)]
+        wide.append((facts.say(_("Corrects record")), text(record["supersedes"])))
+    return [
+        blocks.heading(facts.say(_("Origin of the record"))),
+        blocks.fields(pairs, 2, boxed=True),
+        blocks.fields(wide, boxed=True),
+    ]
 
 
 def _moment(time: str | None) -> str:

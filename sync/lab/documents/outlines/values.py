@@ -19,7 +19,7 @@ def inputs(facts: Facts, group: Group) -> list[Block]:
     for each in facts.item(group.rows[0]["item"])["inputs"]:
         given = [_given(facts, row, each) for row in group.rows]
         constant = "value" in each and all(one == given[0] and len(one) == 1 for one in given)
-        value = plain(given[0][0]) if constant else facts.say(_("at each point"))
+        value = plain(given[0][0]) if constant else facts.say(_("as measured"))
         lines.append([text(each["name"]), facts.named(each["label"]), short(each["unit"]), value])
     caption = facts.joined(group.label, facts.say(_("the formula's inputs")))
     return [blocks.table(head, lines, (1.2, 3, 1, 1.5), (0, 1, 2), caption)]
@@ -30,7 +30,8 @@ def readings(facts: Facts, group: Group, rows: list[Row]) -> Readings:
     found: Readings = {}
     for each in facts.item(rows[0]["item"])["inputs"]:
         if any(each["name"] in facts.point(row) for row in rows):
-            name = " ".join(dict.fromkeys([facts.named(each["label"]), text(each["name"])]))
+            label, symbol = facts.named(each["label"]), text(each["name"])
+            name = label if label == symbol else f"{label} [{symbol}]"
             unit = "" if each["unit"] == "1" else short(each["unit"])
             found[with_unit(name, unit)] = [
                 facts.digits.written(row["item"], each["name"], facts.point(row), _given(facts, row, each))

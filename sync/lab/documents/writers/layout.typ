@@ -37,8 +37,8 @@
 
 #set page(
   paper: "a4",
-  margin: (x: 20mm, top: 30mm, bottom: 23mm),
-  header-ascent: 7mm,
+  margin: (x: 20mm, top: 26mm, bottom: 20mm),
+  header-ascent: 5mm,
   header: context sans(size: 8pt, fill: muted, {
     grid(
       columns: (1fr, auto, auto), column-gutter: 7mm, align: bottom,
@@ -60,7 +60,7 @@
 
 #let caption(words) = sans(size: 10pt, fill: accent, fitted(words))
 #let label(words) = sans(size: 8.5pt, fill: muted, words)
-#let headed(words) = block(above: 6mm, below: 2.4mm, sticky: true, caption(words))
+#let headed(words) = block(above: 4.5mm, below: 2mm, sticky: true, caption(words))
 
 #let picture(digest, width, height) = image("/" + digest + ".png", width: width, height: height, fit: "contain")
 
@@ -96,7 +96,7 @@
 
 #let title(it) = {
   if it.new_page { pagebreak(weak: true) }
-  block(width: 100%, above: 10mm, below: 6mm, sticky: true, align(center, {
+  block(width: 100%, above: 7mm, below: 4mm, sticky: true, align(center, {
     text(size: 18pt, fill: accent, tracking: if chinese { 4pt } else { 0pt }, it.text)
     if it.under != "" { block(above: 2mm, text(fill: muted, it.under)) }
   }))
@@ -110,8 +110,8 @@
     let spare = calc.rem(-cells.len(), 2 * it.across)
     if spare != 0 { cells.last() = table.cell(colspan: 2 * it.across + spare + 1, cells.last()) }
     block(spacing: 0pt, sticky: it.held, table(
-      columns: (if it.across < 3 { 35mm } else { 24mm }, 1fr) * it.across,
-      stroke: hair, inset: (x: 2mm, y: 1.5mm), align: horizon, ..cells,
+      columns: (if it.across < 3 { 37mm } else { 24mm }, 1fr) * it.across,
+      stroke: hair, inset: (x: 2mm, y: 1.2mm), align: horizon, ..cells,
     ))
   } else {
     block(below: 2mm + 3mm * it.air, table(
@@ -175,10 +175,10 @@
   set text(size: if total { 9pt } else if tall { 9.5pt } else { 10pt })
   set table.cell(breakable: long)
   // The caption is part of the head, so that it is repeated on each page of a long table.
-  block(above: 5mm, below: 2mm, breakable: breaks, sticky: it.held and not breaks, table(
+  block(above: 3.5mm, below: 2mm, breakable: breaks, sticky: it.held and not breaks, table(
     columns: it.widths.map(width => width * 1fr),
     align: (x, y) => horizon + if x in it.words or y == 0 { left } else { center },
-    inset: (x: 1.4mm, y: if total or tall { 1.1mm } else { 1.6mm }),
+    inset: (x: 1.4mm, y: if total or tall { 1mm } else { 1.3mm }),
     fill: (_, y) => if y == 1 { tint },
     stroke: (_, y) => (bottom: if y == 0 or y == it.rows.len() + 1 { 0.8pt + accent } else { hair }),
     table.header(
@@ -200,7 +200,7 @@
 }
 
 #let curve(it) = block(breakable: false, sticky: it.held, above: 6mm, {
-  let (width, height) = (146mm, 68mm)
+  let (width, height) = (146mm, 60mm)
   let at((x, y)) = (x * width, (1 - y) * height)
   let put(spot, body) = place(
     dx: spot.at(0) - 30mm, dy: spot.at(1) - 5mm, box(width: 60mm, height: 10mm, align(center + horizon, body)),
@@ -293,7 +293,7 @@
   pad(left: 11mm, it.legend.map(((kind, words)) => box(key(kind) + h(1mm) + label(words) + h(3mm))).join(" "))
 })
 
-#let end(it) = block(above: 7mm, grid(
+#let end(it) = block(above: 5mm, grid(
   columns: (1fr, auto, 1fr), column-gutter: 4mm, align: horizon,
   line(length: 100%, stroke: hair), label(it.text), line(length: 100%, stroke: hair),
 ))
@@ -332,9 +332,9 @@
 // The cover takes as much air as lets it keep to one page.
 #if cover-end > 0 {
   context {
-    let fits(air) = measure(set-parts(0, cover-end, air), width: 170mm).height < 243mm
+    let fits(air) = measure(set-parts(0, cover-end, air), width: 170mm).height < 250mm
     let air = (1, 0.8, 0.6, 0.45, 0.3, 0.15, 0).find(fits)
-    let share = if air == none { 243mm / measure(set-parts(0, cover-end, 0), width: 170mm).height } else { 1 }
+    let share = if air == none { 250mm / measure(set-parts(0, cover-end, 0), width: 170mm).height } else { 1 }
     if air == none and share > 0.8 {  // a little too full even with no air, so it is set smaller
       scale(share * 100%, reflow: true, block(width: 170mm / share, set-parts(0, cover-end, 0)))
     } else {
@@ -342,4 +342,4 @@
     }
   }
 }
-#set-parts(cover-end, parts.len(), 0.6)
+#set-parts(cover-end, parts.len(), 0.2)
