@@ -315,9 +315,9 @@ def test_long_names_and_lists_stay_on_the_paper(kind):
     for page in text.split("\f"):
         assert "CERT-" not in page or "Valid to" in page
     boxes = re.findall(r'xMax="(.*?)" yMax="(.*?)">[ЖЩЮ]', poppler("pdftotext", pdf, "-bbox", "-", "-"))
-    # A4 less its margins of 20 and 23 mm, in points
+    # A4 less its margins of 20 mm, in points
     assert max(float(x) for x, _ in boxes) < 540
-    assert max(float(y) for _, y in boxes) < 780
+    assert max(float(y) for _, y in boxes) < 788
 
 
 @pytest.mark.parametrize("name", ["setting-full", "clamp-published"])

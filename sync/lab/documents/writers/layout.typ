@@ -110,7 +110,7 @@
     let spare = calc.rem(-cells.len(), 2 * it.across)
     if spare != 0 { cells.last() = table.cell(colspan: 2 * it.across + spare + 1, cells.last()) }
     block(spacing: 0pt, sticky: it.held, table(
-      columns: (if it.across < 3 { 37mm } else { 24mm }, 1fr) * it.across,
+      columns: (if it.across < 3 { 39mm } else { 24mm }, 1fr) * it.across,
       stroke: hair, inset: (x: 2mm, y: 1.2mm), align: horizon, ..cells,
     ))
   } else {
