@@ -65,6 +65,7 @@ def test_only_a_certificate_in_force_makes_an_instrument_due(desk):
     page = desk.signed(first, "check")
     desk.signed(make_record(source="simulated"))
     assert due() == []
+    assert '?unissued=1">A simulated instrument' in desk.person("checker").get("/instruments").text
     assert desk.person("approver").post(page, action="approve", reason="Agreed").status_code == 303
     assert due() == ["2027-03-02"]
     desk.signed(make_record(time="2026-05-02T12:00:00.000Z"), "check", date="2026-05-02")
