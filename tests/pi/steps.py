@@ -59,7 +59,10 @@ def upgrade(pi):
 
 def use_the_hardware(pi):
     """the rig's unit holds GPIO lines and a USB keyboard, with one GPIO library and no Blinka"""
-    files = pi.run(f"ls -l {running(pi, 'calrig-rig')}/fd")
+    listing = f"ls -l {running(pi, 'calrig-rig')}/fd"
+    # The emulated USB bus finds its keyboard at about the time that the rig starts.
+    pi.run(f"timeout 120 sh -c 'until {listing} | grep -q /dev/input/event; do sleep 2; done'; true")
+    files = pi.run(listing)
     assert "gpio-line" in files and "/dev/input/event" in files, files
     libraries = pi.run("ls /opt/calrig/current/lib/*/site-packages").lower()
     assert "rpi_lgpio" in libraries and not re.search("blinka|rpi.gpio|spidev", libraries), libraries
