@@ -11,6 +11,8 @@ import uuid
 from datetime import UTC, datetime
 from types import SimpleNamespace
 
+import flask
+import jinja2
 import sqlalchemy as sa
 
 from edge.app.config import Config
@@ -77,6 +79,22 @@ DETAILS = {
     "temperature": "20",
     "humidity": "50",
 }
+
+
+class _CompiledTemplates(jinja2.BytecodeCache):
+    """Each test makes a new app, which would compile every template again."""
+
+    def __init__(self):
+        self._code = {}
+
+    def load_bytecode(self, bucket):
+        bucket.code = self._code.get((bucket.key, bucket.checksum))
+
+    def dump_bytecode(self, bucket):
+        self._code[bucket.key, bucket.checksum] = bucket.code
+
+
+flask.Flask.jinja_options = {"bytecode_cache": _CompiledTemplates()}
 
 
 @functools.cache
