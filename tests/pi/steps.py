@@ -83,7 +83,8 @@ def cut_the_power(pi):
     chance = random.Random(1)
     kept = records(pi)
     for _cut in range(POWER_CUTS):
-        pi.type(f"{AS_CALRIG} calrig import $(yes /srv/sheet.toml | head -1000)")
+        # Standard error names the earlier record that has the same readings.
+        pi.type(f"{AS_CALRIG} calrig import $(yes /srv/sheet.toml | head -1000) 2>/dev/null")
         printed = "".join(pi.wait_for(RECORD_ID) for _record in range(chance.randint(10, 16)))
         time.sleep(chance.random())
         confirmed = re.findall(RECORD_ID, printed + pi.cut_power())
@@ -104,6 +105,8 @@ def cut_the_power(pi):
 
 def shut_down(pi):
     """the panel's command shuts the Pi down from the rig's sandbox, where a reboot is refused"""
+    # Started on demand, polkit would take the emulator longer than a call waits.
+    pi.run("systemctl start polkit systemd-logind || { journalctl -b -u polkit -u systemd-logind; false; }")
     # The unit as installed, with another program in the place of calrig.
     trial = "sed -e '/^Restart/d' -e '/^Conflicts/d' -e 's/^Type=.*/Type=oneshot/' -e 's|^ExecStart=.*|{}|'"
     trial += " /etc/systemd/system/calrig-rig.service >/run/systemd/system/trial.service"
