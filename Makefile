@@ -6,8 +6,9 @@ BIN := .venv/bin
 demo: .venv/has-demo
 	$(BIN)/calrig demo
 
+# The tests start calrig hundreds of times, so its bytecode must be kept.
 test: .venv/has-test
-	$(BIN)/pytest -q -n auto
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto --dist worksteal
 
 test-pi: $(BIN)/pip
 	$(BIN)/python -m tests.pi

@@ -12,6 +12,11 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "edge" / "procedures" / "examples"
+# A worksheet says neither how its standards stood nor which cells it was read from.
+CODES_FROM_OUTSIDE_THE_CORE = {
+    *("adjustment-queried", "check-blocked", "check-lifted", "standard-inadequate", "standard-overridden"),
+    *("cell-queried", "cell-unread"),
+}
 CALRIG = [sys.executable, "-m", "edge.cli"]
 
 

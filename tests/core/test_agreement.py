@@ -9,6 +9,7 @@ from sync.domain.kinds import KINDS
 from sync.domain.names import ROOM_UNITS, SERIES
 from sync.domain.results import WarningCode
 from sync.domain.worksheet import KindName, Settings
+from tests.support import CODES_FROM_OUTSIDE_THE_CORE
 
 
 def test_every_kind_has_its_arithmetic_and_its_checks():
@@ -28,5 +29,4 @@ def test_every_warning_code_has_a_wording():
         each for module in (warnings, specimen_warnings, volume_warnings) for each in vars(module).values()
     ]
     codes = {each.code for each in named if isinstance(each, warnings.Wording)}
-    from_the_rig = {"adjustment-queried", "standard-inadequate", "standard-overridden"}
-    assert codes == set(get_args(WarningCode)) - from_the_rig
+    assert codes == set(get_args(WarningCode)) - CODES_FROM_OUTSIDE_THE_CORE

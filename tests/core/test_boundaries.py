@@ -13,6 +13,7 @@ from edge.core.gum import Input, Model
 from edge.procedures.definitions import load_definition
 from edge.procedures.resolving import resolve
 from sync.domain.results import WarningCode
+from tests.support import CODES_FROM_OUTSIDE_THE_CORE
 
 PROCEDURES = {
     "force": "mortar-tester",
@@ -23,8 +24,6 @@ PROCEDURES = {
 }
 FILL = {"nominal": 800, "mass": [800.2, 800.3], "water_temperature": 20.4}
 CURVE = {"minutes": [200, 230, 260], "force": [10, 20, 25], "study": [1, 2]}
-# The rig adds these itself, since a worksheet does not say how its standards stood.
-RIG_CODES = {"adjustment-queried", "standard-inadequate", "standard-overridden"}
 
 
 def outcome_of(item, *points, **sheet):
@@ -50,7 +49,7 @@ def test_the_core_gives_every_warning_code_of_the_domain_and_no_other():
         ),
     ]
     given = {warning["code"] for outcome in outcomes for warning in outcome["warnings"]}
-    assert given == set(get_args(WarningCode)) - RIG_CODES
+    assert given == set(get_args(WarningCode)) - CODES_FROM_OUTSIDE_THE_CORE
 
 
 def test_a_constant_that_changes_is_noticed_even_where_the_value_stays_the_same():

@@ -28,6 +28,7 @@ def serve(
     config: Config, simulate: bool, faults: Sequence[str] = (), task: str | None = None
 ) -> Record | None:
     """Until stopped; or, given a `task` of the home menu, until that ends. Gives the last record saved."""
+    load_setup(config)  # a slip in the configuration is named before anything starts
     daemon = Daemon()
     if doubt := identity.doubt_of(config):
         if task:
