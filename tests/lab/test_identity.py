@@ -64,7 +64,7 @@ def test_any_other_correction_waits_for_a_person(desk, how):
     reader.post(page, action="take-up", reason="Ours after all")
     reader.post(page + "/details", DETAILS, reason="A reading was mistyped")
     assert DOUBT in reader.read(page)
-    assert reader.post(page, action="sign").status_code != 303
+    assert reader.post(page, action="sign", reason="").status_code != 303
     desk.sign(page)
     assert desk.column("certificates", "supersedes") == [None, "C2026-00001"]
     assert first["id"] in reader.get("/records?status=superseded").text

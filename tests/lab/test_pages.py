@@ -79,7 +79,8 @@ def test_users_text_stays_text(desk):
         page + "/details",
         "/orders/1",
         *keyed,
-        *(each for each in LISTS if each[1:4] not in ("cer", "del")),
+        "/instruments?unissued=1",
+        *(each for each in LISTS if each not in ("/certificates", "/delivery", "/instruments")),
     ):
         response = person.get(path)
         assert "<b>" not in response.text and "&lt;b&gt;" in response.text, path

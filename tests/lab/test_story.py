@@ -106,7 +106,7 @@ def test_from_work_order_to_pdf(tmp_path):
         checker.goto("/")
         demo.process.terminate()
         expect(checker.locator("#lost")).to_be_visible()
-    assert demo.process.returncode == 0
+        assert demo.process.wait(60) == 0
     text = subprocess.check_output([program("pdftotext"), tmp_path / "certificate.pdf", "-"], text=True)
     for wanted in ("校准证书", "SPECIMEN-00005", "<b>长春</b>#text[x]", "=1+1", "Demochecker", "20.1", error):
         assert wanted in "".join(text.split())
