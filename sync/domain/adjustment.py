@@ -1,4 +1,4 @@
-"""The shape of a calibration of one of the rig's own sensors. docs/rig.md explains the method."""
+"""The shape of a calibration of one of the rig's own sensors. docs/standards.md explains the method."""
 
 from typing import Literal, TypedDict
 

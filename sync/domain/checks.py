@@ -1,4 +1,4 @@
-"""Intermediate checks of a rig's standards. docs/rig.md has the rules, and docs/records.md the keys."""
+"""Intermediate checks of a rig's standards. docs/standards.md has the rules, and docs/records.md the keys."""
 
 from collections.abc import Sequence
 from typing import Literal, TypedDict
