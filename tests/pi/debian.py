@@ -84,6 +84,8 @@ def configure(root):
     """Stands in for the packages' own scripts. systemd makes the system's users when it first boots."""
     for name in ("passwd", "group"):
         shutil.copy(root / f"usr/share/base-passwd/{name}.master", root / "etc" / name)
+    (root / "var/run").rmdir()
+    (root / "var/run").symlink_to("../run")  # polkit looks for the system bus there
     (root / "usr/bin/awk").symlink_to("mawk")
     run("depmod", "-b", root, kernel_version(root))
     library = root / f"usr/lib/python{python_version(root)}"
