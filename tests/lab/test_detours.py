@@ -27,7 +27,7 @@ def test_a_trial_run_is_set_aside_and_taken_up_again(desk):
     page, calibrator = desk.receive(make_record()), desk.person("calibrator")
 
     def listed_in():
-        paths = ("/live", "/instruments", "/records?status=set-aside")
+        paths = ("/live", "/instruments?unissued=1", "/records?status=set-aside")
         return ["MT-0002" in calibrator.read(path) for path in paths]
 
     assert desk.person("checker").post(page, action="set-aside", reason="x", revision=0).status_code == 409
