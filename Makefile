@@ -6,9 +6,10 @@ BIN := .venv/bin
 demo: .venv/has-demo
 	$(BIN)/calrig demo
 
-# The tests start calrig hundreds of times, so its bytecode must be kept.
+# The tests start calrig hundreds of times, so its bytecode must be kept. Many of them wait on
+# servers, so there is one more worker than cores.
 test: .venv/has-test
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto --dist worksteal
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n $$(($$(nproc) + 1)) --dist worksteal
 
 test-pi: $(BIN)/pip
 	$(BIN)/python -m tests.pi

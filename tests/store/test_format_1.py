@@ -63,7 +63,7 @@ def test_the_uplink_knows_what_was_delivered(data):
 def test_the_interrupted_session_resumes_and_joins_the_chain(data, run):
     session = json.loads((data / "simulated/session.json").read_text())
     taken = [entry["time"] for entry in session["entries"] if entry["id"].endswith("/reference")]
-    with BenchRig(data) as rig:
+    with BenchRig(data, config={"rig": "rig-1"}) as rig:
         rig.today = datetime.fromisoformat(taken[-1])
         assert rig.screen.title == "Resumed"
         rig.hands.choose("continue")
