@@ -21,6 +21,8 @@ EMPTY_LIST = "IN (SELECT 1 FROM (SELECT 1) WHERE 1!=1)"  # how SQLAlchemy writes
 CHECKS_AND_ADJUSTMENTS = "WHERE records.procedure = ? OR records.procedure IS NULL"
 # Today ranks these few, which it finds by index.
 OPEN_ALARMS = "WHERE alarms.ended IS NULL OR alarms.acknowledged IS NULL"
+# A rare word narrows the certificates to those of fewer than 200 records, which are then sorted.
+FEW_CERTIFICATES = "WHERE certificates.sequence IN (?"
 
 
 def test_a_format_1_database_is_catalogued_and_read_by_index(tmp_path, quick_hashes, quick_documents):
@@ -63,6 +65,6 @@ def test_a_format_1_database_is_catalogued_and_read_by_index(tmp_path, quick_has
         for step, query in steps
         if "FOR ORDER BY" in step and "LIMIT" in query.rpartition("ORDER BY")[2]
     ]
-    assert [query for query in sorts if OPEN_ALARMS not in query] == []
+    assert [query for query in sorts if OPEN_ALARMS not in query and FEW_CERTIFICATES not in query] == []
     broad = [query for step, query in steps if re.search("ix_records_(rig|procedure)", step)]
     assert [query for query in broad if CHECKS_AND_ADJUSTMENTS not in query] == []

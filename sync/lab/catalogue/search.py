@@ -53,13 +53,15 @@ def find(
     return Page([row.card for row in rows[:limit]], rows[limit - 1].position if len(rows) > limit else None)
 
 
-def narrowed(database: sa.Connection, asked: Mapping[str, str]) -> list[sa.ColumnElement[bool]]:
-    """For a query that joins `entries` in an order of its own: the few that may hold rare words."""
+def few_records(database: sa.Connection, asked: Mapping[str, str]) -> list[str] | None:
+    """For a query in an order of its own: the records that may hold the words, unless they are many."""
     pieces = _pieces(words_of(asked))[:_MOST_TERMS]
     if not pieces:
-        return []
+        return None
     few = list(itertools.islice(bitmaps.positions(database, [], pieces, 0, _END, _FEW), _FEW))
-    return [entries.c.position.in_(few or [0])] if len(few) < _FEW else []
+    if len(few) == _FEW:
+        return None
+    return list(database.scalars(sa.select(entries.c.record).where(entries.c.position.in_(few))))
 
 
 def words_of(asked: Mapping[str, str]) -> list[str]:

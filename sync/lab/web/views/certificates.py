@@ -58,7 +58,11 @@ def exported(form: str) -> ResponseReturnValue:
 def _searched() -> sa.Select[Any]:
     table, entries = schema.certificates, schema.entries
     query = certificates.WITH_STANDING.outerjoin_from(table, entries, entries.c.record == table.c.record)
-    words = [*search.narrowed(catalogued(), request.args), *listing.containing(entries.c.text)]
+    words = listing.containing(entries.c.text)
+    few = search.few_records(catalogued(), request.args)
+    if few is not None:
+        theirs = catalogued().scalars(sa.select(table.c.sequence).where(table.c.record.in_(few)))
+        query = query.where(table.c.sequence.in_(theirs.all()))
     return query.where(*words, *listing.dated(table.c.content["issued"].as_string()))
 
 

@@ -40,10 +40,11 @@ def forks(found: sa.Connection) -> Iterator[Announcement]:
 def both_in_force(found: sa.Connection) -> Iterator[Announcement]:
     """A correction that was certified before the lab knew of the record that it corrects as its own."""
     old, new, later = (certificates.alias(name) for name in ("old", "new", "later"))
+    # Joined by expressions, or SQLite starts from every certificate and not from the few corrections.
     query = (
         sa.select(old.c.number, old.c.record, new.c.number)
-        .join_from(records, old, old.c.record == records.c.supersedes)
-        .join(new, new.c.record == records.c.id)
+        .join_from(records, old, old.c.record == records.c.supersedes + "")
+        .join(new, new.c.record == records.c.id + "")
         .where(records.c.supersedes > "", records.c.source != "simulated")
         .where(*(~sa.exists().where(later.c.supersedes == each.c.number) for each in (old, new)))
         .where(~sa.exists().where(withdrawals.c.certificate.in_([old.c.number, new.c.number])))
