@@ -224,3 +224,16 @@ def _rule(low: float, high: float, above: bool) -> Text:
 
 def _power(limit: float) -> str:
     return f"{limit:g}".replace("+", "")
+
+
+def named_entries(value: Any, place: str, most: int) -> list[tuple[Any, Any]]:
+    """Each name with its entry, from a file's table or from the list that a resolved worksheet carries."""
+    if isinstance(value, list) and all(isinstance(entry, dict) and "name" in entry for entry in value):
+        pairs = [(entry["name"], {key: entry[key] for key in entry if key != "name"}) for entry in value]
+    elif isinstance(value, dict):
+        pairs = list(value.items())
+    else:
+        raise refusal(place, _("must be a table with an entry for each name"))
+    if len(pairs) > most:
+        raise too_many(place, most)
+    return pairs

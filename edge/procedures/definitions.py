@@ -18,12 +18,12 @@ from edge.procedures.checking import (
     flag,
     fold,
     match,
+    named_entries,
     series,
     shown,
     suggestion,
     table,
     text,
-    too_many,
     whole,
 )
 from edge.procedures.files import read_toml
@@ -160,14 +160,7 @@ def _named(each: Check) -> Check:
     """Tables in a file become a list, because JSON objects and MicroPython's dicts keep no order."""
 
     def check(value: Any, place: str) -> list[Unchecked]:
-        if isinstance(value, list) and all(isinstance(entry, dict) and "name" in entry for entry in value):
-            pairs = [(entry["name"], {key: entry[key] for key in entry if key != "name"}) for entry in value]
-        elif isinstance(value, dict):
-            pairs = list(value.items())
-        else:
-            raise refusal(place, _("must be a table with an entry for each name"))
-        if len(pairs) > _MOST_ENTRIES:
-            raise too_many(place, _MOST_ENTRIES)
+        pairs = named_entries(value, place, _MOST_ENTRIES)
         entries = [{"name": _name(name, place)} | each(entry, f"{place}.{name}") for name, entry in pairs]
         if len({fold(entry["name"]) for entry in entries}) < len(entries):
             raise refusal(place, _("two entries have the same name"))

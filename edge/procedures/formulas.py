@@ -13,12 +13,12 @@ from edge.procedures.checking import (
     choice,
     fold,
     match,
+    named_entries,
     nearest,
     series,
     shown,
     table,
     text,
-    too_many,
 )
 from sync.domain.kinds import KINDS, SENSOR_UNITS
 from sync.domain.worksheet import ItemDefinition
@@ -51,14 +51,7 @@ def inputs_check(words: Check, name: Check) -> Check:
         return {"name": symbol, "label": {"en": symbol, "zh": symbol}, "unit": "1"} | given
 
     def check(value: Any, place: str) -> list[Unchecked]:
-        if isinstance(value, list) and all(isinstance(each, dict) and "name" in each for each in value):
-            pairs = [(each["name"], {key: each[key] for key in each if key != "name"}) for each in value]
-        elif isinstance(value, dict):
-            pairs = list(value.items())
-        else:
-            raise refusal(place, _("must be a table with an entry for each name"))
-        if len(pairs) > MOST_INPUTS:
-            raise too_many(place, MOST_INPUTS)
+        pairs = named_entries(value, place, MOST_INPUTS)
         if not pairs:
             raise refusal(place, _("a formula needs at least one input"))
         entries = [entry(symbol, each, f"{place}.{str(symbol)[:80]}") for symbol, each in pairs]

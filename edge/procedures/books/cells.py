@@ -41,11 +41,7 @@ class Cell(NamedTuple):
     @property
     def address(self) -> str:
         """Such as B7."""
-        letters, rest = "", self.column
-        while rest:
-            rest, letter = divmod(rest - 1, 26)
-            letters = chr(ord("A") + letter) + letters
-        return f"{letters}{self.row}"
+        return address_of(self.row, self.column)
 
 
 class Sheet(NamedTuple):
@@ -98,3 +94,12 @@ def sheet_of(name: str, hidden: bool, cells: list[Cell], spans: Iterable[Span]) 
             elif span.left <= places[index][1] <= span.right:
                 cells[index] = cells[index]._replace(hidden=True)
     return Sheet(name, hidden, cells)
+
+
+def address_of(row: int, column: int) -> str:
+    """Such as B7, from a row and a column that count from 1."""
+    letters = ""
+    while column:
+        column, letter = divmod(column - 1, 26)
+        letters = chr(ord("A") + letter) + letters
+    return f"{letters}{row}"

@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from edge.procedures.accounts import CellAccount, Fate
-from edge.procedures.books.cells import Book, Cell
+from edge.procedures.books.cells import Book, Cell, address_of
 from sync.i18n import Catalogue, Text
 
 if TYPE_CHECKING:
@@ -46,11 +46,7 @@ class Spot:
     @property
     def address(self) -> str:
         """Such as B7."""
-        letters, left = "", self.column
-        while left:
-            left, letter = divmod(left - 1, 26)
-            letters = chr(ord("A") + letter) + letters
-        return f"{letters}{self.row}"
+        return address_of(self.row, self.column)
 
     @property
     def place(self) -> Text:
